@@ -1,0 +1,102 @@
+//! The instructions that boxes are made of.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use crate::poly::Polynomial;
+
+/// A node's position in its graph. Operands always come before the node that uses them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub(super) u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A range of bytes in one of the user's texts, kept so that a failed division can be shown.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub source: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A reduced fraction that hashes and compares by its parts; `BigRational` divides to do either.
+#[derive(Debug, Clone, Eq)]
+pub struct Number(pub Arc<BigRational>);
+
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        (self.0.numer(), self.0.denom()) == (other.0.numer(), other.0.denom())
+    }
+}
+
+impl Hash for Number {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.numer(), self.0.denom()).hash(state);
+    }
+}
+
+/// A result with no negative exponents. It may be huge, so it compares by address.
+#[derive(Debug, Clone)]
+pub struct Kept(pub Arc<Polynomial>);
+
+impl PartialEq for Kept {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Kept {}
+
+impl Hash for Kept {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.len().hash(state);
+        self.0.monomials().take(16).for_each(|monomial| monomial.hash(state));
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Node {
+    Constant(Number),
+    Variable(Arc<str>),
+    Sum(Box<[NodeId]>),
+    Product(Box<[NodeId]>),
+    Power(NodeId, u64),
+    Inverse(NodeId, Place),
+    /// The entries of a square matrix, by rows.
+    Determinant(Box<[NodeId]>),
+    /// A polynomial with an argument for each of its variables.
+    Polynomial(Kept, Box<[NodeId]>),
+}
+
+impl Node {
+    pub fn operands(&self) -> &[NodeId] {
+        match self {
+            Self::Constant(_) | Self::Variable(_) => &[],
+            Self::Power(base, _) | Self::Inverse(base, _) => std::slice::from_ref(base),
+            Self::Sum(operands)
+            | Self::Product(operands)
+            | Self::Determinant(operands)
+            | Self::Polynomial(_, operands) => operands,
+        }
+    }
+
+    /// The same instruction on other operands.
+    pub fn map_operands(&self, map: impl Fn(NodeId) -> NodeId) -> Self {
+        let all = |operands: &[NodeId]| operands.iter().map(|&operand| map(operand)).collect();
+        match self {
+            Self::Constant(_) | Self::Variable(_) => self.clone(),
+            Self::Sum(terms) => Self::Sum(all(terms)),
+            Self::Product(factors) => Self::Product(all(factors)),
+            Self::Power(base, exponent) => Self::Power(map(*base), *exponent),
+            Self::Inverse(divisor, place) => Self::Inverse(map(*divisor), *place),
+            Self::Determinant(entries) => Self::Determinant(all(entries)),
+            Self::Polynomial(kept, arguments) => Self::Polynomial(kept.clone(), all(arguments)),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! A box compiled to a straight-line program: the nodes it needs, and nothing of its session.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHashMap;
+use siphasher::sip::SipHasher13;
+
+use super::{Graph, Node, NodeId, Place};
+
+/// Node `j` is variable `j`, and the variables are in display order.
+#[derive(Debug, Clone)]
+pub struct Program {
+    pub graph: Graph,
+    pub outputs: Vec<NodeId>,
+    variables: Vec<String>,
+    /// Kept apart from the nodes, so that one division written twice is done once.
+    places: FxHashMap<NodeId, Place>,
+}
+
+impl Program {
+    pub fn compile(source: &Graph, roots: &[NodeId]) -> Self {
+        let order = source.reachable(roots);
+        let mut variables: Vec<String> =
+            order.iter().filter_map(|&id| source.as_variable(id)).map(String::from).collect();
+        variables.sort_by(|a, b| natural_order(a, b));
+        let mut graph = Graph::default();
+        for name in &variables {
+            graph.variable(name);
+        }
+        let (mut images, mut places) = (FxHashMap::default(), FxHashMap::default());
+        for id in order {
+            let image = match source.node(id).map_operands(|operand| images[&operand]) {
+                Node::Inverse(divisor, place) => {
+                    let image = graph.intern(Node::Inverse(divisor, Place::default()));
+                    places.entry(image).or_insert(place);
+                    image
+                }
+                node => graph.intern(node),
+            };
+            images.insert(id, image);
+        }
+        Self { graph, outputs: roots.iter().map(|root| images[root]).collect(), variables, places }
+    }
+
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    pub fn variable_nodes(&self) -> Vec<NodeId> {
+        (0..self.variables.len() as u32).map(NodeId).collect()
+    }
+
+    /// Where the user wrote this division.
+    pub fn place(&self, id: NodeId) -> Option<Place> {
+        self.places.get(&id).copied()
+    }
+
+    /// A hash of the box, the same in every run.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = SipHasher13::new();
+        (0..self.graph.len() as u32).for_each(|id| self.graph.node(NodeId(id)).hash(&mut hasher));
+        self.outputs.hash(&mut hasher);
+        hasher.finish()
+    }
+}
+
+/// Compares names with their runs of digits read as numbers, so that `x2` precedes `x10`.
+pub fn natural_order(a: &str, b: &str) -> Ordering {
+    fn runs(name: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
+        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {
+            let zeros = run.iter().take_while(|&&byte| byte == b'0').count();
+            let is_text = !run[0].is_ascii_digit();
+            (is_text, if is_text { 0 } else { run.len() - zeros }, &run[zeros..])
+        })
+    }
+    runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
+}

@@ -1,0 +1,139 @@
+//! Substitution and differentiation. Both make a new box from an old one and expand nothing.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use super::node::{Node, NodeId, Place};
+use super::{BuildError, Graph};
+use crate::poly::Polynomial;
+
+type Images = FxHashMap<NodeId, NodeId>;
+
+impl Graph {
+    /// Replaces, all at once, each pair's first node (a variable) by its second.
+    pub fn substitute(
+        &mut self,
+        roots: &[NodeId],
+        replacements: &[(NodeId, NodeId)],
+    ) -> Result<Vec<NodeId>, BuildError> {
+        let mut images: Images = replacements.iter().copied().collect();
+        for id in self.reachable(roots) {
+            let node = self.node(id);
+            if node.operands().iter().any(|operand| images.contains_key(operand)) {
+                let node = node.map_operands(|operand| *images.get(&operand).unwrap_or(&operand));
+                images.insert(id, self.rebuild(node)?);
+            }
+        }
+        Ok(roots.iter().map(|root| *images.get(root).unwrap_or(root)).collect())
+    }
+
+    /// Adds `node` through its constructor, so that constants fold.
+    fn rebuild(&mut self, node: Node) -> Result<NodeId, BuildError> {
+        match node {
+            Node::Sum(terms) => self.sum(terms.into()),
+            Node::Product(factors) => self.product(factors.into()),
+            Node::Power(base, exponent) => self.power(base, &exponent.into(), Place::default()),
+            Node::Inverse(divisor, place) => self.inverse(divisor, place),
+            other => Ok(self.intern(other)),
+        }
+    }
+
+    /// The partial derivatives of `roots` by `variable`.
+    pub fn derivative(
+        &mut self,
+        roots: &[NodeId],
+        variable: NodeId,
+    ) -> Result<Vec<NodeId>, BuildError> {
+        let mut slopes = Images::from_iter([(variable, self.integer(1))]);
+        for id in self.reachable(roots) {
+            if self.node(id).operands().iter().any(|operand| slopes.contains_key(operand)) {
+                slopes.insert(id, self.chain_rule(id, &slopes)?);
+            }
+        }
+        let zero = self.integer(0);
+        let slope_of = |&root: &NodeId| {
+            // Where the box divides by zero, so must its derivative.
+            let guard = self.product(vec![zero, root])?;
+            self.sum(vec![*slopes.get(&root).unwrap_or(&zero), guard])
+        };
+        roots.iter().map(slope_of).collect()
+    }
+
+    /// The slope of `id`; an operand that is not in `slopes` has none.
+    fn chain_rule(&mut self, id: NodeId, slopes: &Images) -> Result<NodeId, BuildError> {
+        let zero = self.integer(0);
+        let slope = |operand: &NodeId| *slopes.get(operand).unwrap_or(&zero);
+        match self.node(id).clone() {
+            Node::Constant(_) | Node::Variable(_) | Node::Power(_, 0) => Ok(zero),
+            Node::Sum(terms) => self.sum(terms.iter().map(slope).collect()),
+            Node::Product(factors) => self.product_rule(&factors, slopes),
+            Node::Power(base, exponent) => {
+                let lower = self.power(base, &(exponent - 1).into(), Place::default())?;
+                let exponent = self.integer(exponent as i64);
+                self.product(vec![exponent, lower, slope(&base)])
+            }
+            Node::Inverse(divisor, _) => {
+                let minus_one = self.integer(-1);
+                self.product(vec![minus_one, id, id, slope(&divisor)])
+            }
+            // Row by row: Jacobi's formula would fail at a singular matrix.
+            Node::Determinant(entries) => {
+                let size = entries.len().isqrt();
+                let mut terms = Vec::new();
+                for (index, row) in entries.chunks(size).enumerate() {
+                    if row.iter().any(|entry| slope(entry) != zero) {
+                        let mut changed = entries.to_vec();
+                        changed.splice(index * size..(index + 1) * size, row.iter().map(slope));
+                        terms.push(self.determinant(changed));
+                    }
+                }
+                self.sum(terms)
+            }
+            Node::Polynomial(kept, arguments) => {
+                let mut terms = Vec::new();
+                for (variable, argument) in arguments.iter().enumerate() {
+                    if slope(argument) != zero {
+                        let partial = Arc::new(partial_derivative(&kept.0, variable));
+                        let partial =
+                            self.polynomial(partial, arguments.to_vec(), Place::default())?;
+                        terms.push(self.product(vec![partial, slope(argument)])?);
+                    }
+                }
+                self.sum(terms)
+            }
+        }
+    }
+
+    /// Halving keeps a product of n factors to n log n operands.
+    fn product_rule(&mut self, factors: &[NodeId], slopes: &Images) -> Result<NodeId, BuildError> {
+        if let [only] = factors {
+            return Ok(slopes.get(only).copied().unwrap_or_else(|| self.integer(0)));
+        }
+        let (left, right) = factors.split_at(factors.len() / 2);
+        let mut terms = Vec::new();
+        for (varied, fixed) in [(left, right), (right, left)] {
+            let slope = self.product_rule(varied, slopes)?;
+            if !self.is_zero(slope) {
+                let fixed = self.product(fixed.to_vec())?;
+                terms.push(self.product(vec![slope, fixed])?);
+            }
+        }
+        self.sum(terms)
+    }
+}
+
+fn partial_derivative(polynomial: &Polynomial, variable: usize) -> Polynomial {
+    let mut partial = Polynomial::new(polynomial.layout().clone());
+    for (monomial, coefficient) in polynomial.monomials().zip(polynomial.coefficients()) {
+        let exponent = polynomial.layout().exponent(monomial, variable);
+        if exponent != 0 {
+            partial.push(monomial, (coefficient.to_rational() * BigInt::from(exponent)).into());
+        }
+    }
+    let mut lowered = vec![0; polynomial.variable_count()];
+    lowered[variable] = -1;
+    partial.shift(&lowered);
+    partial
+}

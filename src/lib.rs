@@ -1,0 +1,6 @@
+//! Exact answers from black boxes, by sparse interpolation.
+
+mod blackbox;
+mod engine;
+mod monitor;
+mod poly;

@@ -1,0 +1,79 @@
+//! What a running statement shares with whoever watches it: its progress, and a way to stop it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+/// The statement was stopped by [`Monitor::interrupt`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Interrupted;
+
+/// How far the current run has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Progress {
+    pub stage: &'static str,
+    pub probes: u64,
+    pub terms: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct Monitor {
+    interrupted: AtomicBool,
+    stage: Mutex<&'static str>,
+    probes: AtomicU64,
+    terms: AtomicU64,
+}
+
+impl Monitor {
+    /// Asks the running statement to stop. Safe to call from a signal handler.
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Relaxed);
+    }
+
+    /// Forgets an earlier interruption and all progress.
+    pub fn reset(&self) {
+        self.interrupted.store(false, Relaxed);
+        self.probes.store(0, Relaxed);
+        self.set_terms(0);
+        self.set_stage("");
+    }
+
+    /// Unwinds to the enclosing [`Monitor::catch`] if an interruption is pending.
+    ///
+    /// Unwinding passes through rayon and spares every algebraic routine a `Result`.
+    pub fn check(&self) {
+        if self.interrupted.load(Relaxed) {
+            resume_unwind(Box::new(Interrupted));
+        }
+    }
+
+    /// Runs `work`, which may call [`Monitor::check`].
+    pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Interrupted> {
+        catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast() {
+            Ok(interrupted) => *interrupted,
+            Err(other) => resume_unwind(other),
+        })
+    }
+
+    pub fn progress(&self) -> Progress {
+        Progress {
+            stage: self.stage.lock().map_or("", |stage| *stage),
+            probes: self.probes.load(Relaxed),
+            terms: self.terms.load(Relaxed),
+        }
+    }
+
+    pub fn set_stage(&self, name: &'static str) {
+        if let Ok(mut stage) = self.stage.lock() {
+            *stage = name;
+        }
+    }
+
+    pub fn add_probes(&self, count: u64) {
+        self.probes.fetch_add(count, Relaxed);
+    }
+
+    pub fn set_terms(&self, count: u64) {
+        self.terms.store(count, Relaxed);
+    }
+}

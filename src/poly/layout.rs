@@ -1,0 +1,175 @@
+//! Exponent vectors packed into words, so that comparing the words compares them lexicographically.
+
+use num_integer::Integer;
+
+/// The exponents `low, low + stride, ..., high` that one variable may take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub low: i64,
+    pub high: i64,
+    /// Zero exactly when `low == high`.
+    pub stride: i64,
+}
+
+impl Span {
+    pub const ZERO: Self = Self::single(0);
+
+    pub const fn single(exponent: i64) -> Self {
+        Self { low: exponent, high: exponent, stride: 0 }
+    }
+
+    /// The least span that holds all the `exponents`.
+    pub fn covering(exponents: impl IntoIterator<Item = i64>) -> Self {
+        exponents.into_iter().map(Self::single).reduce(Self::union).unwrap_or(Self::ZERO)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+            stride: self.stride.gcd(&other.stride).gcd(&(self.low - other.low)),
+        }
+    }
+
+    pub fn shifted(self, by: i64) -> Self {
+        Self { low: self.low + by, high: self.high + by, ..self }
+    }
+
+    /// How many exponents the span holds.
+    pub fn count(self) -> u64 {
+        (self.high - self.low).checked_div(self.stride).unwrap_or(0) as u64 + 1
+    }
+
+    /// The exponent at position `digit`.
+    pub fn at(self, digit: u64) -> i64 {
+        self.low + self.stride * digit as i64
+    }
+
+    /// The position of `exponent`, if the span holds it.
+    pub fn position(self, exponent: i64) -> Option<u64> {
+        let digit = (exponent - self.low).checked_div(self.stride).unwrap_or(0) as u64;
+        (digit < self.count() && self.at(digit) == exponent).then_some(digit)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Slot {
+    word: usize,
+    shift: u32,
+    bits: u32,
+}
+
+/// Where each variable's *digit*, its exponent's position in its span, lies in a packed monomial.
+#[derive(Debug, Clone)]
+pub struct Layout {
+    spans: Vec<Span>,
+    slots: Vec<Slot>,
+    words: usize,
+}
+
+impl Layout {
+    pub fn new(spans: Vec<Span>) -> Self {
+        let (mut word, mut shift) = (0, 0);
+        let mut slots = Vec::with_capacity(spans.len());
+        for span in spans.iter().rev() {
+            let bits = u64::BITS - (span.count() - 1).leading_zeros();
+            if shift + bits >= u64::BITS {
+                (word, shift) = (word + 1, 0);
+            }
+            slots.push(Slot { word, shift, bits });
+            shift += bits;
+        }
+        slots.reverse();
+        slots.iter_mut().for_each(|slot| slot.word = word - slot.word);
+        Self { spans, slots, words: word + 1 }
+    }
+
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    /// The number of words in a monomial; at least one.
+    pub fn words(&self) -> usize {
+        self.words
+    }
+
+    #[inline]
+    pub fn digit(&self, monomial: &[u64], variable: usize) -> u64 {
+        let slot = self.slots[variable];
+        monomial[slot.word] >> slot.shift & ((1 << slot.bits) - 1)
+    }
+
+    /// Writes a digit where there was a zero.
+    #[inline]
+    pub fn set_digit(&self, monomial: &mut [u64], variable: usize, digit: u64) {
+        let slot = self.slots[variable];
+        monomial[slot.word] |= digit << slot.shift;
+    }
+
+    #[inline]
+    pub fn exponent(&self, monomial: &[u64], variable: usize) -> i64 {
+        self.spans[variable].at(self.digit(monomial, variable))
+    }
+
+    /// Multiplies every monomial in this layout by the one with the given exponents.
+    pub fn shift(&mut self, by: &[i64]) {
+        self.spans.iter_mut().zip(by).for_each(|(span, &by)| *span = span.shifted(by));
+    }
+}
+
+struct Window<T> {
+    word: usize,
+    shift: u32,
+    table: Vec<T>,
+}
+
+/// A homomorphism from packed monomials to a monoid, such as the value at a point or a weighted
+/// degree, at one table lookup for every few bits and not one operation for every variable.
+pub struct MonomialMap<T, Combine> {
+    origin: T,
+    windows: Vec<Window<T>>,
+    combine: Combine,
+}
+
+impl<T: Clone, Combine: Fn(&T, &T) -> T> MonomialMap<T, Combine> {
+    /// `power(variable, exponent)` is the image of that power; the tables are sized for `uses` calls.
+    pub fn new(
+        layout: &Layout,
+        uses: usize,
+        identity: T,
+        power: impl Fn(usize, i64) -> T,
+        combine: Combine,
+    ) -> Self {
+        let mut origin = identity.clone();
+        let mut bit_images = vec![Vec::new(); layout.words];
+        for (variable, (span, slot)) in layout.spans.iter().zip(&layout.slots).enumerate().rev() {
+            origin = combine(&origin, &power(variable, span.low));
+            let doubled = |image: &T| Some(combine(image, image));
+            let images = std::iter::successors(Some(power(variable, span.stride)), doubled);
+            bit_images[slot.word].extend(images.take(slot.bits as usize));
+        }
+        let width = uses.max(1).ilog2().saturating_sub(2).clamp(2, 11) as usize;
+        let mut windows = Vec::new();
+        for (word, images) in bit_images.iter().enumerate() {
+            for (index, bits) in images.chunks(width).enumerate() {
+                let mut table = vec![identity.clone()];
+                for bit in bits {
+                    let upper: Vec<T> = table.iter().map(|lower| combine(lower, bit)).collect();
+                    table.extend(upper);
+                }
+                windows.push(Window { word, shift: (index * width) as u32, table });
+            }
+        }
+        Self { origin, windows, combine }
+    }
+
+    #[inline]
+    pub fn image(&self, monomial: &[u64]) -> T {
+        let mut image = self.origin.clone();
+        for window in &self.windows {
+            let index = (monomial[window.word] >> window.shift) as usize & (window.table.len() - 1);
+            image = (self.combine)(&image, &window.table[index]);
+        }
+        image
+    }
+}

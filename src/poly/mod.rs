@@ -1,0 +1,19 @@
+//! Polynomials: the sparse multivariate results, and the univariate algebra that finds them.
+
+mod coefficient;
+mod layout;
+mod sparse;
+
+pub use coefficient::Coefficient;
+pub use layout::{Layout, MonomialMap, Span};
+pub use sparse::Sparse;
+
+/// An exact Laurent polynomial, its terms by falling total degree and then lexicographically.
+pub type Polynomial = Sparse<Coefficient>;
+
+/// A rational function in lowest terms, with no negative exponent on either side.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Quotient {
+    pub numerator: Polynomial,
+    pub denominator: Polynomial,
+}

@@ -1,0 +1,148 @@
+//! Sparse multivariate Laurent polynomials with any kind of coefficient.
+
+use rayon::prelude::*;
+
+use super::{Layout, MonomialMap, Span};
+
+#[derive(Debug, Clone)]
+pub struct Sparse<C> {
+    layout: Layout,
+    monomials: Vec<u64>,
+    coefficients: Vec<C>,
+}
+
+impl<C> Sparse<C> {
+    /// The zero polynomial, ready to take terms packed by `layout`.
+    pub fn new(layout: Layout) -> Self {
+        Self { layout, monomials: Vec::new(), coefficients: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.coefficients.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.coefficients.is_empty()
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.layout.spans().len()
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub fn coefficients(&self) -> &[C] {
+        &self.coefficients
+    }
+
+    pub fn coefficients_mut(&mut self) -> &mut [C] {
+        &mut self.coefficients
+    }
+
+    pub fn monomial(&self, term: usize) -> &[u64] {
+        &self.monomials[term * self.layout.words()..][..self.layout.words()]
+    }
+
+    pub fn monomials(&self) -> impl ExactSizeIterator<Item = &[u64]> {
+        self.monomials.chunks_exact(self.layout.words())
+    }
+
+    pub fn exponents(&self, term: usize) -> impl ExactSizeIterator<Item = i64> + '_ {
+        let monomial = self.monomial(term);
+        (0..self.variable_count()).map(move |variable| self.layout.exponent(monomial, variable))
+    }
+
+    /// The least and the greatest exponent of `variable`; both zero in the zero polynomial.
+    pub fn exponent_range(&self, variable: usize) -> (i64, i64) {
+        let exponents = self.monomials().map(|monomial| self.layout.exponent(monomial, variable));
+        exponents.map(|e| (e, e)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
+    }
+
+    /// Appends a term, leaving the order to the caller.
+    pub fn push(&mut self, monomial: &[u64], coefficient: C) {
+        self.monomials.extend_from_slice(monomial);
+        self.coefficients.push(coefficient);
+    }
+
+    /// Multiplies by the monomial with the given exponents.
+    pub fn shift(&mut self, by: &[i64]) {
+        self.layout.shift(by);
+    }
+
+    /// The same monomials with other coefficients.
+    pub fn with_coefficients<D>(self, coefficients: Vec<D>) -> Sparse<D> {
+        assert_eq!(coefficients.len(), self.len());
+        Sparse { layout: self.layout, monomials: self.monomials, coefficients }
+    }
+
+    /// The terms' indices by falling total degree and then lexicographically.
+    fn display_order(&self) -> Vec<(i64, u64, u32)> {
+        let degree = MonomialMap::new(&self.layout, self.len(), 0, |_, e| e, |a, b| a + b);
+        let mut keys: Vec<_> = (self.monomials.par_chunks_exact(self.layout.words()).enumerate())
+            .map(|(term, monomial)| (degree.image(monomial), monomial[0], term as u32))
+            .collect();
+
+        let (words, packed) = (self.layout.words(), &self.monomials);
+        keys.par_sort_unstable_by(|a, b| {
+            let whole = |term: u32| &packed[term as usize * words..][..words];
+            let tie = || whole(b.2).cmp(whole(a.2));
+            (b.0, b.1).cmp(&(a.0, a.1)).then_with(tie)
+        });
+        keys
+    }
+}
+
+impl<C: Clone + Sync> Sparse<C> {
+    /// Puts the terms in display order. `merge` adds two coefficients of one monomial, and gives
+    /// `None` when they cancel.
+    pub fn sorted(&self, merge: impl Fn(&C, &C) -> Option<C>) -> Self {
+        let mut sorted = Self::new(self.layout.clone());
+        sorted.monomials.reserve(self.monomials.len());
+        sorted.coefficients.reserve(self.len());
+        for (_, first_word, term) in self.display_order() {
+            let coefficient = &self.coefficients[term as usize];
+            let single = [first_word];
+            let monomial =
+                if self.layout.words() == 1 { &single } else { self.monomial(term as usize) };
+            let last = sorted.len().wrapping_sub(1);
+            if sorted.is_empty() || !sorted.monomial(last).iter().eq(monomial) {
+                sorted.push(monomial, coefficient.clone());
+            } else if let Some(sum) = merge(&sorted.coefficients[last], coefficient) {
+                sorted.coefficients[last] = sum;
+            } else {
+                sorted.coefficients.pop();
+                sorted.monomials.truncate(last * self.layout.words());
+            }
+        }
+        sorted
+    }
+
+    /// Packs and sorts terms whose exponent vectors are distinct and coefficients not zero.
+    pub fn from_terms(variable_count: usize, terms: Vec<(Vec<i64>, C)>) -> Self {
+        let span = |variable| Span::covering(terms.iter().map(|term| term.0[variable]));
+        let layout = Layout::new((0..variable_count).map(span).collect());
+        let mut polynomial = Self::new(layout.clone());
+        for (exponents, coefficient) in terms {
+            let mut monomial = vec![0; layout.words()];
+            for (variable, (span, exponent)) in layout.spans().iter().zip(exponents).enumerate() {
+                let digit = span.position(exponent).expect("the span covers its exponents");
+                layout.set_digit(&mut monomial, variable, digit);
+            }
+            polynomial.push(&monomial, coefficient);
+        }
+        polynomial.sorted(|_, _| unreachable!("the exponent vectors are distinct"))
+    }
+
+    pub fn constant(variable_count: usize, value: C) -> Self {
+        Self::from_terms(variable_count, vec![(vec![0; variable_count], value)])
+    }
+}
+
+impl<C: PartialEq> PartialEq for Sparse<C> {
+    fn eq(&self, other: &Self) -> bool {
+        self.coefficients == other.coefficients
+            && (0..self.len()).all(|term| self.exponents(term).eq(other.exponents(term)))
+    }
+}
