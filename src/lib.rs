@@ -2,5 +2,6 @@
 
 mod blackbox;
 mod engine;
+mod field;
 mod monitor;
 mod poly;

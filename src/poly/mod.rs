@@ -1,6 +1,7 @@
 //! Polynomials: the sparse multivariate results, and the univariate algebra that finds them.
 
 mod coefficient;
+pub mod dense;
 mod layout;
 mod sparse;
 

@@ -1,0 +1,78 @@
+//! Prime fields of any size.
+
+use std::sync::Arc;
+
+use num_bigint::{BigInt, BigUint, Sign};
+use num_traits::{One, Zero};
+
+use super::{Field, FiniteField, Random};
+
+#[derive(Debug, Clone)]
+pub struct BigField(Arc<BigUint>);
+
+impl BigField {
+    pub fn new(prime: BigUint) -> Self {
+        Self(Arc::new(prime))
+    }
+}
+
+impl Field for BigField {
+    type Elem = BigUint;
+    type Sum = BigUint;
+
+    fn zero(&self) -> BigUint {
+        BigUint::ZERO
+    }
+
+    fn one(&self) -> BigUint {
+        BigUint::one()
+    }
+
+    fn integer(&self, value: &BigInt) -> BigUint {
+        let residue = value.magnitude() % &*self.0;
+        if value.sign() == Sign::Minus { self.neg(&residue) } else { residue }
+    }
+
+    fn add(&self, a: &BigUint, b: &BigUint) -> BigUint {
+        let sum = a + b;
+        if sum >= *self.0 { sum - &*self.0 } else { sum }
+    }
+
+    fn sub(&self, a: &BigUint, b: &BigUint) -> BigUint {
+        if a >= b { a - b } else { a + &*self.0 - b }
+    }
+
+    fn mul(&self, a: &BigUint, b: &BigUint) -> BigUint {
+        a * b % &*self.0
+    }
+
+    fn inverse(&self, a: &BigUint) -> Option<BigUint> {
+        if a.is_zero() { None } else { super::lift::inverse_modulo(a, &self.0) }
+    }
+
+    fn start_sum(&self, first: &BigUint) -> BigUint {
+        first.clone()
+    }
+
+    fn add_product(&self, sum: &mut BigUint, a: &BigUint, b: &BigUint) {
+        *sum += a * b;
+    }
+
+    fn finish_sum(&self, sum: BigUint) -> BigUint {
+        sum % &*self.0
+    }
+
+    fn big_power(&self, base: &BigUint, exponent: &BigUint) -> BigUint {
+        base.modpow(exponent, &self.0)
+    }
+}
+
+impl FiniteField for BigField {
+    fn characteristic(&self) -> BigUint {
+        (*self.0).clone()
+    }
+
+    fn random(&self, random: &mut Random) -> BigUint {
+        random.below_big(&self.0)
+    }
+}

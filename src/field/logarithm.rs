@@ -1,0 +1,96 @@
+//! Discrete logarithms in bulk, by Pohlig and Hellman with a table for each digit.
+
+use rustc_hash::FxHashMap;
+
+use super::{FiniteField, Units, slices};
+
+/// Small prime factors are gathered into digits up to this size, so the tables stay in cache.
+const DIGIT_LIMIT: u64 = 1 << 13;
+
+struct Digit<F: FiniteField> {
+    /// The product of the radices before this one.
+    weight: u64,
+    /// Raising to this leaves only the present digit, once the earlier ones are removed.
+    isolator: u64,
+    digits: FxHashMap<F::Elem, u32>,
+    /// `base^(-weight * digit)` for each digit.
+    removers: Vec<F::Elem>,
+}
+
+pub struct Logarithms<F: FiniteField> {
+    field: F,
+    base: F::Elem,
+    digits: Vec<Digit<F>>,
+}
+
+impl<F: FiniteField> Logarithms<F> {
+    /// The largest range that [`Logarithms::new`] takes.
+    pub fn capacity(units: &Units<F>) -> u64 {
+        units.order()
+    }
+
+    /// Tables for the exponents `0..range`, sized for about `uses` logarithms.
+    pub fn new(units: &Units<F>, range: u64, uses: usize) -> Self {
+        let field = units.field();
+        let limit = (uses as u64).clamp(64, DIGIT_LIMIT);
+        let (mut radices, mut order) = (Vec::<u64>::new(), 1);
+        for &factor in units.factors() {
+            if order >= range {
+                break;
+            }
+            match radices.iter_mut().find(|radix| **radix * factor <= limit) {
+                Some(radix) => *radix *= factor,
+                None => radices.push(factor),
+            }
+            order *= factor;
+        }
+        // Powers of two go last, which makes the isolating powers mostly squarings.
+        radices.reverse();
+        radices.resize(radices.len().max(1), 1);
+        let base = units.root_of_unity(order);
+        let mut weight = 1;
+        let digit = |&radix: &u64| {
+            let powers = |ratio| slices::progression(field, &field.one(), &ratio, radix as usize);
+            let digit = Digit {
+                weight,
+                isolator: order / weight / radix,
+                digits: powers(units.root_of_unity(radix)).into_iter().zip(0..).collect(),
+                removers: powers(field.power(&base, order - weight)),
+            };
+            weight *= radix;
+            digit
+        };
+        let digits = radices.iter().map(digit).collect();
+        Self { field: field.clone(), base, digits }
+    }
+
+    pub fn base(&self) -> &F::Elem {
+        &self.base
+    }
+
+    /// The logarithm of each value that is a power of the base. It may lie beyond the range.
+    pub fn of(&self, mut values: Vec<F::Elem>) -> Vec<Option<u64>> {
+        let mut answers = vec![None; values.len()];
+        let mut open: Vec<(usize, u64)> = (0..values.len()).map(|index| (index, 0)).collect();
+        for digit in &self.digits {
+            let mut isolated = values.clone();
+            slices::raise(&self.field, &mut isolated, digit.isolator);
+            let mut kept = 0;
+            for index in 0..values.len() {
+                if let Some(&found) = digit.digits.get(&isolated[index]) {
+                    open[kept] = (open[index].0, open[index].1 + u64::from(found) * digit.weight);
+                    isolated[kept].clone_from(&digit.removers[found as usize]);
+                    values.swap(kept, index);
+                    kept += 1;
+                }
+            }
+            values.truncate(kept);
+            open.truncate(kept);
+            if digit.isolator > 1 {
+                slices::multiply(&self.field, &mut values, &isolated[..kept]);
+            }
+        }
+        open.into_iter().for_each(|(index, logarithm)| answers[index] = Some(logarithm));
+        answers
+    }
+}

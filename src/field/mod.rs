@@ -1,0 +1,133 @@
+//! Fields. A field is a value, and its elements are plain data.
+
+mod big;
+pub mod lanes;
+pub mod lift;
+mod logarithm;
+pub mod primes;
+mod random;
+pub mod slices;
+#[cfg(test)]
+mod tests;
+mod units;
+mod word;
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+
+pub use big::BigField;
+use lanes::{Kernel, Scalar};
+pub use logarithm::Logarithms;
+pub use random::Random;
+pub use units::Units;
+pub use word::WordField;
+
+pub trait Field: Clone + Send + Sync + 'static {
+    /// Each element has one form, so equality and hashing are the field's.
+    type Elem: Clone + Eq + Hash + Debug + Send + Sync;
+    /// A sum of products that is not yet reduced.
+    type Sum;
+
+    fn zero(&self) -> Self::Elem;
+    fn one(&self) -> Self::Elem;
+    fn integer(&self, value: &BigInt) -> Self::Elem;
+    fn add(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem;
+    fn sub(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem;
+    fn mul(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem;
+    /// `None` for zero.
+    fn inverse(&self, a: &Self::Elem) -> Option<Self::Elem>;
+
+    fn start_sum(&self, first: &Self::Elem) -> Self::Sum;
+    fn add_product(&self, sum: &mut Self::Sum, a: &Self::Elem, b: &Self::Elem);
+    fn finish_sum(&self, sum: Self::Sum) -> Self::Elem;
+
+    /// Runs `kernel` on the widest lanes that this field has on this processor.
+    fn vectorize<K: Kernel<Self>>(&self, kernel: K) -> K::Output {
+        kernel.run(Scalar(self))
+    }
+
+    fn small(&self, value: i64) -> Self::Elem {
+        self.integer(&value.into())
+    }
+
+    /// `None` when the characteristic divides the denominator.
+    fn fraction(&self, value: &BigRational) -> Option<Self::Elem> {
+        let numerator = self.integer(value.numer());
+        if value.is_integer() {
+            return Some(numerator);
+        }
+        self.divide(&numerator, &self.integer(value.denom()))
+    }
+
+    #[inline]
+    fn is_zero(&self, a: &Self::Elem) -> bool {
+        *a == self.zero()
+    }
+
+    #[inline]
+    fn neg(&self, a: &Self::Elem) -> Self::Elem {
+        self.sub(&self.zero(), a)
+    }
+
+    fn divide(&self, a: &Self::Elem, b: &Self::Elem) -> Option<Self::Elem> {
+        Some(self.mul(a, &self.inverse(b)?))
+    }
+
+    fn power(&self, base: &Self::Elem, exponent: u64) -> Self::Elem {
+        let bits = (0..u64::BITS - exponent.leading_zeros()).map(|bit| exponent >> bit & 1 == 1);
+        square_and_multiply(self, base, bits)
+    }
+
+    fn big_power(&self, base: &Self::Elem, exponent: &BigUint) -> Self::Elem {
+        square_and_multiply(self, base, (0..exponent.bits()).map(|bit| exponent.bit(bit)))
+    }
+
+    /// # Panics
+    /// For a negative power of zero.
+    fn signed_power(&self, base: &Self::Elem, exponent: i64) -> Self::Elem {
+        let power = self.power(base, exponent.unsigned_abs());
+        if exponent < 0 { self.inverse(&power).expect("the base is a unit") } else { power }
+    }
+}
+
+fn square_and_multiply<F: Field>(
+    field: &F,
+    base: &F::Elem,
+    bits: impl DoubleEndedIterator<Item = bool>,
+) -> F::Elem {
+    bits.rev().fold(field.one(), |power, bit| {
+        let square = field.mul(&power, &power);
+        if bit { field.mul(&square, base) } else { square }
+    })
+}
+
+pub trait FiniteField: Field {
+    fn characteristic(&self) -> BigUint;
+    /// A uniformly random element.
+    fn random(&self, random: &mut Random) -> Self::Elem;
+
+    /// The degree over the prime field.
+    fn degree(&self) -> usize {
+        1
+    }
+
+    fn order(&self) -> BigUint {
+        self.characteristic().pow(self.degree() as u32)
+    }
+
+    fn random_unit(&self, random: &mut Random) -> Self::Elem {
+        loop {
+            let element = self.random(random);
+            if !self.is_zero(&element) {
+                return element;
+            }
+        }
+    }
+
+    fn random_units(&self, random: &mut Random, count: usize) -> Vec<Self::Elem> {
+        (0..count).map(|_| self.random_unit(random)).collect()
+    }
+}

@@ -1,0 +1,115 @@
+//! Testing primes, and drawing them.
+
+use num_bigint::BigUint;
+use num_traits::{One, ToPrimitive, Zero};
+
+use super::{BigField, Field, Random, WordField};
+
+/// The first twelve primes, which as Miller-Rabin bases decide every number below 2^64.
+const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
+
+/// Random bases for a larger number. A composite passes each with a chance below 1/4.
+const RANDOM_BASES: usize = 48;
+
+/// Whether `base` fails to prove the ring's odd modulus composite.
+fn passes<F: Field>(ring: &F, modulus: &BigUint, base: &F::Elem) -> bool {
+    let even = modulus - 1u32;
+    let twos = even.trailing_zeros().unwrap_or(0);
+    let (power, minus_one) = (ring.big_power(base, &(even >> twos)), ring.small(-1));
+    power == ring.one()
+        || std::iter::successors(Some(power), |power| Some(ring.mul(power, power)))
+            .take(twos as usize)
+            .any(|power| power == minus_one)
+}
+
+/// For a number below [`WordField::LIMIT`].
+pub fn is_word_prime(number: u64) -> bool {
+    if number < 2 || BASES.iter().any(|base| number.is_multiple_of(*base)) {
+        return BASES.contains(&number);
+    }
+    let (ring, modulus) = (WordField::new(number), number.into());
+    BASES.iter().all(|base| passes(&ring, &modulus, base))
+}
+
+pub fn is_prime(number: &BigUint) -> bool {
+    if let Some(word) = number.to_u64().filter(|&word| word < WordField::LIMIT) {
+        return is_word_prime(word);
+    }
+    let ring = BigField::new(number.clone());
+    let mut random = Random::new(number.iter_u64_digits().fold(0, u64::wrapping_add));
+    !(2..500u32).any(|divisor| (number % divisor).is_zero())
+        && (0..RANDOM_BASES)
+            .all(|_| passes(&ring, number, &(random.below_big(&(number - 2u32)) + 1u32)))
+}
+
+/// A uniformly random prime of exactly `bits` bits. `between_tries` may interrupt the search.
+pub fn random_prime(random: &mut Random, bits: u64, between_tries: impl Fn()) -> BigUint {
+    loop {
+        between_tries();
+        let candidate = random.bits(bits) | BigUint::one() << (bits - 1) | BigUint::one();
+        if is_prime(&candidate) {
+            return candidate;
+        }
+    }
+}
+
+/// Every Fourier prime has this many bits, the most that the vector kernels take.
+pub const FOURIER_BITS: u32 = 50;
+
+/// This divides p - 1 for every Fourier prime, so that transform lengths lie close together.
+const ODD_LENGTHS: u64 = 45;
+
+/// The largest prime factor of p - 1 for a smooth Fourier prime.
+const SMOOTHNESS: u64 = 61;
+
+/// A random prime `45 c 2^twos + 1`, or `None` if many draws meet none that `accept` takes.
+fn fourier_prime(random: &mut Random, twos: u32, accept: impl Fn(u64) -> bool) -> Option<u64> {
+    const DRAWS: usize = 4000;
+    let step = ODD_LENGTHS << twos;
+    let least = (1u64 << (FOURIER_BITS - 1)) / step + 1;
+    let draw = |_| (least + random.below(least - 1)) * step + 1;
+    (0..DRAWS).map(draw).find(|&candidate| accept(candidate) && is_word_prime(candidate))
+}
+
+/// Draws Fourier primes, none twice. As a family runs out, a wider one with fewer factors of two
+/// in p - 1 takes its place, so no input is unlucky for them all.
+pub struct FourierPrimes {
+    twos: u32,
+    used: rustc_hash::FxHashSet<u64>,
+}
+
+impl Default for FourierPrimes {
+    /// The odd part of p - 1 starts below 2^17, which bounds the transform that finds roots.
+    fn default() -> Self {
+        Self { twos: FOURIER_BITS - 17, used: Default::default() }
+    }
+}
+
+impl FourierPrimes {
+    /// A prime that `accept` takes, whose p - 1 is smooth, as logarithms and root finding need.
+    pub fn smooth(&mut self, random: &mut Random, accept: impl Fn(u64) -> bool) -> u64 {
+        let is_smooth = |prime: u64| {
+            let divide_out = |mut rest: u64, factor| {
+                while rest.is_multiple_of(factor) {
+                    rest /= factor;
+                }
+                rest
+            };
+            let odd = (prime - 1) >> (prime - 1).trailing_zeros();
+            (3..=SMOOTHNESS).step_by(2).fold(odd, divide_out) == 1
+        };
+        self.any(random, |prime| is_smooth(prime) && accept(prime))
+    }
+
+    /// A prime that `accept` takes.
+    pub fn any(&mut self, random: &mut Random, accept: impl Fn(u64) -> bool) -> u64 {
+        loop {
+            let is_new = |prime| !self.used.contains(&prime) && accept(prime);
+            if let Some(prime) = fourier_prime(random, self.twos, is_new) {
+                self.used.insert(prime);
+                return prime;
+            }
+            self.twos = self.twos.saturating_sub(2);
+        }
+    }
+}

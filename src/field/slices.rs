@@ -1,0 +1,181 @@
+//! Arithmetic on slices, on the field's vector kernel.
+
+use super::Field;
+use super::lanes::{Lanes, vectorized};
+
+vectorized! {
+    /// `values[i] *= factor`
+    pub fn scale = scale_on(values: &'a mut [F::Elem], factor: &'a F::Elem) -> ()
+}
+
+#[inline(always)]
+fn scale_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem], factor: &F::Elem) {
+    let factor = lanes.splat(factor);
+    for chunk in values.chunks_mut(L::WIDTH) {
+        lanes.store_some(&lanes.mul(&lanes.load_some(chunk), &factor), chunk);
+    }
+}
+
+vectorized! {
+    /// `values[i] *= factors[i]`
+    pub fn multiply = multiply_on(values: &'a mut [F::Elem], factors: &'a [F::Elem]) -> ()
+}
+
+#[inline(always)]
+fn multiply_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem], factors: &[F::Elem]) {
+    debug_assert_eq!(values.len(), factors.len());
+    for (chunk, factors) in values.chunks_mut(L::WIDTH).zip(factors.chunks(L::WIDTH)) {
+        lanes.store_some(&lanes.mul(&lanes.load_some(chunk), &lanes.load_some(factors)), chunk);
+    }
+}
+
+vectorized! {
+    /// `sums[i] += factor * values[i]`, as far as both reach.
+    pub fn add_multiple = add_multiple_on(
+        sums: &'a mut [F::Elem], factor: &'a F::Elem, values: &'a [F::Elem],
+    ) -> ()
+}
+
+#[inline(always)]
+fn add_multiple_on<F: Field, L: Lanes<F>>(
+    lanes: L,
+    sums: &mut [F::Elem],
+    factor: &F::Elem,
+    values: &[F::Elem],
+) {
+    let (len, factor) = (sums.len().min(values.len()), lanes.splat(factor));
+    for (sums, values) in sums[..len].chunks_mut(L::WIDTH).zip(values.chunks(L::WIDTH)) {
+        let product = lanes.mul(&lanes.load_some(values), &factor);
+        lanes.store_some(&lanes.add(&lanes.load_some(sums), &product), sums);
+    }
+}
+
+vectorized! {
+    /// `sums[i] += a[i] * b[i]`
+    pub fn add_products = add_products_on(
+        sums: &'a mut [F::Elem], a: &'a [F::Elem], b: &'a [F::Elem],
+    ) -> ()
+}
+
+#[inline(always)]
+fn add_products_on<F: Field, L: Lanes<F>>(
+    lanes: L,
+    sums: &mut [F::Elem],
+    a: &[F::Elem],
+    b: &[F::Elem],
+) {
+    let pairs = a.chunks(L::WIDTH).zip(b.chunks(L::WIDTH));
+    for (sums, (a, b)) in sums.chunks_mut(L::WIDTH).zip(pairs) {
+        let product = lanes.mul(&lanes.load_some(a), &lanes.load_some(b));
+        lanes.store_some(&lanes.add(&lanes.load_some(sums), &product), sums);
+    }
+}
+
+vectorized! {
+    /// `values[i] = values[i]^exponent`
+    pub fn raise = raise_on(values: &'a mut [F::Elem], exponent: u64) -> ()
+}
+
+#[inline(always)]
+fn raise_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem], exponent: u64) {
+    for chunk in values.chunks_mut(L::WIDTH) {
+        lanes.store_some(&lanes.power(&lanes.load_some(chunk), exponent), chunk);
+    }
+}
+
+vectorized! {
+    /// `first * ratio^i` for `i < count`.
+    pub fn progression = progression_on(
+        first: &'a F::Elem, ratio: &'a F::Elem, count: usize,
+    ) -> Vec<F::Elem>
+}
+
+#[inline(always)]
+fn progression_on<F: Field, L: Lanes<F>>(
+    lanes: L,
+    first: &F::Elem,
+    ratio: &F::Elem,
+    count: usize,
+) -> Vec<F::Elem> {
+    let mut terms = vec![lanes.field().zero(); count];
+    let mut pack = lanes.progression(first, ratio);
+    let step = lanes.splat(&lanes.field().power(ratio, L::WIDTH as u64));
+    for chunk in terms.chunks_mut(L::WIDTH) {
+        lanes.store_some(&pack, chunk);
+        pack = lanes.mul(&pack, &step);
+    }
+    terms
+}
+
+vectorized! {
+    /// The polynomial with these coefficients at each point, by Horner's rule.
+    pub fn horner = horner_on(
+        coefficients: &'a [F::Elem], points: &'a [F::Elem],
+    ) -> Vec<F::Elem>
+}
+
+#[inline(always)]
+fn horner_on<F: Field, L: Lanes<F>>(
+    lanes: L,
+    coefficients: &[F::Elem],
+    points: &[F::Elem],
+) -> Vec<F::Elem> {
+    let mut values = points.to_vec();
+    for chunk in values.chunks_mut(L::WIDTH) {
+        let (points, mut value) = (lanes.load_some(chunk), lanes.splat(&lanes.field().zero()));
+        for coefficient in coefficients.iter().rev() {
+            value = lanes.add(&lanes.mul(&value, &points), &lanes.splat(coefficient));
+        }
+        lanes.store_some(&value, chunk);
+    }
+    values
+}
+
+vectorized! {
+    /// Inverts all the values with one inversion, by Montgomery's trick. `None` if one is zero,
+    /// and then the values are as they were.
+    pub fn invert = invert_on(values: &'a mut [F::Elem]) -> Option<()>
+}
+
+#[inline(always)]
+fn invert_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem]) -> Option<()> {
+    let mut product = lanes.splat(&lanes.field().one());
+    let mut prefixes = Vec::with_capacity(values.len().div_ceil(L::WIDTH));
+    for chunk in values.chunks(L::WIDTH) {
+        prefixes.push(product.clone());
+        product = lanes.mul(&product, &lanes.load_some(chunk));
+    }
+    let mut products = vec![lanes.field().zero(); L::WIDTH];
+    lanes.store(&product, &mut products);
+    invert_few(lanes.field(), &mut products)?;
+    let mut inverse = lanes.load(&products);
+    for (chunk, prefix) in values.chunks_mut(L::WIDTH).zip(&prefixes).rev() {
+        let value = lanes.load_some(chunk);
+        lanes.store_some(&lanes.mul(&inverse, prefix), chunk);
+        inverse = lanes.mul(&inverse, &value);
+    }
+    Some(())
+}
+
+/// [`invert`] for the lanes of one pack, a power of two in number. A tree of products keeps the
+/// chain of dependent multiplications short.
+pub fn invert_few<F: Field>(field: &F, values: &mut [F::Elem]) -> Option<()> {
+    if let [only] = values {
+        *only = field.inverse(only)?;
+        return Some(());
+    }
+    let (left, right) = values.split_at_mut(values.len() / 2);
+    let mut products: smallvec::SmallVec<[F::Elem; 8]> =
+        left.iter().zip(right.iter()).map(|(a, b)| field.mul(a, b)).collect();
+    invert_few(field, &mut products)?;
+    for ((a, b), inverse) in left.iter_mut().zip(right).zip(&products) {
+        (*a, *b) = (field.mul(b, inverse), field.mul(a, inverse));
+    }
+    Some(())
+}
+
+pub fn dot<F: Field>(field: &F, a: &[F::Elem], b: &[F::Elem]) -> F::Elem {
+    let mut sum = field.start_sum(&field.zero());
+    a.iter().zip(b).for_each(|(a, b)| field.add_product(&mut sum, a, b));
+    field.finish_sum(sum)
+}

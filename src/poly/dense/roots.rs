@@ -1,0 +1,143 @@
+//! The roots of a polynomial that splits into distinct linear factors.
+//!
+//! Over a Fourier prime, tangent Graeffe transforms (Grenet, van der Hoeven and Lecerf) take
+//! O(M(n) log p). Cantor and Zassenhaus's splitting works in any field, and costs log n times more.
+
+use num_bigint::BigUint;
+
+use super::{Dense, ProductTree, Ring, reversed};
+use crate::field::{FiniteField, Random, slices};
+
+/// Graeffe's roots are sought among this many times the degree; the share that collides is left
+/// for the next round.
+const ROOM: usize = 4;
+/// Graeffe's transforms pay when the candidates are at most this many times the degree.
+const MOST_ROOM: usize = 1024;
+/// Below this degree splitting is faster.
+const GRAEFFE_CUTOFF: usize = 24;
+
+impl<F: FiniteField> Ring<'_, F> {
+    /// The roots of a monic polynomial. `None` unless it has as many distinct ones as its degree.
+    pub fn roots(&self, polynomial: &[F::Elem], random: &mut Random) -> Option<Vec<F::Elem>> {
+        let (mut rest, mut roots) = (polynomial.to_vec(), Vec::new());
+        while let Some(candidates) = self.graeffe_candidates(rest.len() - 1) {
+            let found = self.graeffe_roots(&rest, candidates, random);
+            // A split polynomial yields about three quarters of its roots.
+            if found.len() < rest.len() / 4 {
+                return None;
+            }
+            rest = self.divide(&rest, ProductTree::new(self, &found).product()).0;
+            roots.extend(found);
+        }
+        roots.extend(self.roots_by_splitting(rest, random)?);
+        let distinct: rustc_hash::FxHashSet<_> = roots.iter().collect();
+        (distinct.len() == roots.len()).then_some(roots)
+    }
+
+    /// The order of the subgroup into which repeated squaring should send the roots.
+    fn graeffe_candidates(&self, degree: usize) -> Option<usize> {
+        let order = self.units.order();
+        let mut candidates = (order >> order.trailing_zeros()) as usize;
+        while candidates < ROOM * degree {
+            candidates *= 2;
+        }
+        let exists = self.transform_lengths(candidates).first()?.0 == candidates;
+        let pays = degree >= GRAEFFE_CUTOFF && candidates <= MOST_ROOM * degree;
+        (exists && pays && self.field.characteristic() == (order + 1).into()).then_some(candidates)
+    }
+
+    /// The roots whose shifted powers are simple roots of the Graeffe transform.
+    fn graeffe_roots(
+        &self,
+        polynomial: &[F::Elem],
+        candidates: usize,
+        random: &mut Random,
+    ) -> Vec<F::Elem> {
+        let field = &self.field;
+        let (shift, exponent) = (field.random(random), self.units.order() / candidates as u64);
+        let mut value = self.taylor_shift(polynomial, &shift);
+        let mut tangent = self.derivative(&value);
+        for _ in 0..exponent.ilog2() {
+            let part = |p: &[F::Elem], parity| p.iter().skip(parity).step_by(2).cloned().collect();
+            let [even, odd, even_tangent, odd_tangent]: [Dense<F>; 4] =
+                [part(&value, 0), part(&value, 1), part(&tangent, 0), part(&tangent, 1)];
+            let raised = [vec![field.zero()], self.negated(&odd)].concat();
+            let operands = [&even[..], &odd, &raised, &even_tangent, &odd_tangent];
+            // The tangent's factor of two at each step cancels the exponent in the formula below.
+            let sums: [&[_]; 2] = [&[(0, 0), (2, 1)], &[(0, 3), (2, 4)]];
+            let pair = self.sums_of_products(&operands, &sums, 0..polynomial.len());
+            [value, tangent] = pair.try_into().expect("one result for each sum");
+        }
+        let scaled_slope = [vec![field.zero()], self.derivative(&value)].concat();
+        let [values, slopes, tangents] =
+            [value, scaled_slope, tangent].map(|p| self.evaluate_on_roots(&p, candidates));
+        let is_simple = |&index: &usize| {
+            field.is_zero(&values[index])
+                && !field.is_zero(&slopes[index])
+                && !field.is_zero(&tangents[index])
+        };
+        let simple: Vec<usize> = (0..candidates).filter(is_simple).collect();
+        let mut inverses: Vec<_> = simple.iter().map(|&index| tangents[index].clone()).collect();
+        slices::invert(field, &mut inverses).expect("the zero tangents were left out");
+        let root = |(&index, inverse)| field.add(&field.mul(&slopes[index], inverse), &shift);
+        simple.iter().zip(&inverses).map(root).collect()
+    }
+
+    /// `polynomial(z + shift)` by one product, for a degree below the characteristic.
+    fn taylor_shift(&self, polynomial: &[F::Elem], shift: &F::Elem) -> Dense<F> {
+        let (field, length) = (&self.field, polynomial.len());
+        let mut factorials = vec![field.one()];
+        for index in 1..length {
+            factorials.push(field.mul(&factorials[index - 1], &field.small(index as i64)));
+        }
+        let mut weighted = polynomial.to_vec();
+        slices::multiply(field, &mut weighted, &factorials);
+        slices::invert(field, &mut factorials).expect("the degree is below the characteristic");
+        let mut exponential = slices::progression(field, &field.one(), shift, length);
+        slices::multiply(field, &mut exponential, &factorials);
+        let mut shifted = self.multiply_range(&reversed(&weighted), &exponential, 0..length);
+        shifted.reverse();
+        slices::multiply(field, &mut shifted, &factorials);
+        shifted
+    }
+
+    pub(super) fn roots_by_splitting(
+        &self,
+        polynomial: Dense<F>,
+        random: &mut Random,
+    ) -> Option<Vec<F::Elem>> {
+        let z = [self.field.zero(), self.field.one()];
+        if polynomial.len() > 2 && self.power_modulo(&z, &self.field.order(), &polynomial) != z {
+            return None;
+        }
+        let (mut open, mut roots) = (vec![polynomial], Vec::new());
+        while let Some(factor) = open.pop() {
+            match &factor[..] {
+                [] | [_] => {}
+                [constant, _] => roots.push(self.field.neg(constant)),
+                _ => {
+                    let part = self.gcd(&factor, &self.splitter(&factor, random));
+                    open.extend([self.divide(&factor, &part).0, part]);
+                }
+            }
+        }
+        Some(roots)
+    }
+
+    /// A polynomial that vanishes on a random half of the field, reduced by `modulus`.
+    fn splitter(&self, modulus: &[F::Elem], random: &mut Random) -> Dense<F> {
+        let field = &self.field;
+        let (linear, two) = (vec![field.random(random), field.random(random)], BigUint::from(2u32));
+        if field.characteristic() != two {
+            let mut character = self.power_modulo(&linear, &(field.order() >> 1), modulus);
+            self.add_shifted(&mut character, &[field.one()], 0);
+            return self.trimmed(character);
+        }
+        let mut trace = linear.clone();
+        for _ in 1..field.degree() {
+            trace = self.divide(&self.multiply(&trace, &trace), modulus).1;
+            self.add_shifted(&mut trace, &linear, 0);
+        }
+        self.trimmed(trace)
+    }
+}
