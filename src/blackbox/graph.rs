@@ -223,11 +223,7 @@ impl Graph {
             }
             return self.product(factors);
         }
-        let lift = |variable: usize| match polynomial.layout().spans()[variable].low {
-            0.. => 0,
-            _ => -polynomial.exponent_range(variable).0.min(0),
-        };
-        let lifts: Vec<i64> = (0..arguments.len()).map(lift).collect();
+        let lifts = polynomial.negative_exponents();
         for (&argument, &lift) in arguments.iter().zip(&lifts).filter(|pair| *pair.1 > 0) {
             factors.push(self.power(argument, &(-lift).into(), place)?);
         }

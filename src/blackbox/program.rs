@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
 use super::{Graph, Node, NodeId, Place};
@@ -12,7 +12,12 @@ use super::{Graph, Node, NodeId, Place};
 #[derive(Debug, Clone)]
 pub struct Program {
     pub graph: Graph,
-    pub outputs: Vec<NodeId>,
+    outputs: Vec<NodeId>,
+    /// The nodes that the outputs need, operands first.
+    instructions: Vec<NodeId>,
+    /// The outputs of the user's box, from which this program may be derived.
+    roots: FxHashSet<NodeId>,
+    asks_the_box: bool,
     variables: Vec<String>,
     /// Kept apart from the nodes, so that one division written twice is done once.
     places: FxHashMap<NodeId, Place>,
@@ -40,7 +45,36 @@ impl Program {
             };
             images.insert(id, image);
         }
-        Self { graph, outputs: roots.iter().map(|root| images[root]).collect(), variables, places }
+        let outputs: Vec<_> = roots.iter().map(|root| images[root]).collect();
+        let instructions = graph.reachable(&outputs);
+        let roots = outputs.iter().copied().collect();
+        Self { graph, outputs, instructions, roots, asks_the_box: true, variables, places }
+    }
+
+    /// A program in the same variables, whose `graph` has grown from this one's.
+    pub fn derive(&self, graph: Graph, outputs: Vec<NodeId>) -> Self {
+        let (variables, places) = (self.variables.clone(), self.places.clone());
+        let instructions = graph.reachable(&outputs);
+        let is_root = |&id: &NodeId| self.roots.contains(&id) && graph.as_constant(id).is_none();
+        let (roots, asks_the_box) = (self.roots.clone(), instructions.iter().any(is_root));
+        Self { graph, outputs, instructions, roots, asks_the_box, variables, places }
+    }
+
+    pub fn outputs(&self) -> &[NodeId] {
+        &self.outputs
+    }
+
+    pub fn instructions(&self) -> &[NodeId] {
+        &self.instructions
+    }
+
+    /// Whether running this evaluates the user's box, and so counts as a probe.
+    pub fn asks_the_box(&self) -> bool {
+        self.asks_the_box
+    }
+
+    pub fn eliminates(&self) -> bool {
+        self.instructions.iter().any(|&id| matches!(self.graph.node(id), Node::Determinant(_)))
     }
 
     pub fn variables(&self) -> &[String] {

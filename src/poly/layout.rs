@@ -125,20 +125,19 @@ struct Window<T> {
 
 /// A homomorphism from packed monomials to a monoid, such as the value at a point or a weighted
 /// degree, at one table lookup for every few bits and not one operation for every variable.
-pub struct MonomialMap<T, Combine> {
+pub struct MonomialTables<T> {
     origin: T,
     windows: Vec<Window<T>>,
-    combine: Combine,
 }
 
-impl<T: Clone, Combine: Fn(&T, &T) -> T> MonomialMap<T, Combine> {
+impl<T: Clone> MonomialTables<T> {
     /// `power(variable, exponent)` is the image of that power; the tables are sized for `uses` calls.
     pub fn new(
         layout: &Layout,
         uses: usize,
         identity: T,
         power: impl Fn(usize, i64) -> T,
-        combine: Combine,
+        combine: impl Fn(&T, &T) -> T,
     ) -> Self {
         let mut origin = identity.clone();
         let mut bit_images = vec![Vec::new(); layout.words];
@@ -160,15 +159,16 @@ impl<T: Clone, Combine: Fn(&T, &T) -> T> MonomialMap<T, Combine> {
                 windows.push(Window { word, shift: (index * width) as u32, table });
             }
         }
-        Self { origin, windows, combine }
+        Self { origin, windows }
     }
 
+    /// The monomial's image, as its entries in the tables combined.
     #[inline]
-    pub fn image(&self, monomial: &[u64]) -> T {
+    pub fn fold(&self, monomial: &[u64], combine: impl Fn(&T, &T) -> T) -> T {
         let mut image = self.origin.clone();
         for window in &self.windows {
             let index = (monomial[window.word] >> window.shift) as usize & (window.table.len() - 1);
-            image = (self.combine)(&image, &window.table[index]);
+            image = combine(&image, &window.table[index]);
         }
         image
     }

@@ -2,11 +2,12 @@
 
 mod coefficient;
 pub mod dense;
+pub mod lacunary;
 mod layout;
 mod sparse;
 
 pub use coefficient::Coefficient;
-pub use layout::{Layout, MonomialMap, Span};
+pub use layout::{Layout, MonomialTables, Span};
 pub use sparse::Sparse;
 
 /// An exact Laurent polynomial, its terms by falling total degree and then lexicographically.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Layout, MonomialMap, Span};
+use super::{Layout, MonomialTables, Span};
 
 #[derive(Debug, Clone)]
 pub struct Sparse<C> {
@@ -60,6 +60,15 @@ impl<C> Sparse<C> {
         exponents.map(|e| (e, e)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
     }
 
+    /// The exponents of the least monomial that clears the negative ones.
+    pub fn negative_exponents(&self) -> Vec<i64> {
+        let depth = |(variable, span): (usize, &Span)| match span.low {
+            0.. => 0,
+            _ => -self.exponent_range(variable).0.min(0),
+        };
+        self.layout.spans().iter().enumerate().map(depth).collect()
+    }
+
     /// Appends a term, leaving the order to the caller.
     pub fn push(&mut self, monomial: &[u64], coefficient: C) {
         self.monomials.extend_from_slice(monomial);
@@ -72,16 +81,16 @@ impl<C> Sparse<C> {
     }
 
     /// The same monomials with other coefficients.
-    pub fn with_coefficients<D>(self, coefficients: Vec<D>) -> Sparse<D> {
+    pub fn with_coefficients<D>(&self, coefficients: Vec<D>) -> Sparse<D> {
         assert_eq!(coefficients.len(), self.len());
-        Sparse { layout: self.layout, monomials: self.monomials, coefficients }
+        Sparse { layout: self.layout.clone(), monomials: self.monomials.clone(), coefficients }
     }
 
     /// The terms' indices by falling total degree and then lexicographically.
     fn display_order(&self) -> Vec<(i64, u64, u32)> {
-        let degree = MonomialMap::new(&self.layout, self.len(), 0, |_, e| e, |a, b| a + b);
+        let degree = MonomialTables::new(&self.layout, self.len(), 0, |_, e| e, |a, b| a + b);
         let mut keys: Vec<_> = (self.monomials.par_chunks_exact(self.layout.words()).enumerate())
-            .map(|(term, monomial)| (degree.image(monomial), monomial[0], term as u32))
+            .map(|(term, monomial)| (degree.fold(monomial, |a, b| a + b), monomial[0], term as u32))
             .collect();
 
         let (words, packed) = (self.layout.words(), &self.monomials);

@@ -1,0 +1,156 @@
+//! Bounds on degrees and coefficient sizes, from which the final check bounds its error.
+//!
+//! A node is read as a quotient of integer polynomials with nothing cancelled. The bounds can
+//! grow exponentially with a program's length, so they are kept as logarithms.
+
+use std::ops::{Add, Mul};
+
+use crate::blackbox::{Node, NodeId, Program};
+use crate::poly::{Coefficient, Polynomial};
+
+/// A number that is not negative, by its binary logarithm.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub struct Magnitude(pub f64);
+
+impl Magnitude {
+    const ZERO: Self = Self(f64::NEG_INFINITY);
+
+    fn of(value: u64) -> Self {
+        Self((value as f64).log2())
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+}
+
+impl Add for Magnitude {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (larger, smaller) = (self.0.max(other.0), self.0.min(other.0));
+        if smaller == Self::ZERO.0 {
+            Self(larger)
+        } else {
+            Self(larger + (1.0 + (smaller - larger).exp2()).log2())
+        }
+    }
+}
+
+impl Mul<u64> for Magnitude {
+    type Output = Self;
+
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "logarithms add")]
+    fn mul(self, factor: u64) -> Self {
+        Self(self.0 + Self::of(factor).0)
+    }
+}
+
+/// For a numerator and a denominator, a bound on the *weight*: the total degree plus the bits in
+/// the sum of the coefficients' sizes. The weight of a product is at most the sum of the weights.
+#[derive(Debug, Clone, Copy)]
+pub struct Size {
+    pub numerator: Magnitude,
+    pub denominator: Magnitude,
+}
+
+impl Size {
+    /// A variable, or anything smaller.
+    const ONE: Self = Self { numerator: Magnitude(0.0), denominator: Magnitude::ZERO };
+
+    /// A bound on every output, and the weight of all that the program divides by.
+    pub fn of_program(program: &Program) -> (Self, Magnitude) {
+        let (mut sizes, mut poles) = (vec![Self::ONE; program.graph.len()], Magnitude::ZERO);
+        for &id in program.instructions() {
+            let of = |id: &NodeId| sizes[id.index()];
+            sizes[id.index()] = match program.graph.node(id) {
+                Node::Constant(number) => {
+                    let denominator =
+                        Magnitude::of(number.0.denom().bits() * u64::from(!number.0.is_integer()));
+                    poles = poles + denominator;
+                    Self { numerator: Magnitude::of(number.0.numer().bits()), denominator }
+                }
+                Node::Variable(_) => Self::ONE,
+                Node::Sum(terms) => Self::sum(terms.iter().map(of)),
+                Node::Product(factors) => Self::product(factors.iter().map(of)),
+                Node::Power(base, exponent) => of(base).power(*exponent),
+                Node::Inverse(divisor, _) => {
+                    poles = poles + of(divisor).numerator;
+                    of(divisor).inverse()
+                }
+                // The product of the rows' sums holds every term of the determinant.
+                Node::Determinant(entries) => {
+                    let rows = entries.chunks(entries.len().isqrt());
+                    Self::product(rows.map(|row| Self::sum(row.iter().map(of))))
+                }
+                Node::Polynomial(kept, arguments) => {
+                    let size = Self::of_polynomial(&kept.0, arguments.iter().map(of));
+                    poles = poles + size.denominator;
+                    size
+                }
+            };
+        }
+        (Self::largest(program.outputs().iter().map(|output| sizes[output.index()])), poles)
+    }
+
+    /// A result whose arguments are variables.
+    pub fn of_result(polynomial: &Polynomial) -> Self {
+        Self::of_polynomial(polynomial, std::iter::repeat(Self::ONE))
+    }
+
+    fn of_polynomial(polynomial: &Polynomial, arguments: impl Iterator<Item = Self>) -> Self {
+        let (mut numerator_bits, mut denominator_bits) = (64, 0);
+        for coefficient in polynomial.coefficients() {
+            if let Coefficient::Rational(value) = coefficient {
+                numerator_bits = value.numer().bits().max(numerator_bits);
+                denominator_bits += value.denom().bits() * u64::from(!value.is_integer());
+            }
+        }
+        let count_bits = u64::from(usize::BITS);
+        let numerator = Magnitude::of(numerator_bits + denominator_bits + count_bits);
+        let coefficients = Self { numerator, denominator: Magnitude::of(denominator_bits) };
+        let powers = arguments.zip(polynomial.layout().spans()).map(|(argument, span)| {
+            let either = argument.numerator.max(argument.denominator);
+            let (above, below) = (span.high.max(0) as u64, (-span.low).max(0) as u64);
+            let denominator = argument.denominator * above + argument.numerator * below;
+            Self { numerator: either * (above + below), denominator }
+        });
+        Self::product(powers.chain([coefficients]))
+    }
+
+    pub fn largest(sizes: impl IntoIterator<Item = Self>) -> Self {
+        sizes.into_iter().fold(Self::ONE, |a, b| Self {
+            numerator: a.numerator.max(b.numerator),
+            denominator: a.denominator.max(b.denominator),
+        })
+    }
+
+    pub fn sum(sizes: impl IntoIterator<Item = Self>) -> Self {
+        let mut count = 0u64;
+        let add = |a: Self, b: Self| Self {
+            numerator: (a.numerator + b.denominator).max(b.numerator + a.denominator),
+            denominator: a.denominator + b.denominator,
+        };
+        let sum = sizes.into_iter().inspect(|_| count += 1).fold(Self::ONE, add);
+        Self {
+            numerator: sum.numerator + Magnitude::of(u64::from(count.max(1).ilog2()) + 1),
+            ..sum
+        }
+    }
+
+    pub fn product(sizes: impl IntoIterator<Item = Self>) -> Self {
+        let multiply = |a: Self, b: Self| Self {
+            numerator: a.numerator + b.numerator,
+            denominator: a.denominator + b.denominator,
+        };
+        sizes.into_iter().reduce(multiply).unwrap_or(Self::ONE)
+    }
+
+    pub fn inverse(self) -> Self {
+        Self { numerator: self.denominator, denominator: self.numerator }
+    }
+
+    fn power(self, exponent: u64) -> Self {
+        Self { numerator: self.numerator * exponent, denominator: self.denominator * exponent }
+    }
+}

@@ -1,0 +1,104 @@
+//! Bounds on the exponents of a program that divides only by monomials.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use num_integer::Integer;
+
+use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program};
+use crate::monitor::Monitor;
+use crate::poly::Span;
+
+/// Each variable's span; one that is missing has only the exponent zero.
+type Spans = BTreeMap<usize, Span>;
+
+/// Spans that cover every output. `None` if the program divides by more than a monomial, or the
+/// bounds pass the limit on degrees.
+pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
+    let graph = &program.graph;
+    let mut known: Vec<Rc<Spans>> = vec![Rc::default(); graph.len()];
+    for &id in program.instructions() {
+        monitor.check();
+        let of = |id: &NodeId| &*known[id.index()];
+        let spans = match graph.node(id) {
+            Node::Constant(_) => continue,
+            Node::Variable(_) => Spans::from([(id.index(), Span::single(1))]),
+            Node::Sum(terms) => union(terms.iter().map(of)),
+            Node::Product(factors) => product(factors.iter().map(of))?,
+            Node::Power(base, exponent) => power(of(base), Span::single(*exponent as i64))?,
+            Node::Inverse(divisor, _) if of(divisor).values().all(|span| span.stride == 0) => {
+                power(of(divisor), Span::single(-1))?
+            }
+            Node::Inverse(..) => return None,
+            Node::Determinant(entries) => {
+                let size = entries.len().isqrt();
+                let along = |line_step, entry_step| {
+                    let line = |line: usize| {
+                        let entries = entries[line * line_step..].iter().step_by(entry_step);
+                        union(entries.take(size).filter(|&&entry| !graph.is_zero(entry)).map(of))
+                    };
+                    product((0..size).map(line).collect::<Vec<_>>().iter())
+                };
+                narrower(along(size, 1)?, &along(1, size)?)
+            }
+            Node::Polynomial(kept, arguments) => {
+                let powers = arguments.iter().zip(kept.0.layout().spans());
+                let powers = powers.map(|(argument, &exponents)| power(of(argument), exponents));
+                product(powers.collect::<Option<Vec<_>>>()?.iter())?
+            }
+        };
+        known[id.index()] = Rc::new(spans);
+    }
+    let all = union(program.outputs().iter().map(|output| &*known[output.index()]));
+    Some((0..program.variables().len()).map(|j| *all.get(&j).unwrap_or(&Span::ZERO)).collect())
+}
+
+fn within_limit(low: i128, high: i128, stride: i64) -> Option<Span> {
+    let stride = if low == high { 0 } else { stride };
+    let fits = low.abs().max(high.abs()) <= MAX_DEGREE.into();
+    fits.then_some(Span { low: low as i64, high: high as i64, stride })
+}
+
+fn union<'a>(all: impl Iterator<Item = &'a Spans>) -> Spans {
+    let (mut seen, mut count) = (BTreeMap::<usize, (Span, usize)>::new(), 0);
+    for spans in all {
+        count += 1;
+        for (&variable, &span) in spans {
+            let entry = seen.entry(variable).or_insert((span, 0));
+            *entry = (entry.0.union(span), entry.1 + 1);
+        }
+    }
+    let widened = |span: Span, uses| if uses < count { span.union(Span::ZERO) } else { span };
+    seen.into_iter().map(|(variable, (span, uses))| (variable, widened(span, uses))).collect()
+}
+
+fn product<'a>(all: impl Iterator<Item = &'a Spans>) -> Option<Spans> {
+    let mut total = Spans::new();
+    for (&variable, b) in all.flatten() {
+        let a = total.entry(variable).or_insert(Span::ZERO);
+        *a = within_limit(
+            (a.low + b.low).into(),
+            (a.high + b.high).into(),
+            a.stride.gcd(&b.stride),
+        )?;
+    }
+    Some(total)
+}
+
+/// The spans of `base^e` for every `e` in `exponents`.
+fn power(base: &Spans, exponents: Span) -> Option<Spans> {
+    let raised = |(&variable, span): (&usize, &Span)| {
+        let times = |bound: i64| [exponents.low, exponents.high].map(|e| e as i128 * bound as i128);
+        let ([a, b], [c, d]) = (times(span.low), times(span.high));
+        let stride = span.stride.gcd(&span.low.checked_mul(exponents.stride)?);
+        Some((variable, within_limit(a.min(b).min(c).min(d), a.max(b).max(c).max(d), stride)?))
+    };
+    base.iter().map(raised).collect()
+}
+
+fn narrower(mut a: Spans, b: &Spans) -> Spans {
+    for (variable, span) in &mut a {
+        *span = std::cmp::min_by_key(*span, b[variable], |span| span.high - span.low);
+    }
+    a
+}

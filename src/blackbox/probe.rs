@@ -1,0 +1,64 @@
+//! What an engine may ask of a box.
+
+use super::NodeId;
+use crate::field::Field;
+
+/// For each output, its value at each point.
+pub type Values<F> = Vec<Vec<<F as Field>::Elem>>;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ProbeError {
+    /// This node divides by zero at one of the points.
+    Pole(Option<NodeId>),
+}
+
+/// The points `first * ratio^i`, coordinate by coordinate.
+#[derive(Clone)]
+pub struct Progression<F: Field> {
+    pub first: Vec<F::Elem>,
+    pub ratio: Vec<F::Elem>,
+}
+
+impl<F: Field> Progression<F> {
+    pub fn point(&self, field: &F, index: usize) -> Vec<F::Elem> {
+        let coordinate = |(first, ratio)| field.mul(first, &field.power(ratio, index as u64));
+        self.first.iter().zip(&self.ratio).map(coordinate).collect()
+    }
+
+    /// The same progression without its first `count` points.
+    pub fn skipping(&self, field: &F, count: usize) -> Self {
+        Self { first: self.point(field, count), ratio: self.ratio.clone() }
+    }
+
+    /// The same progression with every point multiplied by `factors`.
+    pub fn scaled(&self, field: &F, factors: &[F::Elem]) -> Self {
+        let first = self.first.iter().zip(factors).map(|(a, b)| field.mul(a, b)).collect();
+        Self { first, ratio: self.ratio.clone() }
+    }
+}
+
+pub enum Points<'a, F: Field> {
+    Along(&'a Progression<F>),
+    /// For each variable, its value at each point.
+    Listed(&'a [Vec<F::Elem>]),
+}
+
+impl<F: Field> Points<'_, F> {
+    pub fn point(&self, field: &F, index: usize) -> Vec<F::Elem> {
+        match self {
+            Self::Along(progression) => progression.point(field, index),
+            Self::Listed(columns) => columns.iter().map(|column| column[index].clone()).collect(),
+        }
+    }
+}
+
+/// A box over one field.
+pub trait Probe<F: Field>: Sync {
+    fn output_count(&self) -> usize;
+
+    /// About how many multiplications one point costs.
+    fn cost(&self) -> f64;
+
+    /// The outputs at the first `count` points of a progression.
+    fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError>;
+}
