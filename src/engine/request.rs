@@ -90,6 +90,17 @@ pub enum EngineError {
     TooManyTerms { limit: u64 },
     #[error("the degree in {variable} is too large: the limit is 2^32")]
     DegreeTooLarge { variable: String },
+    #[error(
+        "cannot bring this to lowest terms: finding the common factor in {variable} needs a \
+         degree beyond the limit of {limit}"
+    )]
+    CommonFactorOutOfReach { variable: String, limit: usize },
+    #[error("a coefficient is too large: the limit is 2^26 bits")]
+    CoefficientTooLarge,
+    #[error("no result passed the check in {attempts} attempts; another seed may help")]
+    Unlucky { attempts: usize },
+    #[error("{0}")]
+    Kernel(&'static str),
     #[error("interrupted")]
     Interrupted,
 }

@@ -1,0 +1,166 @@
+//! The coefficients of monomials that are already known, as each further prime needs them.
+//!
+//! Both ways notice a term that is not among the monomials, and then report bad luck: the first
+//! prime divided its coefficient.
+
+use super::peel::buckets_for;
+use super::residual::{Residual, monomials_at};
+use super::throw::{Throw, size_near};
+use crate::blackbox::{Probe, Progression};
+use crate::engine::domain::Image;
+use crate::engine::run::{Attempt, Run, Setback};
+use crate::field::{FiniteField, slices};
+use crate::poly::dense::{Ring, Vandermonde};
+
+/// Up to this many terms, a Vandermonde system is cheaper than setting up throws.
+const FEW_TERMS: usize = 48;
+const MOST_THROWS: usize = 10;
+
+/// At t + 1 probes.
+pub fn by_vandermonde<F: FiniteField>(
+    run: &mut Run,
+    ring: &Ring<F>,
+    supports: &[Image<F>],
+    probe: &dyn Probe<F>,
+) -> Attempt<Vec<Vec<F::Elem>>> {
+    let (field, variables) = (&ring.field, supports.first().map_or(0, Image::<F>::variable_count));
+    let [first, ratio] = [(); 2].map(|()| field.random_units(&mut run.random, variables));
+    let points = Progression::<F> { first, ratio };
+    let longest = supports.iter().map(Image::<F>::len).max().unwrap_or(0);
+    let solve = |(support, sums): (&Image<F>, Vec<F::Elem>)| {
+        let solver = Vandermonde::new(ring, &monomials_at(field, support, &points.ratio))?;
+        let mut coefficients = monomials_at(field, support, &points.first);
+        slices::invert(field, &mut coefficients)?;
+        slices::multiply(field, &mut coefficients, &solver.solve_transposed(ring, &sums)?);
+        Some(coefficients)
+    };
+    let values = probe.along(&points, longest + 1)?;
+    supports.iter().zip(values).map(solve).collect::<Option<_>>().ok_or(Setback::Unlucky)
+}
+
+/// A bucket's unsolved terms: their sum, their number, and the exclusive or of their indices.
+#[derive(Clone)]
+struct Bucket<E> {
+    sum: E,
+    count: u32,
+    terms: u32,
+}
+
+struct Unknowns<F: FiniteField> {
+    /// For each throw, each term's bucket, and the buckets.
+    throws: Vec<(Vec<u32>, Vec<Bucket<F::Elem>>)>,
+    solved: Vec<Option<F::Elem>>,
+    left: usize,
+}
+
+impl<F: FiniteField> Unknowns<F> {
+    fn absorb(&mut self, field: &F, places: Vec<u32>, sums: Vec<F::Elem>) {
+        let mut buckets: Vec<_> =
+            sums.into_iter().map(|sum| Bucket { sum, count: 0, terms: 0 }).collect();
+        for ((&place, solved), term) in places.iter().zip(&self.solved).zip(0..) {
+            let bucket = &mut buckets[place as usize];
+            match solved {
+                Some(value) => bucket.sum = field.sub(&bucket.sum, value),
+                None => (bucket.count, bucket.terms) = (bucket.count + 1, bucket.terms ^ term),
+            }
+        }
+        let singles = (0..buckets.len()).filter(|&place| buckets[place].count == 1);
+        let mut open: std::collections::VecDeque<_> =
+            singles.map(|place| (self.throws.len(), place)).collect();
+        self.throws.push((places, buckets));
+        while let Some((throw, place)) = open.pop_front() {
+            let Bucket { sum: value, count: 1, terms: term } = self.throws[throw].1[place].clone()
+            else {
+                continue;
+            };
+            for (throw, (places, buckets)) in self.throws.iter_mut().enumerate() {
+                let place = places[term as usize] as usize;
+                let bucket = &mut buckets[place];
+                *bucket = Bucket {
+                    sum: field.sub(&bucket.sum, &value),
+                    count: bucket.count - 1,
+                    terms: bucket.terms ^ term,
+                };
+                if bucket.count == 1 {
+                    open.push_back((throw, place));
+                }
+            }
+            self.solved[term as usize] = Some(value);
+            self.left -= 1;
+        }
+    }
+
+    fn is_consistent(&self, field: &F) -> bool {
+        let mut buckets = self.throws.iter().flat_map(|throw| &throw.1);
+        buckets.all(|bucket| bucket.count > 0 || field.is_zero(&bucket.sum))
+    }
+}
+
+/// At about 1.4 t probes, and with almost no algebra. The supports share one layout.
+pub fn by_buckets<F: FiniteField>(
+    run: &mut Run,
+    ring: &Ring<F>,
+    supports: &[Image<F>],
+    probe: &dyn Probe<F>,
+) -> Attempt<Vec<Vec<F::Elem>>> {
+    if supports.iter().all(|support| support.len() <= FEW_TERMS) {
+        return by_vandermonde(run, ring, supports, probe);
+    }
+    let (field, layout) = (&ring.field, supports[0].layout());
+    let mut scale = field.random_units(&mut run.random, layout.spans().len());
+    let (all, variables): (Vec<_>, Vec<_>) =
+        ((0..supports.len()).collect(), (0..scale.len()).collect());
+    let unknowns = |support: &Image<F>| Unknowns::<F> {
+        throws: Vec::new(),
+        solved: vec![None; support.len()],
+        left: support.len(),
+    };
+    let mut outputs: Vec<_> = supports.iter().map(unknowns).collect();
+    for _ in 0..MOST_THROWS {
+        let left = outputs.iter().map(|output| output.left).max().unwrap_or(0);
+        let size = size_near(ring, buckets_for(left as f64), &mut run.random).filter(|_| left > 0);
+        let Some(size) = size else { break };
+        let throw = Throw::dense(ring, layout, &variables, 2 * left)
+            .unwrap_or_else(|| Throw::random(ring, layout, size, &mut run.random));
+        let sums = throw.probe(ring, probe, &scale, &all)?;
+        for ((output, support), sums) in outputs.iter_mut().zip(supports).zip(sums) {
+            output.absorb(
+                field,
+                support.monomials().map(|m| throw.bucket(m) as u32).collect(),
+                sums,
+            );
+        }
+    }
+    if !outputs.iter().all(|output| output.is_consistent(field)) {
+        return Err(Setback::Unlucky);
+    }
+    slices::invert(field, &mut scale).expect("the scale is made of units");
+    let (mut known, mut rest) = (Vec::new(), Vec::new());
+    for (output, support) in outputs.iter().zip(supports) {
+        let mut coefficients = monomials_at(field, support, &scale);
+        let mut unsolved = Image::<F>::new(layout.clone());
+        for ((coefficient, solved), monomial) in
+            coefficients.iter_mut().zip(&output.solved).zip(support.monomials())
+        {
+            *coefficient = field.mul(coefficient, solved.as_ref().unwrap_or(&field.zero()));
+            if solved.is_none() {
+                unsolved.push(monomial, field.zero());
+            }
+        }
+        known.push(support.with_coefficients(coefficients));
+        rest.push(unsolved);
+    }
+    if rest.iter().any(|unsolved| !unsolved.is_empty()) {
+        let rest =
+            by_vandermonde(run, ring, &rest, &Residual { ring, whole: probe, known: &known })?;
+        for ((known, output), rest) in known.iter_mut().zip(&outputs).zip(rest) {
+            let gaps = known
+                .coefficients_mut()
+                .iter_mut()
+                .zip(&output.solved)
+                .filter(|pair| pair.1.is_none());
+            gaps.zip(rest).for_each(|((gap, _), value)| *gap = value);
+        }
+    }
+    Ok(known.iter().map(|known| known.coefficients().to_vec()).collect())
+}

@@ -1,0 +1,53 @@
+//! A box less the terms that are already known.
+
+use crate::blackbox::{Probe, ProbeError, Progression, Values, monomial_values};
+use crate::engine::domain::Image;
+use crate::field::FiniteField;
+use crate::poly::dense::{ProductTree, Ring};
+
+pub struct Residual<'a, F: FiniteField> {
+    pub ring: &'a Ring<'a, F>,
+    pub whole: &'a dyn Probe<F>,
+    /// For each output.
+    pub known: &'a [Image<F>],
+}
+
+/// The value at `point` of each of the polynomial's monomials.
+pub fn monomials_at<F: FiniteField>(
+    field: &F,
+    image: &Image<F>,
+    point: &[F::Elem],
+) -> Vec<F::Elem> {
+    image.monomials().map(monomial_values(field, image.layout(), point, image.len())).collect()
+}
+
+impl<F: FiniteField> Probe<F> for Residual<'_, F> {
+    fn output_count(&self) -> usize {
+        self.whole.output_count()
+    }
+
+    fn cost(&self) -> f64 {
+        self.whole.cost()
+    }
+
+    fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError> {
+        let field = &self.ring.field;
+        let mut outputs = self.whole.along(points, count)?;
+        for (values, known) in outputs.iter_mut().zip(self.known) {
+            let mut weights = monomials_at(field, known, &points.first);
+            crate::field::slices::multiply(field, &mut weights, known.coefficients());
+            let ratios = monomials_at(field, known, &points.ratio);
+            // Trees no larger than the number of points keep the cost a term logarithmic in that.
+            let size = count.max(32);
+            for (ratios, weights) in ratios.chunks(size).zip(weights.chunks(size)) {
+                let sums =
+                    ProductTree::new(self.ring, ratios).power_sums(self.ring, weights, count);
+                values
+                    .iter_mut()
+                    .zip(&sums)
+                    .for_each(|(value, sum)| *value = field.sub(value, sum));
+            }
+        }
+        Ok(outputs)
+    }
+}

@@ -1,0 +1,144 @@
+//! Denominators from structure: what the program divides by are candidate factors, and their
+//! sections tell which of them survive, and how often.
+
+use super::survey::{SPARSE_POINTS, Section, Subject, Survey};
+use crate::blackbox::bounds::divisors;
+use crate::blackbox::{Evaluator, Graph, NodeId, Place, Program};
+use crate::engine::run::{Attempt, Run};
+use crate::field::FiniteField;
+use crate::poly::dense::Ring;
+use crate::poly::lacunary::Lacunary;
+
+/// A polynomial that no variable divides, by its section along each axis.
+pub type Shadow<F> = Vec<Lacunary<<F as crate::field::Field>::Elem>>;
+
+/// A factor's sections have at most this many terms, or it is not worth dividing out.
+const MOST_QUOTIENT_TERMS: usize = 1 << 16;
+
+pub fn is_constant<F: FiniteField>(shadow: &Shadow<F>) -> bool {
+    shadow.iter().all(|section| section.degree() == 0)
+}
+
+struct Candidate<F: FiniteField> {
+    node: NodeId,
+    shadow: Shadow<F>,
+}
+
+/// By falling degree: a large factor must be tried before a small one takes a part of it.
+pub struct Candidates<'a, F: FiniteField> {
+    ring: &'a Ring<'a, F>,
+    all: Vec<Candidate<F>>,
+}
+
+/// `node` over the monomial with these exponents.
+pub fn unshifted(
+    graph: &mut Graph,
+    program: &Program,
+    node: NodeId,
+    shifts: impl Iterator<Item = i64>,
+) -> Option<NodeId> {
+    let power = |(variable, shift): (NodeId, i64)| {
+        graph.power(variable, &(-shift).into(), Place::default()).ok()
+    };
+    let mut factors =
+        program.variable_nodes().into_iter().zip(shifts).map(power).collect::<Option<Vec<_>>>()?;
+    factors.push(node);
+    graph.product(factors).ok()
+}
+
+impl<'a, F: FiniteField> Candidates<'a, F> {
+    /// Surveys the program's divisors. One that is a quotient itself gives its numerator, if
+    /// earlier candidates make up its denominator.
+    pub fn find(
+        run: &mut Run,
+        ring: &'a Ring<F>,
+        survey: &mut Survey<F>,
+        program: &Program,
+        graph: &mut Graph,
+    ) -> Attempt<Self> {
+        let divisors = program.derive(program.graph.clone(), divisors(program));
+        let evaluator = Evaluator::new(&divisors, &ring.field, &mut run.random, run.monitor)?;
+        let subject = Subject::new(&divisors, &evaluator);
+        // A divisor far larger than the box itself is not worth the survey.
+        let most_points = (4 * survey.points_used).max(SPARSE_POINTS);
+        let mut axes = (0..program.variables().len())
+            .map(|axis| survey.sections_within(run, &subject, axis, most_points))
+            .collect::<Attempt<Vec<_>>>()?;
+        let mut candidates = Self { ring, all: Vec::new() };
+        for (index, &divisor) in divisors.outputs().iter().enumerate() {
+            run.monitor.check();
+            if let Some(sections) = axes.iter_mut().map(|axis| axis[index].take()).collect() {
+                candidates.add(graph, program, divisor, sections);
+            }
+        }
+        Ok(candidates)
+    }
+
+    fn add(
+        &mut self,
+        graph: &mut Graph,
+        program: &Program,
+        divisor: NodeId,
+        sections: Vec<Section<F>>,
+    ) -> Option<()> {
+        let mut denominator: Shadow<F> =
+            sections.iter().map(|section| section.denominator.clone()).collect();
+        let mut factors = self.divide_out(&mut denominator);
+        factors.push(unshifted(
+            graph,
+            program,
+            divisor,
+            sections.iter().map(|section| section.shift),
+        )?);
+        let shadow: Shadow<F> = sections.into_iter().map(|section| section.numerator).collect();
+        if is_constant::<F>(&denominator) && !is_constant::<F>(&shadow) {
+            let degree = |shadow: &Shadow<F>| shadow.iter().map(Lacunary::degree).sum::<u64>();
+            let position =
+                self.all.partition_point(|other| degree(&other.shadow) >= degree(&shadow));
+            self.all.insert(position, Candidate { node: graph.product(factors).ok()?, shadow });
+        }
+        Some(())
+    }
+
+    fn quotient(&self, dividend: &Shadow<F>, divisor: &Shadow<F>) -> Option<Shadow<F>> {
+        let pairs = || dividend.iter().zip(divisor);
+        pairs().all(|(a, b)| a.degree() >= b.degree()).then_some(())?;
+        pairs().map(|(a, b)| a.exact_quotient(self.ring, b, MOST_QUOTIENT_TERMS)).collect()
+    }
+
+    /// Divides by each candidate as often as it goes, and returns those, with repeats.
+    pub fn divide_out(&self, shadow: &mut Shadow<F>) -> Vec<NodeId> {
+        let mut factors = Vec::new();
+        for candidate in &self.all {
+            while let Some(quotient) = self.quotient(shadow, &candidate.shadow) {
+                *shadow = quotient;
+                factors.push(candidate.node);
+            }
+        }
+        factors
+    }
+
+    /// Candidates, with repeats, whose product is a multiple of the shadow's polynomial, and the
+    /// degree of that product in each variable.
+    pub fn multiple_of(&self, shadow: &Shadow<F>) -> Option<(Vec<NodeId>, Vec<u64>)> {
+        let (mut rest, mut factors, mut degrees) =
+            (shadow.clone(), Vec::new(), vec![0; shadow.len()]);
+        for candidate in self.all.iter().rev() {
+            loop {
+                let gcd = |(a, b): (&Lacunary<F::Elem>, _)| a.gcd(self.ring, b);
+                let common: Shadow<F> =
+                    rest.iter().zip(&candidate.shadow).map(gcd).collect::<Option<_>>()?;
+                if is_constant::<F>(&common) {
+                    break;
+                }
+                rest = self.quotient(&rest, &common)?;
+                factors.push(candidate.node);
+                degrees
+                    .iter_mut()
+                    .zip(&candidate.shadow)
+                    .for_each(|(sum, section)| *sum += section.degree());
+            }
+        }
+        is_constant::<F>(&rest).then_some((factors, degrees))
+    }
+}

@@ -1,0 +1,157 @@
+//! Many numbers known modulo a growing product of primes, and guesses at what they are.
+
+use num_bigint::BigUint;
+use num_rational::BigRational;
+use num_traits::One;
+use rayon::prelude::*;
+
+use crate::field::{Field, WordField, lift};
+use crate::monitor::Monitor;
+use crate::poly::Coefficient;
+
+/// How readily a residue is taken for an integer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    /// Whenever it looks like one. That is nearly always right, and the check tells when not.
+    Hasty,
+    /// Only when no fraction fits better. Fourier primes are all 1 modulo a large power of two,
+    /// which makes a fraction such as 1/2^30 look like an integer however many are used.
+    Thorough,
+}
+
+/// The unused bits that an integer must leave under each kind of care, and that a fraction must.
+const HASTY_MARGIN: u64 = 2;
+const THOROUGH_MARGIN: u64 = 64;
+const FRACTION_MARGIN: u64 = 12;
+
+pub struct Residues {
+    modulus: BigUint,
+    values: Values,
+    /// The number that last resisted; trying it first makes a failed guess cheap.
+    hardest: usize,
+    /// The bits of the largest numerator and denominator together in the last guess.
+    guessed_bits: u64,
+}
+
+enum Values {
+    /// Most results need only one prime, and then no long number is made.
+    Words(Vec<u64>),
+    Long(Vec<BigUint>),
+}
+
+impl Residues {
+    pub fn new(field: &WordField, values: Vec<u64>) -> Self {
+        Self {
+            modulus: field.prime().into(),
+            values: Values::Words(values),
+            hardest: 0,
+            guessed_bits: 0,
+        }
+    }
+
+    pub fn modulus_bits(&self) -> u64 {
+        self.modulus.bits()
+    }
+
+    /// Whether the last guess left so much of the modulus unused that more primes will not alter it.
+    pub fn has_settled(&self) -> bool {
+        self.modulus.bits() > 4 * self.guessed_bits + 4 * THOROUGH_MARGIN
+    }
+
+    /// Chinese remaindering with the same numbers modulo a new prime.
+    pub fn absorb(&mut self, field: &WordField, images: &[u64]) {
+        let mut values = match std::mem::replace(&mut self.values, Values::Words(Vec::new())) {
+            Values::Words(words) => words.into_iter().map(BigUint::from).collect(),
+            Values::Long(values) => values,
+        };
+        let inverse = field.signed_power(&field.natural(&self.modulus), -1);
+        values.par_iter_mut().zip(images).with_min_len(1024).for_each(|(value, image)| {
+            *value += &self.modulus * field.mul(&field.sub(image, &field.natural(value)), &inverse);
+        });
+        self.values = Values::Long(values);
+        self.modulus *= field.prime();
+    }
+
+    /// The simplest numbers with these residues, if all have one that leaves bits to spare.
+    pub fn guess(&mut self, care: Care, monitor: &Monitor) -> Option<Vec<Coefficient>> {
+        let count = match &self.values {
+            Values::Words(words) => words.len(),
+            Values::Long(values) => values.len(),
+        };
+        let mut guesser =
+            Guesser { modulus: &self.modulus, care, denominator: BigUint::one(), bits: 0 };
+        let prime = self.modulus.iter_u64_digits().next().unwrap_or(0);
+        let limit = if care == Care::Hasty { prime >> (HASTY_MARGIN + 1) } else { 1 << 16 };
+        let mut guess = |index: usize| match &self.values {
+            Values::Words(words) if words[index].min(prime - words[index]) < limit => {
+                let wrap = if words[index] < limit { 0 } else { prime };
+                Some(Coefficient::Small(words[index].wrapping_sub(wrap) as i64))
+            }
+            Values::Words(words) => guesser.number(&words[index].into()),
+            Values::Long(values) => {
+                monitor.check();
+                guesser.number(&values[index])
+            }
+        };
+        let mut numbers = Vec::with_capacity(count);
+        if count > 0 {
+            guess(self.hardest)?;
+        }
+        for index in 0..count {
+            self.hardest = index;
+            numbers.push(guess(index)?);
+        }
+        self.guessed_bits = guesser.bits;
+        Some(numbers)
+    }
+}
+
+struct Guesser<'a> {
+    modulus: &'a BigUint,
+    care: Care,
+    /// A common multiple of recent denominators. Scaled by it, most fractions are integers, which
+    /// are quicker to find and need half the bits.
+    denominator: BigUint,
+    bits: u64,
+}
+
+impl Guesser<'_> {
+    fn number(&mut self, residue: &BigUint) -> Option<Coefficient> {
+        let number = self.rational(residue)?;
+        self.bits = self.bits.max(number.numer().bits() + number.denom().bits());
+        Some(number.into())
+    }
+
+    fn rational(&mut self, residue: &BigUint) -> Option<BigRational> {
+        let modulus = self.modulus;
+        // Among many numbers some look small by chance, so the margin grows with the modulus.
+        let extra = ((modulus.bits() - 1) / 50 * 8).min(32);
+        let margin = if self.care == Care::Hasty { HASTY_MARGIN + extra } else { THOROUGH_MARGIN };
+        let plain = lift::small_integer(residue, modulus, margin);
+        if self.denominator.is_one() {
+            if let Some(integer) = plain {
+                return Some(integer.into());
+            }
+        } else {
+            let scaled =
+                lift::small_integer(&(residue * &self.denominator % modulus), modulus, margin);
+            match (plain, scaled) {
+                (Some(plain), Some(scaled)) if plain.bits() <= scaled.bits() => {
+                    return Some(plain.into());
+                }
+                (_, Some(scaled)) => {
+                    return Some(lift::reduced(scaled, self.denominator.clone().into()));
+                }
+                (Some(plain), None) => return Some(plain.into()),
+                (None, None) => {}
+            }
+        }
+        let fraction = lift::small_fraction(residue, modulus, FRACTION_MARGIN + extra)?;
+        let below = fraction.denom().magnitude();
+        self.denominator *= below / lift::gcd(&self.denominator, below);
+        if 2 * self.denominator.bits() > modulus.bits() {
+            self.denominator = below.clone();
+        }
+        Some(fraction)
+    }
+}

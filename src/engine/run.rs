@@ -1,0 +1,141 @@
+//! The state of one command: its options, its randomness and its accounts.
+
+use super::{Certainty, EngineError, Method, Options, Outcome};
+use crate::blackbox::{MAX_DEGREE, ProbeError, Program};
+use crate::field::Random;
+use crate::field::lanes::InstructionSet;
+use crate::field::primes::FourierPrimes;
+use crate::monitor::Monitor;
+use crate::poly::Polynomial;
+
+/// Bad luck has a chance of one in thousands, so this many failures in a row are no chance.
+const ATTEMPTS: usize = 8;
+
+/// Why an attempt ended without a result.
+#[derive(Debug)]
+pub enum Setback {
+    /// A random choice was bad, and others may do.
+    Unlucky,
+    Fatal(EngineError),
+}
+
+pub type Attempt<T> = Result<T, Setback>;
+
+impl From<EngineError> for Setback {
+    fn from(error: EngineError) -> Self {
+        Self::Fatal(error)
+    }
+}
+
+impl From<ProbeError> for Setback {
+    fn from(error: ProbeError) -> Self {
+        match error {
+            ProbeError::Pole(_) => Self::Unlucky,
+        }
+    }
+}
+
+pub struct Run<'a> {
+    pub options: &'a Options,
+    pub monitor: &'a Monitor,
+    pub random: Random,
+    pub primes: FourierPrimes,
+    /// The method to report.
+    pub method: Method,
+    pub certainty: Certainty,
+    /// Evaluations made by the final check, and the candidates it has judged.
+    pub checks: u64,
+    pub candidates: u64,
+}
+
+impl<'a> Run<'a> {
+    pub fn execute<T>(
+        program: &Program,
+        options: &'a Options,
+        monitor: &'a Monitor,
+        command: impl FnOnce(&mut Self) -> Result<T, EngineError>,
+    ) -> Result<Outcome<T>, EngineError> {
+        if let Some(refusal) = InstructionSet::refusal() {
+            return Err(EngineError::Kernel(refusal));
+        }
+        let mut run = Self {
+            options,
+            monitor,
+            random: Random::new(options.seed.unwrap_or_else(|| program.fingerprint())),
+            primes: FourierPrimes::default(),
+            method: options.method,
+            certainty: Certainty::ErrorBits(super::check::ERROR_BITS),
+            checks: 0,
+            candidates: 0,
+        };
+        let earlier_probes = monitor.progress().probes;
+        monitor.set_terms(0);
+        let value =
+            Monitor::catch(|| command(&mut run)).map_err(|_| EngineError::Interrupted)??;
+        let probes = monitor.progress().probes - earlier_probes;
+        Ok(Outcome {
+            value,
+            method: run.method,
+            probes,
+            checks: run.checks,
+            certainty: run.certainty,
+        })
+    }
+
+    pub fn retrying<T>(
+        &mut self,
+        attempt: impl Fn(&mut Self) -> Attempt<T>,
+    ) -> Result<T, EngineError> {
+        for _ in 0..ATTEMPTS {
+            match attempt(self) {
+                Ok(value) => return Ok(value),
+                Err(Setback::Fatal(error)) => return Err(error),
+                Err(Setback::Unlucky) => {}
+            }
+        }
+        Err(EngineError::Unlucky { attempts: ATTEMPTS })
+    }
+
+    /// Refuses once the outputs are known to have at least these many terms.
+    pub fn admit_terms(&self, counts: impl IntoIterator<Item = usize>) -> Result<(), EngineError> {
+        let mut total = 0;
+        for count in counts.into_iter().map(|count| count as u64) {
+            total += count;
+            if let Some(bound) = self.options.terms.filter(|&bound| count > bound) {
+                return Err(EngineError::TermBoundTooSmall { bound });
+            }
+        }
+        // A denominator of one does not count.
+        if total.saturating_sub(1) > self.options.max_terms {
+            return Err(EngineError::TooManyTerms { limit: self.options.max_terms });
+        }
+        Ok(())
+    }
+
+    /// Refuses a variable's degree if it is beyond the limit or the user's bound.
+    pub fn admit_degree(&self, variable: &str, degree: u64) -> Result<(), EngineError> {
+        let variable = variable.to_owned();
+        match self.options.degree {
+            Some(bound) if degree > bound => {
+                Err(EngineError::DegreeBoundTooSmall { bound, variable, degree })
+            }
+            _ if degree > MAX_DEGREE => Err(EngineError::DegreeTooLarge { variable }),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn admit_result(&self, program: &Program, result: &Polynomial) -> Result<(), EngineError> {
+        self.admit_terms([result.len()])?;
+        if result.len() as u64 > self.options.max_terms {
+            return Err(EngineError::TooManyTerms { limit: self.options.max_terms });
+        }
+        let spans = program.variables().iter().zip(result.layout().spans());
+        for (variable, (name, span)) in spans.enumerate() {
+            if self.admit_degree(name, span.high.max(-span.low) as u64).is_err() {
+                let (low, high) = result.exponent_range(variable);
+                self.admit_degree(name, high.max(-low) as u64)?;
+            }
+        }
+        Ok(())
+    }
+}

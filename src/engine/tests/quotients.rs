@@ -1,0 +1,123 @@
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Signed, Zero};
+
+use super::*;
+use crate::blackbox::NodeId;
+
+/// Random polynomials with these constant terms have no common factor.
+fn factor(boxes: &mut Boxes, terms: usize, variables: usize, degree: u64) -> Plain {
+    let constant = Plain::integer(1000 + boxes.random.below(1 << 20) as i64);
+    boxes.sparse(terms, variables, degree).plus(&constant)
+}
+
+/// Each result must be its expected quotient, with both sides scaled by one constant.
+fn assert_reduced(boxes: &Boxes, nodes: &[NodeId], expected: &[(Plain, Plain)]) {
+    let program = boxes.compile(nodes);
+    let outcome = rinterp(&program, &Options::default(), &Monitor::default()).unwrap();
+    assert_eq!(outcome.value.len(), expected.len());
+    for (found, (above, below)) in outcome.value.iter().zip(expected) {
+        let [top, bottom] = [&found.numerator, &found.denominator].map(|p| Plain::of(p, &program));
+        let first = |plain: &Plain| plain.0.values().next().unwrap().clone();
+        let scale = Plain::term(first(&bottom) / first(below), [0; 4]);
+        assert_eq!((&top, &bottom), (&above.times(&scale), &below.times(&scale)));
+        let coefficients = || top.0.values().chain(bottom.0.values());
+        assert!(coefficients().all(|c| c.is_integer()));
+        assert!(coefficients().fold(BigInt::zero(), |d, c| d.gcd(c.numer())).is_one());
+        assert!(found.denominator.coefficients()[0].to_rational().is_positive());
+    }
+}
+
+#[test]
+fn a_common_factor_hidden_in_expanded_sides_cancels() {
+    // The sizes make each of the three sides the sparsest in turn.
+    for (seed, [a, b, c]) in (0..36).zip([[2, 9, 9], [9, 2, 9], [9, 9, 2]].into_iter().cycle()) {
+        let mut boxes = Boxes::new(seed);
+        let variables = 1 + seed as usize % 4;
+        let [above, below, common] = [a, b, c].map(|terms| factor(&mut boxes, terms, variables, 4));
+        let [top, bottom] = [&above, &below].map(|side| boxes.spell(&side.times(&common)));
+        let node = boxes.quotient(top, bottom);
+        assert_reduced(&boxes, &[node], &[(above, below)]);
+    }
+}
+
+#[test]
+fn sums_of_fractions_with_poles_at_the_origin_are_combined() {
+    for seed in 0..30 {
+        let mut boxes = Boxes::new(seed);
+        let [a, b, c, d] = [(); 4].map(|()| factor(&mut boxes, 3, 3, 3));
+        let monomial = Plain::term(BigInt::one().into(), [2, 0, 0, 1]);
+        let origin = Plain::term(BigInt::one().into(), [0, 0, 0, 3])
+            .plus(&Plain::term(boxes.coefficient(), [1, 1, 0, 0]));
+        let [an, bn, cn, dn, mn, on] = [&a, &b, &c, &d, &monomial, &origin].map(|p| boxes.spell(p));
+        let squared = boxes.power(bn, 2);
+        let lower = boxes.graph.product(vec![dn, mn, on]).unwrap();
+        let parts = vec![boxes.quotient(an, squared), boxes.quotient(cn, lower)];
+        let sum = boxes.graph.sum(parts).unwrap();
+        let (reciprocal, cleared) =
+            (boxes.power(sum, -1), boxes.graph.product(vec![sum, bn]).unwrap());
+        let lower = d.times(&monomial).times(&origin);
+        let above = a.times(&lower).plus(&c.times(&b).times(&b));
+        let (once, twice) = (lower.times(&b), lower.times(&b).times(&b));
+        let expected = [(above.clone(), twice.clone()), (twice, above.clone()), (above, once)];
+        assert_reduced(&boxes, &[sum, reciprocal, cleared], &expected);
+    }
+}
+
+#[test]
+fn sparse_quotients_of_huge_degree_are_reduced() {
+    for seed in 0..10 {
+        let mut boxes = Boxes::new(seed);
+        let (above, below, common) = (
+            factor(&mut boxes, 4, 2, 1 << 30),
+            factor(&mut boxes, 3, 2, 9),
+            factor(&mut boxes, 2, 2, 5),
+        );
+        let (above, below) = if seed % 2 == 0 { (above, below) } else { (below, above) };
+        let [top, bottom, shared] =
+            [&above.times(&common), &below, &common].map(|p| boxes.spell(p));
+        let bottom = boxes.graph.product(vec![bottom, shared]).unwrap();
+        let node = boxes.quotient(top, bottom);
+        assert_reduced(&boxes, &[node], &[(above, below)]);
+    }
+}
+
+#[test]
+fn a_recurrence_whose_unreduced_degree_explodes_comes_back_small() {
+    // Lyness's map has period five.
+    let mut boxes = Boxes::new(0);
+    let [x, y] = [[1, 0, 0, 0], [0, 1, 0, 0]].map(|e| Plain::term(BigInt::one().into(), e));
+    let (mut a, mut b, one) = (boxes.spell(&x), boxes.spell(&y), boxes.graph.integer(1));
+    for _ in 0..202 {
+        let sum = boxes.graph.sum(vec![b, one]).unwrap();
+        (a, b) = (b, boxes.quotient(sum, a));
+    }
+    assert_reduced(&boxes, &[a], &[(y.plus(&Plain::integer(1)), x)]);
+}
+
+#[test]
+fn interp_refuses_a_true_quotient_and_all_refuse_a_division_by_zero() {
+    let (options, monitor) = (Options::default(), Monitor::default());
+    for (seed, degree) in (0..8).zip([3, 1 << 30].into_iter().cycle()) {
+        let mut boxes = Boxes::new(seed);
+        let (above, below) = (factor(&mut boxes, 3, 2, degree), factor(&mut boxes, 3, 2, 3));
+        let [top, bottom, square] = [&above, &below, &below.times(&below)].map(|p| boxes.spell(p));
+        let node = boxes.quotient(top, bottom);
+        let error = interp(&boxes.compile(&[node]), &options, &monitor).unwrap_err();
+        assert!(matches!(error, EngineError::NotPolynomial { .. }), "{error}");
+
+        let squared = boxes.power(bottom, 2);
+        let [zero, nothing] =
+            [boxes.graph.difference(squared, square).unwrap(), boxes.graph.integer(0)];
+        let node = boxes.quotient(nothing, zero);
+        let program = boxes.compile(&[node]);
+        let errors = [
+            interp(&program, &options, &monitor).err(),
+            rinterp(&program, &options, &monitor).err(),
+            zerotest(&program, &options, &monitor).err(),
+        ];
+        assert!(
+            errors.iter().all(|error| matches!(error, Some(EngineError::DivisionByZero(Some(_)))))
+        );
+    }
+}
