@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::tape::{self, Tape};
-use super::{Points, Probe, ProbeError, Program, Progression, Values, evaluate_at};
+use super::{Embedding, Points, Probe, ProbeError, Program, Progression, Values, evaluate_at};
 use crate::field::{FiniteField, Random};
 use crate::monitor::Monitor;
 
@@ -12,7 +12,7 @@ const TASK_COST: f64 = 1e7;
 
 pub struct Evaluator<'a, F: FiniteField> {
     program: &'a Program,
-    field: F,
+    embedding: Embedding<F>,
     monitor: &'a Monitor,
     /// `None` when an elimination is too long to record, and so is done point by point.
     tape: Option<Tape<F>>,
@@ -21,15 +21,19 @@ pub struct Evaluator<'a, F: FiniteField> {
 impl<'a, F: FiniteField> Evaluator<'a, F> {
     pub fn new(
         program: &'a Program,
-        field: &F,
+        embedding: &Embedding<F>,
         random: &mut Random,
         monitor: &'a Monitor,
     ) -> Result<Self, ProbeError> {
-        let trial_point = field.random_units(random, program.variables().len());
-        let tape = tape::record(program, field, trial_point, monitor)?;
-        let evaluator = Self { program, field: field.clone(), monitor, tape };
+        let trial_point = embedding.field.random_units(random, program.variables().len());
+        let tape = tape::record(program, embedding, trial_point, monitor)?;
+        let evaluator = Self { program, embedding: embedding.clone(), monitor, tape };
         evaluator.count(usize::from(program.eliminates()));
         Ok(evaluator)
+    }
+
+    pub fn program(&self) -> &'a Program {
+        self.program
     }
 
     fn count(&self, probes: usize) {
@@ -41,7 +45,7 @@ impl<'a, F: FiniteField> Evaluator<'a, F> {
     pub fn evaluate(&self, points: &Points<F>, count: usize) -> Result<Values<F>, ProbeError> {
         let block = self.tape.as_ref().map_or(1, Tape::block_length);
         let length = ((TASK_COST / self.cost()) as usize).max(1).next_multiple_of(block);
-        let zeros = |_| vec![self.field.zero(); count];
+        let zeros = |_| vec![self.embedding.field.zero(); count];
         let mut values: Values<F> = (0..self.output_count()).map(zeros).collect();
         let mut tasks: Vec<Vec<_>> = (0..count.div_ceil(length)).map(|_| Vec::new()).collect();
         for output in &mut values {
@@ -66,12 +70,14 @@ impl<'a, F: FiniteField> Evaluator<'a, F> {
         let count = parts.first().map_or(0, |part| part.len());
         self.count(count);
         let doubtful = match &self.tape {
-            Some(tape) => tape::run(&self.field, tape, points, first, &mut parts[..], self.monitor),
+            Some(tape) => {
+                tape::run(&self.embedding.field, tape, points, first, &mut parts[..], self.monitor)
+            }
             None => (0..count).collect(),
         };
         for index in doubtful {
-            let point = points.point(&self.field, first + index);
-            let values = evaluate_at(self.program, &self.field, &point, self.monitor)?;
+            let point = points.point(&self.embedding.field, first + index);
+            let values = evaluate_at(self.program, &self.embedding, &point, self.monitor)?;
             parts.iter_mut().zip(values).for_each(|(part, value)| part[index] = value);
         }
         Ok(())

@@ -12,7 +12,9 @@ use num_traits::{One, Pow, Signed, Zero};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::node::{Kept, Node, NodeId, Number, Place};
-use crate::poly::Polynomial;
+use crate::field::exact::{fraction_product, fraction_sum};
+use crate::field::ground::rational_root;
+use crate::poly::{Coefficient, Polynomial};
 
 pub const MAX_DEGREE: u64 = 1 << 32;
 pub const MAX_CONSTANT_BITS: u64 = 1 << 26;
@@ -115,6 +117,18 @@ impl Graph {
         self.intern(Node::Variable(name.into()))
     }
 
+    /// Only a compiled program's graph may hold this; before that, a generator is a name or a root.
+    pub fn generator(&mut self) -> NodeId {
+        self.intern(Node::Generator)
+    }
+
+    pub fn square_root(&mut self, value: BigRational, place: Place) -> Result<NodeId, BuildError> {
+        match rational_root(&value) {
+            Some(root) => self.constant(root),
+            None => Ok(self.intern(Node::SquareRoot(Number(Arc::new(value)), place))),
+        }
+    }
+
     fn constants(&self, ids: &[NodeId]) -> Option<Vec<BigRational>> {
         let all = ids.iter().all(|&id| self.as_constant(id).is_some());
         all.then(|| ids.iter().filter_map(|&id| self.as_constant(id).cloned()).collect())
@@ -203,6 +217,37 @@ impl Graph {
         }
     }
 
+    /// [`Graph::polynomial`] for a result whose coefficients may hold a generator.
+    pub fn algebraic_polynomial(
+        &mut self,
+        polynomial: Arc<Polynomial>,
+        generator: NodeId,
+        arguments: Vec<NodeId>,
+        place: Place,
+    ) -> Result<NodeId, BuildError> {
+        if !polynomial.coefficients().iter().any(|c| matches!(c, Coefficient::Algebraic(_))) {
+            return self.polynomial(polynomial, arguments, place);
+        }
+        let mut parts = Vec::new();
+        for (monomial, coefficient) in polynomial.monomials().zip(polynomial.coefficients()) {
+            for (power, value) in coefficient.coordinates().into_iter().enumerate() {
+                parts.resize_with(parts.len().max(power + 1), || {
+                    Polynomial::new(polynomial.layout().clone())
+                });
+                if !value.is_zero() {
+                    parts[power].push(monomial, value.into());
+                }
+            }
+        }
+        let mut terms = Vec::new();
+        for (power, part) in parts.into_iter().enumerate() {
+            let part = self.polynomial(Arc::new(part), arguments.clone(), place)?;
+            let power = self.power(generator, &power.into(), place)?;
+            terms.push(self.product(vec![power, part])?);
+        }
+        self.sum(terms)
+    }
+
     /// A result as a box, with one argument for each of its variables. Its negative exponents
     /// are divisions at `place`.
     pub fn polynomial(
@@ -217,7 +262,7 @@ impl Graph {
             let Some(coefficient) = polynomial.coefficients().first() else {
                 return Ok(self.integer(0));
             };
-            factors.push(self.constant(coefficient.to_rational())?);
+            factors.push(self.constant(coefficient.rational_part())?);
             for (&argument, exponent) in arguments.iter().zip(polynomial.exponents(0)) {
                 factors.push(self.power(argument, &exponent.into(), place)?);
             }
@@ -235,23 +280,15 @@ impl Graph {
     }
 }
 
-fn fraction_sum(a: BigRational, b: BigRational) -> BigRational {
-    if a.is_integer() && b.is_integer() { (a.numer() + b.numer()).into() } else { a + b }
-}
-
-fn fraction_product(a: BigRational, b: BigRational) -> BigRational {
-    if a.is_integer() && b.is_integer() { (a.numer() * b.numer()).into() } else { a * b }
-}
-
 /// Combines in a balanced tree, so that large operands meet only near the root.
 fn fold(
     mut values: Vec<BigRational>,
-    combine: fn(BigRational, BigRational) -> BigRational,
+    combine: fn(&BigRational, &BigRational) -> BigRational,
 ) -> Result<BigRational, BuildError> {
     if values.len() == 1 {
         return Ok(values.remove(0));
     }
     let upper = values.split_off(values.len() / 2);
-    let value = combine(fold(values, combine)?, fold(upper, combine)?);
+    let value = combine(&fold(values, combine)?, &fold(upper, combine)?);
     if bits(&value) > MAX_CONSTANT_BITS { Err(BuildError::ConstantTooLarge) } else { Ok(value) }
 }

@@ -14,5 +14,5 @@ pub use evaluator::Evaluator;
 pub use graph::{BuildError, Graph, MAX_CONSTANT_BITS, MAX_DEGREE};
 pub use node::{Node, NodeId, Place};
 pub use pointwise::{evaluate_at, monomial_values, polynomial_at};
-pub use probe::{Points, Probe, ProbeError, Progression, Values};
-pub use program::{Program, natural_order};
+pub use probe::{Embedding, Points, Probe, ProbeError, Progression, Values};
+pub use program::{ForeignRoot, Program, natural_order};

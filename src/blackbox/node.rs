@@ -41,7 +41,7 @@ impl Hash for Number {
     }
 }
 
-/// A result with no negative exponents. It may be huge, so it compares by address.
+/// A result with no negative exponents and no generator. It may be huge, so it compares by address.
 #[derive(Debug, Clone)]
 pub struct Kept(pub Arc<Polynomial>);
 
@@ -64,6 +64,10 @@ impl Hash for Kept {
 pub enum Node {
     Constant(Number),
     Variable(Arc<str>),
+    /// The square root of a number that is no square. Compiling resolves it in the field.
+    SquareRoot(Number, Place),
+    /// The generator of a compiled program's field.
+    Generator,
     Sum(Box<[NodeId]>),
     Product(Box<[NodeId]>),
     Power(NodeId, u64),
@@ -77,7 +81,7 @@ pub enum Node {
 impl Node {
     pub fn operands(&self) -> &[NodeId] {
         match self {
-            Self::Constant(_) | Self::Variable(_) => &[],
+            Self::Constant(_) | Self::Variable(_) | Self::SquareRoot(..) | Self::Generator => &[],
             Self::Power(base, _) | Self::Inverse(base, _) => std::slice::from_ref(base),
             Self::Sum(operands)
             | Self::Product(operands)
@@ -90,7 +94,9 @@ impl Node {
     pub fn map_operands(&self, map: impl Fn(NodeId) -> NodeId) -> Self {
         let all = |operands: &[NodeId]| operands.iter().map(|&operand| map(operand)).collect();
         match self {
-            Self::Constant(_) | Self::Variable(_) => self.clone(),
+            Self::Constant(_) | Self::Variable(_) | Self::SquareRoot(..) | Self::Generator => {
+                self.clone()
+            }
             Self::Sum(terms) => Self::Sum(all(terms)),
             Self::Product(factors) => Self::Product(all(factors)),
             Self::Power(base, exponent) => Self::Power(map(*base), *exponent),

@@ -4,18 +4,19 @@
 
 use rayon::prelude::*;
 
-use super::{Node, NodeId, ProbeError, Program};
-use crate::field::{Field, slices};
+use super::{Embedding, Node, NodeId, ProbeError, Program};
+use crate::field::Field;
+use crate::field::matrix::Echelon;
 use crate::monitor::Monitor;
 use crate::poly::{Coefficient, Layout, MonomialTables, Polynomial};
 
 pub fn evaluate_at<F: Field>(
     program: &Program,
-    field: &F,
+    embedding: &Embedding<F>,
     point: &[F::Elem],
     monitor: &Monitor,
 ) -> Result<Vec<F::Elem>, ProbeError> {
-    let mut values = point.to_vec();
+    let (field, mut values) = (&embedding.field, point.to_vec());
     values.resize(program.graph.len(), field.zero());
     for &id in program.instructions() {
         monitor.check();
@@ -23,6 +24,8 @@ pub fn evaluate_at<F: Field>(
         let operands = node.operands().iter().map(|operand| &values[operand.index()]);
         let value = match node {
             Node::Variable(_) => continue,
+            Node::SquareRoot(..) => unreachable!("compiling resolves roots"),
+            Node::Generator => Some(embedding.generator.clone()),
             Node::Constant(number) => field.fraction(&number.0),
             Node::Sum(_) => Some(operands.fold(field.zero(), |sum, term| field.add(&sum, term))),
             Node::Product(_) => Some(operands.fold(field.one(), |a, b| field.mul(&a, b))),
@@ -30,7 +33,7 @@ pub fn evaluate_at<F: Field>(
             Node::Inverse(divisor, _) => field.inverse(&values[divisor.index()]),
             Node::Determinant(_) => Some(determinant(field, operands.cloned().collect(), monitor)),
             Node::Polynomial(kept, _) => {
-                polynomial_at(&kept.0, field, &operands.cloned().collect::<Vec<_>>())
+                polynomial_at(&kept.0, embedding, &operands.cloned().collect::<Vec<_>>())
             }
         };
         values[id.index()] = value.ok_or(ProbeError::Pole(Some(id)))?;
@@ -39,27 +42,10 @@ pub fn evaluate_at<F: Field>(
 }
 
 fn determinant<F: Field>(field: &F, entries: Vec<F::Elem>, monitor: &Monitor) -> F::Elem {
-    let mut rows: Vec<_> = entries.chunks(entries.len().isqrt()).map(<[_]>::to_vec).collect();
-    let mut product = field.one();
-    for step in 0..rows.len() {
-        monitor.check();
-        let Some(found) = (step..rows.len()).find(|&row| !field.is_zero(&rows[row][step])) else {
-            return field.zero();
-        };
-        rows.swap(step, found);
-        let (above, below) = rows.split_at_mut(step + 1);
-        let pivots = &above[step][step..];
-        product = field.mul(&product, &pivots[0]);
-        if found != step {
-            product = field.neg(&product);
-        }
-        let scale = field.neg(&field.signed_power(&pivots[0], -1));
-        for row in below.iter_mut().filter(|row| !field.is_zero(&row[step])) {
-            let factor = field.mul(&row[step], &scale);
-            slices::add_multiple(field, &mut row[step..], &factor, pivots);
-        }
-    }
-    product
+    let size = entries.len().isqrt();
+    let echelon =
+        Echelon::new(field, entries.chunks(size).map(<[_]>::to_vec).collect(), size, monitor);
+    if echelon.rank() == size { echelon.scale } else { field.zero() }
 }
 
 /// The value of each monomial at `point`, whose coordinates with negative exponents are not zero.
@@ -75,17 +61,10 @@ pub fn monomial_values<F: Field>(
     move |monomial| tables.fold(monomial, |a, b| field.mul(a, b))
 }
 
-pub(super) fn coefficient_in<F: Field>(field: &F, coefficient: &Coefficient) -> Option<F::Elem> {
-    match coefficient {
-        Coefficient::Small(value) => Some(field.small(*value)),
-        Coefficient::Rational(value) => field.fraction(value),
-    }
-}
-
 /// `None` if the characteristic divides a denominator, or zero is raised to a negative power.
 pub fn polynomial_at<F: Field>(
     polynomial: &Polynomial,
-    field: &F,
+    Embedding { field, generator }: &Embedding<F>,
     point: &[F::Elem],
 ) -> Option<F::Elem> {
     const TERMS_A_TASK: usize = 1 << 14;
@@ -98,7 +77,7 @@ pub fn polynomial_at<F: Field>(
         let mut sum = field.start_sum(&field.zero());
         for (coefficient, term) in coefficients.iter().zip(task * TERMS_A_TASK..) {
             let monomial = value_of(polynomial.monomial(term));
-            field.add_product(&mut sum, &coefficient_in(field, coefficient)?, &monomial);
+            field.add_product(&mut sum, &coefficient.value(field, generator)?, &monomial);
         }
         Some(field.finish_sum(sum))
     };

@@ -12,6 +12,13 @@ pub enum ProbeError {
     Pole(Option<NodeId>),
 }
 
+/// A field to evaluate in, with the image in it of the generator of the user's field.
+#[derive(Clone)]
+pub struct Embedding<F: Field> {
+    pub field: F,
+    pub generator: F::Elem,
+}
+
 /// The points `first * ratio^i`, coordinate by coordinate.
 #[derive(Clone)]
 pub struct Progression<F: Field> {

@@ -6,12 +6,23 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
+use super::node::Number;
 use super::{Graph, Node, NodeId, Place};
+use crate::field::Ground;
+use crate::field::ground::{radicand_of, rational_root};
+
+/// The box holds a multiple of the square root of `radicand`, and its field does not.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ForeignRoot {
+    pub radicand: num_bigint::BigInt,
+    pub place: Place,
+}
 
 /// Node `j` is variable `j`, and the variables are in display order.
 #[derive(Debug, Clone)]
 pub struct Program {
     pub graph: Graph,
+    pub ground: Ground,
     outputs: Vec<NodeId>,
     /// The nodes that the outputs need, operands first.
     instructions: Vec<NodeId>,
@@ -24,10 +35,13 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn compile(source: &Graph, roots: &[NodeId]) -> Self {
+    /// Fails on a square root that is not in the field.
+    pub fn compile(source: &Graph, roots: &[NodeId], ground: &Ground) -> Result<Self, ForeignRoot> {
         let order = source.reachable(roots);
+        let is_generator = |name: &str| ground.generator_name() == Some(name);
+        let names = order.iter().filter_map(|&id| source.as_variable(id));
         let mut variables: Vec<String> =
-            order.iter().filter_map(|&id| source.as_variable(id)).map(String::from).collect();
+            names.filter(|name| !is_generator(name)).map(String::from).collect();
         variables.sort_by(|a, b| natural_order(a, b));
         let mut graph = Graph::default();
         for name in &variables {
@@ -36,6 +50,15 @@ impl Program {
         let (mut images, mut places) = (FxHashMap::default(), FxHashMap::default());
         for id in order {
             let image = match source.node(id).map_operands(|operand| images[&operand]) {
+                Node::Variable(name) if is_generator(&name) => graph.generator(),
+                Node::SquareRoot(square, place) => {
+                    let foreign = || ForeignRoot { radicand: radicand_of(&square.0), place };
+                    let multiple =
+                        ground.radicand().and_then(|own| rational_root(&(&*square.0 / own)));
+                    let multiple = Node::Constant(Number(multiple.ok_or_else(foreign)?.into()));
+                    let factors = [graph.intern(multiple), graph.generator()];
+                    graph.intern(Node::Product(factors.into()))
+                }
                 Node::Inverse(divisor, place) => {
                     let image = graph.intern(Node::Inverse(divisor, Place::default()));
                     places.entry(image).or_insert(place);
@@ -46,9 +69,18 @@ impl Program {
             images.insert(id, image);
         }
         let outputs: Vec<_> = roots.iter().map(|root| images[root]).collect();
-        let instructions = graph.reachable(&outputs);
-        let roots = outputs.iter().copied().collect();
-        Self { graph, outputs, instructions, roots, asks_the_box: true, variables, places }
+        let (instructions, roots) = (graph.reachable(&outputs), outputs.iter().copied().collect());
+        let ground = ground.clone();
+        Ok(Self {
+            graph,
+            ground,
+            outputs,
+            instructions,
+            roots,
+            asks_the_box: true,
+            variables,
+            places,
+        })
     }
 
     /// A program in the same variables, whose `graph` has grown from this one's.
@@ -57,7 +89,8 @@ impl Program {
         let instructions = graph.reachable(&outputs);
         let is_root = |&id: &NodeId| self.roots.contains(&id) && graph.as_constant(id).is_none();
         let (roots, asks_the_box) = (self.roots.clone(), instructions.iter().any(is_root));
-        Self { graph, outputs, instructions, roots, asks_the_box, variables, places }
+        let ground = self.ground.clone();
+        Self { graph, ground, outputs, instructions, roots, asks_the_box, variables, places }
     }
 
     pub fn outputs(&self) -> &[NodeId] {
@@ -71,6 +104,10 @@ impl Program {
     /// Whether running this evaluates the user's box, and so counts as a probe.
     pub fn asks_the_box(&self) -> bool {
         self.asks_the_box
+    }
+
+    pub fn uses_generator(&self) -> bool {
+        self.instructions.iter().any(|&id| *self.graph.node(id) == Node::Generator)
     }
 
     pub fn eliminates(&self) -> bool {
@@ -94,7 +131,7 @@ impl Program {
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = SipHasher13::new();
         (0..self.graph.len() as u32).for_each(|id| self.graph.node(NodeId(id)).hash(&mut hasher));
-        self.outputs.hash(&mut hasher);
+        (&self.outputs, &self.ground).hash(&mut hasher);
         hasher.finish()
     }
 }

@@ -66,7 +66,11 @@ impl Graph {
         let zero = self.integer(0);
         let slope = |operand: &NodeId| *slopes.get(operand).unwrap_or(&zero);
         match self.node(id).clone() {
-            Node::Constant(_) | Node::Variable(_) | Node::Power(_, 0) => Ok(zero),
+            Node::Constant(_)
+            | Node::Variable(_)
+            | Node::SquareRoot(..)
+            | Node::Generator
+            | Node::Power(_, 0) => Ok(zero),
             Node::Sum(terms) => self.sum(terms.iter().map(slope).collect()),
             Node::Product(factors) => self.product_rule(&factors, slopes),
             Node::Power(base, exponent) => {
@@ -129,7 +133,7 @@ fn partial_derivative(polynomial: &Polynomial, variable: usize) -> Polynomial {
     for (monomial, coefficient) in polynomial.monomials().zip(polynomial.coefficients()) {
         let exponent = polynomial.layout().exponent(monomial, variable);
         if exponent != 0 {
-            partial.push(monomial, (coefficient.to_rational() * BigInt::from(exponent)).into());
+            partial.push(monomial, (coefficient.rational_part() * BigInt::from(exponent)).into());
         }
     }
     let mut lowered = vec![0; polynomial.variable_count()];

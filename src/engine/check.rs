@@ -1,70 +1,142 @@
-//! The final check: a result against its box, at random points modulo fresh random primes.
+//! The final check: a result against its box at random points, modulo fresh random primes in
+//! characteristic zero, and in a large extension over a finite field.
 //!
 //! If they differ, the difference has a numerator of some weight w (see `Size`). A random prime of
-//! b bits divides a chosen coefficient of it, or a random point below 2^(b-1) is a root, with a
-//! chance below w/2^(b-1). Drawing again at a pole at most doubles that.
+//! b bits divides a chosen coefficient of it, or a random point among 2^(b-1) is a root, with a
+//! chance below w/2^(b-1). Drawing again at a pole at most doubles that. Over Q(sqrt(d)) the prime
+//! must split, which half of them do, and divide a norm of twice the length.
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::ToPrimitive;
+use num_traits::Zero;
 
 use super::EngineError;
+use super::finite::choice::{Site, field_bits, probing_degree};
 use super::run::Run;
 use crate::blackbox::bounds::{Magnitude, Size};
-use crate::blackbox::{ProbeError, Program, evaluate_at, polynomial_at};
+use crate::blackbox::{Embedding, Node, ProbeError, Program, evaluate_at, polynomial_at};
+use crate::field::galois::{AnyField, with_field};
 use crate::field::primes::random_prime;
-use crate::field::{BigField, Field, WordField};
-use crate::poly::Polynomial;
+use crate::field::{Field, FiniteField, Ground};
+use crate::poly::{Polynomial, Quotient};
 
 /// A wrong result passes with a chance below 2 to the minus this.
 pub const ERROR_BITS: u32 = 64;
 
 const WORD_BITS: u64 = 63;
-/// With less evidence than this from a word-size prime, one large prime is the better buy.
-const LEAST_BITS_A_ROUND: f64 = 16.0;
+/// With less evidence than this from each round, a larger field is the better buy.
+const LEAST_BITS_A_ROUND: f64 = 8.0;
 
 /// A numerator and, unless it is one, a denominator.
 pub type Claim<'a> = (&'a Polynomial, Option<&'a Polynomial>);
 
-/// Random trials that are enough to tell an expression of some weight from zero.
-pub struct Trials {
-    prime_bits: u64,
+/// Each variable's coordinates over the prime field; in characteristic zero, one integer.
+pub type Point = Vec<Vec<BigUint>>;
+
+/// Random trials that are enough to tell the outputs from their claims. With no claims, the
+/// outputs are compared with zero.
+pub struct Trials<'a> {
+    program: &'a Program,
+    claims: &'a [Claim<'a>],
+    /// The bits of each prime, or the degree of the extension.
+    size: u64,
     pub rounds: u32,
     bits_a_round: f64,
 }
 
-impl Trials {
-    pub fn new(weight: Magnitude, error_bits: f64) -> Self {
-        let lost = weight.0.max(0.0) + 2.0;
-        let word_is_enough = WORD_BITS as f64 - lost >= LEAST_BITS_A_ROUND;
-        let prime_bits = if word_is_enough { WORD_BITS } else { (lost + error_bits) as u64 + 1 };
-        let bits_a_round = prime_bits as f64 - lost;
-        Self { prime_bits, rounds: (error_bits / bits_a_round).ceil() as u32, bits_a_round }
+impl<'a> Trials<'a> {
+    pub fn new(program: &'a Program, claims: &'a [Claim<'a>], error_bits: f64) -> Self {
+        let slack = if program.ground.radicand().is_some() { 4.0 } else { 2.0 };
+        let lost = weight(program, claims).0.max(0.0) + slack;
+        let (size, bits) = match &program.ground {
+            Ground::Finite(galois) => {
+                let (step, bits) =
+                    (probing_degree(galois), |degree| field_bits(&galois.prime, degree));
+                let is_enough = |&degree: &usize| bits(degree) as f64 - lost >= LEAST_BITS_A_ROUND;
+                let degree = (step..).step_by(step).find(is_enough).unwrap_or(step);
+                (degree as u64, bits(degree))
+            }
+            _ if WORD_BITS as f64 - lost >= LEAST_BITS_A_ROUND => (WORD_BITS, WORD_BITS),
+            _ => [(lost + error_bits) as u64 + 1; 2].into(),
+        };
+        let bits_a_round = bits as f64 - lost;
+        Self {
+            program,
+            claims,
+            size,
+            rounds: (error_bits / bits_a_round).ceil() as u32,
+            bits_a_round,
+        }
     }
 
     pub fn error_bits(&self) -> u32 {
         (self.bits_a_round * f64::from(self.rounds)) as u32
     }
 
-    pub fn random_point(&self, run: &mut Run, program: &Program) -> Vec<BigInt> {
-        let coordinate = |_| (run.random.bits(self.prime_bits - 1) + 1u32).into();
-        program.variables().iter().map(coordinate).collect()
+    /// A field for one trial.
+    pub fn site(&self, run: &mut Run) -> Site {
+        if let Ground::Finite(galois) = &self.program.ground {
+            return run.extension(galois, self.size as usize);
+        }
+        loop {
+            let monitor = run.monitor;
+            let field =
+                AnyField::prime(&random_prime(&mut run.random, self.size, || monitor.check()));
+            let generator = with_field!(&field, field => match self.program.ground.radicand() {
+                None => Some(Vec::new()),
+                Some(radicand) => {
+                    let root = field.square_root(&field.integer(radicand), &mut run.random);
+                    root.map(|root| field.coordinates(&root))
+                }
+            });
+            if let Some(generator) = generator {
+                return Site { field, generator };
+            }
+        }
     }
 
-    /// The first output that differs from its claim at `point`, modulo a fresh prime. With no
-    /// claims, the outputs are compared with zero.
+    fn random_point(&self, run: &mut Run) -> Point {
+        let coordinates = |_| match &self.program.ground {
+            Ground::Finite(galois) => {
+                (0..self.size).map(|_| run.random.below_big(&galois.prime)).collect()
+            }
+            _ => vec![run.random.bits(self.size - 1) + 1u32],
+        };
+        self.program.variables().iter().map(coordinates).collect()
+    }
+
+    /// The first output that differs from its claim at `point`.
     pub fn first_difference(
         &self,
-        run: &mut Run,
-        program: &Program,
-        claims: &[Claim],
-        point: &[BigInt],
+        run: &Run,
+        site: &Site,
+        point: &Point,
     ) -> Result<Option<usize>, ProbeError> {
-        let monitor = run.monitor;
-        let prime: BigUint = random_prime(&mut run.random, self.prime_bits, || monitor.check());
-        match prime.to_u64().filter(|&word| word < WordField::LIMIT) {
-            Some(word) => first_difference(run, &WordField::new(word), program, claims, point),
-            None => first_difference(run, &BigField::new(prime), program, claims, point),
+        with_field!(&site.field, field => {
+            let point: Vec<_> = point.iter().map(|coordinates| field.element(coordinates)).collect();
+            self.compare(run, &site.embedding(field), &point)
+        })
+    }
+
+    fn compare<F: Field>(
+        &self,
+        run: &Run,
+        embedding: &Embedding<F>,
+        point: &[F::Elem],
+    ) -> Result<Option<usize>, ProbeError> {
+        let field = &embedding.field;
+        let values = evaluate_at(self.program, embedding, point, run.monitor)?;
+        let claimed = |&(numerator, denominator): &Claim| {
+            let below =
+                denominator.map_or(Some(field.one()), |p| polynomial_at(p, embedding, point))?;
+            field.divide(&polynomial_at(numerator, embedding, point)?, &below)
+        };
+        for (output, value) in values.iter().enumerate() {
+            let expected = self.claims.get(output).map_or(Some(field.zero()), claimed);
+            if *value != expected.ok_or(ProbeError::Pole(None))? {
+                return Ok(Some(output));
+            }
         }
+        Ok(None)
     }
 
     /// One round: a random point that is no pole, and the first output that differs there.
@@ -72,52 +144,29 @@ impl Trials {
     pub fn round(
         &self,
         run: &mut Run,
-        program: &Program,
-        claims: &[Claim],
         count: fn(&mut Run),
-    ) -> Result<(Vec<BigInt>, Option<usize>), EngineError> {
+    ) -> Result<(Point, Option<usize>), EngineError> {
         let mut pole = None;
         // So many poles in a row are as unlikely as a wrong result that passes.
         for _ in 0..self.rounds.max(2) {
-            let point = self.random_point(run, program);
+            let (site, point) = (self.site(run), self.random_point(run));
             count(run);
-            match self.first_difference(run, program, claims, &point) {
+            match self.first_difference(run, &site, &point) {
                 Ok(difference) => return Ok((point, difference)),
                 Err(ProbeError::Pole(node)) => pole = node,
             }
         }
-        Err(EngineError::DivisionByZero(pole.and_then(|node| program.place(node))))
+        Err(EngineError::DivisionByZero(pole.and_then(|node| self.program.place(node))))
     }
-}
-
-fn first_difference<F: Field>(
-    run: &Run,
-    field: &F,
-    program: &Program,
-    claims: &[Claim],
-    point: &[BigInt],
-) -> Result<Option<usize>, ProbeError> {
-    let point: Vec<_> = point.iter().map(|coordinate| field.integer(coordinate)).collect();
-    let values = evaluate_at(program, field, &point, run.monitor)?;
-    let claimed = |&(numerator, denominator): &Claim| {
-        let below = denominator.map_or(Some(field.one()), |p| polynomial_at(p, field, &point))?;
-        field.divide(&polynomial_at(numerator, field, &point)?, &below)
-    };
-    for (output, value) in values.iter().enumerate() {
-        let expected = claims.get(output).map_or(Some(field.zero()), claimed);
-        if *value != expected.ok_or(ProbeError::Pole(None))? {
-            return Ok(Some(output));
-        }
-    }
-    Ok(None)
 }
 
 /// The weight of the difference between the outputs and the claims, and of all the poles.
-pub fn weight(program: &Program, claims: &[Claim]) -> Magnitude {
+fn weight(program: &Program, claims: &[Claim]) -> Magnitude {
     let (outputs, mut poles) = Size::of_program(program);
     let size = |&(numerator, denominator): &Claim| {
-        let below = denominator.map(|denominator| Size::of_result(denominator).inverse());
-        let size = Size::product(below.into_iter().chain([Size::of_result(numerator)]));
+        let of = |polynomial| Size::of_result(polynomial, &program.ground);
+        let size =
+            Size::product(denominator.map(|p| of(p).inverse()).into_iter().chain([of(numerator)]));
         poles = poles + size.denominator;
         size
     };
@@ -128,30 +177,63 @@ pub fn count_probe(run: &mut Run) {
     run.monitor.add_probes(1);
 }
 
+/// Fails if a constant divides by the characteristic.
+pub fn admit_constants(program: &Program) -> Result<(), EngineError> {
+    let Ground::Finite(galois) = &program.ground else { return Ok(()) };
+    let prime = BigInt::from(galois.prime.clone());
+    let vanishes = |below: &BigInt| (below % &prime).is_zero();
+    let divides_by_prime = |&id: &_| match program.graph.node(id) {
+        Node::Constant(number) => vanishes(number.0.denom()),
+        Node::Polynomial(kept, _) => {
+            kept.0.coefficients().iter().any(|c| vanishes(c.rational_part().denom()))
+        }
+        _ => false,
+    };
+    if program.instructions().iter().any(divides_by_prime) {
+        return Err(EngineError::DivisionByCharacteristic { prime: galois.prime.clone() });
+    }
+    Ok(())
+}
+
 /// Fails if the program divides by something that is identically zero.
 pub fn admit_divisions(run: &mut Run, program: &Program) -> Result<(), EngineError> {
     if program.outputs().iter().any(|&output| program.graph.divides(output)) {
-        Trials::new(weight(program, &[]), ERROR_BITS.into()).round(
-            run,
-            program,
-            &[],
-            count_probe,
-        )?;
+        Trials::new(program, &[], ERROR_BITS.into()).round(run, count_probe)?;
     }
     Ok(())
 }
 
 /// Whether each output equals its claim.
-pub fn confirm(run: &mut Run, program: &Program, claims: &[Claim]) -> Result<bool, EngineError> {
+fn confirm(run: &mut Run, program: &Program, claims: &[Claim]) -> Result<bool, EngineError> {
     run.monitor.set_stage("checking");
     // The k-th candidate gets 1/(k + 1)^2 of the allowed error, so all together stay within it.
     run.candidates += 1;
     let error_bits = f64::from(ERROR_BITS) + 2.0 * (run.candidates as f64 + 1.0).log2();
-    let trials = Trials::new(weight(program, claims), error_bits);
+    let trials = Trials::new(program, claims, error_bits);
     for _ in 0..trials.rounds {
-        if trials.round(run, program, claims, |run| run.checks += 1)?.1.is_some() {
+        if trials.round(run, |run| run.checks += 1)?.1.is_some() {
             return Ok(false);
         }
     }
     Ok(true)
+}
+
+pub fn confirm_polynomials(
+    run: &mut Run,
+    program: &Program,
+    guess: &[Polynomial],
+) -> Result<bool, EngineError> {
+    confirm(run, program, &guess.iter().map(|polynomial| (polynomial, None)).collect::<Vec<_>>())
+}
+
+pub fn confirm_quotients(
+    run: &mut Run,
+    program: &Program,
+    guess: &[Quotient],
+) -> Result<bool, EngineError> {
+    confirm(
+        run,
+        program,
+        &guess.iter().map(|q| (&q.numerator, Some(&q.denominator))).collect::<Vec<_>>(),
+    )
 }

@@ -2,12 +2,42 @@
 //! probe in, and a way back from them.
 
 use super::run::{Attempt, Run};
+use crate::blackbox::{Embedding, Evaluator, Program};
 use crate::field::{Field, FiniteField};
+use crate::monitor::Monitor;
 use crate::poly::dense::Ring;
-use crate::poly::{Polynomial, Quotient, Sparse};
+use crate::poly::{Coefficient, Polynomial, Quotient, Sparse};
 
 /// A polynomial's image over a probing field.
 pub type Image<F> = Sparse<<F as Field>::Elem>;
+
+/// A field to probe in: its polynomials, and how the user's constants lie in it.
+pub struct Probing<'m, F: FiniteField> {
+    ring: Ring<'m, F>,
+    pub embedding: Embedding<F>,
+}
+
+impl<'m, F: FiniteField> Probing<'m, F> {
+    pub fn new(embedding: Embedding<F>, monitor: &'m Monitor) -> Self {
+        Self { ring: Ring::new(embedding.field.clone(), monitor), embedding }
+    }
+
+    pub fn evaluator<'a>(
+        &'a self,
+        run: &mut Run,
+        program: &'a Program,
+    ) -> Attempt<Evaluator<'a, F>> {
+        Ok(Evaluator::new(program, &self.embedding, &mut run.random, self.monitor)?)
+    }
+}
+
+impl<'m, F: FiniteField> std::ops::Deref for Probing<'m, F> {
+    type Target = Ring<'m, F>;
+
+    fn deref(&self) -> &Ring<'m, F> {
+        &self.ring
+    }
+}
 
 /// The polynomials that are being lifted.
 pub trait Target<F: FiniteField> {
@@ -17,7 +47,7 @@ pub trait Target<F: FiniteField> {
     fn resample(
         &self,
         run: &mut Run,
-        ring: &Ring<F>,
+        ring: &Probing<F>,
         images: &[Image<F>],
     ) -> Attempt<Vec<Vec<F::Elem>>>;
 
@@ -29,17 +59,37 @@ pub trait Domain {
     type Field: FiniteField;
 
     /// A field in which to find the terms.
-    fn probing_ring<'m>(&self, run: &mut Run<'m>) -> Ring<'m, Self::Field>;
+    fn probing<'m>(&self, run: &mut Run<'m>) -> Probing<'m, Self::Field>;
 
     /// From sorted images over `ring` to the exact polynomials.
     fn lift<T: Target<Self::Field>>(
         &self,
         run: &mut Run,
-        ring: &Ring<Self::Field>,
+        ring: &Probing<Self::Field>,
         images: Vec<Image<Self::Field>>,
         target: &T,
     ) -> Attempt<T::Accepted>;
 
     /// Scales both sides to the form in which a quotient is shown.
     fn normalize(&self, quotient: &mut Quotient);
+}
+
+/// Divides both sides by the denominator's leading coefficient, in a field that holds them all.
+pub fn make_monic<F: Field>(
+    quotient: &mut Quotient,
+    embedding: &Embedding<F>,
+    read: impl Fn(&F::Elem) -> Coefficient,
+) {
+    let (Embedding { field, generator }, lead) =
+        (embedding, &quotient.denominator.coefficients()[0]);
+    if *lead == Coefficient::Small(1) {
+        return;
+    }
+    let value = |coefficient: &Coefficient| {
+        coefficient.value(field, generator).expect("it is in the field")
+    };
+    let scale = field.signed_power(&value(lead), -1);
+    for side in [&mut quotient.numerator, &mut quotient.denominator] {
+        side.coefficients_mut().iter_mut().for_each(|c| *c = read(&field.mul(&value(c), &scale)));
+    }
 }

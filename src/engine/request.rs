@@ -1,6 +1,7 @@
 //! What a command is asked, and what it answers.
 
 use crate::blackbox::Place;
+use crate::field::Ground;
 use crate::poly::Coefficient;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -8,12 +9,13 @@ pub enum Method {
     Auto,
     Peel,
     Prony,
+    Zippel,
     Lines,
     Random,
 }
 
 impl Method {
-    pub const FOR_INTERP: &[Self] = &[Self::Auto, Self::Peel, Self::Prony];
+    pub const FOR_INTERP: &[Self] = &[Self::Auto, Self::Peel, Self::Prony, Self::Zippel];
     pub const FOR_RINTERP: &[Self] = &[Self::Auto, Self::Lines];
     pub const FOR_ZEROTEST: &[Self] = &[Self::Auto, Self::Random];
 
@@ -22,6 +24,7 @@ impl Method {
             Self::Auto => "auto",
             Self::Peel => "peel",
             Self::Prony => "prony",
+            Self::Zippel => "zippel",
             Self::Lines => "lines",
             Self::Random => "random",
         }
@@ -69,17 +72,28 @@ pub struct Outcome<T> {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Verdict {
     Zero,
-    /// The box's output number `output` is not zero where its variables take these values.
-    NonZero {
-        output: usize,
-        witness: Vec<Coefficient>,
-    },
+    NonZero(Witness),
+}
+
+/// A point at which an output is not zero.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Witness {
+    pub output: usize,
+    pub point: Vec<Coefficient>,
+    /// The field that the point lies in, if the user's was too small to hold one.
+    pub extension: Option<Ground>,
+    /// The generator of the user's field, as an element of that extension.
+    pub generator: Option<Coefficient>,
 }
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum EngineError {
     #[error("division by an expression that is identically zero")]
     DivisionByZero(Option<Place>),
+    #[error("division by a multiple of {prime}, which is zero in this field")]
+    DivisionByCharacteristic { prime: num_bigint::BigUint },
+    #[error("method = {} cannot run here: {reason}", method.name())]
+    Unfit { method: Method, reason: String },
     #[error("this is not a polynomial: it has a denominator in {variable}; use rinterp")]
     NotPolynomial { variable: String },
     #[error("the bound terms = {bound} is too small: raise it or leave it out")]

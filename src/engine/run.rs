@@ -1,8 +1,12 @@
 //! The state of one command: its options, its randomness and its accounts.
 
+use rustc_hash::FxHashMap;
+
+use super::finite::choice::Site;
 use super::{Certainty, EngineError, Method, Options, Outcome};
 use crate::blackbox::{MAX_DEGREE, ProbeError, Program};
 use crate::field::Random;
+use crate::field::ground::Galois;
 use crate::field::lanes::InstructionSet;
 use crate::field::primes::FourierPrimes;
 use crate::monitor::Monitor;
@@ -36,7 +40,7 @@ impl From<ProbeError> for Setback {
 }
 
 pub struct Run<'a> {
-    pub options: &'a Options,
+    pub options: Options,
     pub monitor: &'a Monitor,
     pub random: Random,
     pub primes: FourierPrimes,
@@ -46,20 +50,23 @@ pub struct Run<'a> {
     /// Evaluations made by the final check, and the candidates it has judged.
     pub checks: u64,
     pub candidates: u64,
+    /// The extensions of the user's finite field that have been built, by degree.
+    extensions: FxHashMap<usize, Site>,
 }
 
 impl<'a> Run<'a> {
     pub fn execute<T>(
         program: &Program,
-        options: &'a Options,
+        options: &Options,
         monitor: &'a Monitor,
         command: impl FnOnce(&mut Self) -> Result<T, EngineError>,
     ) -> Result<Outcome<T>, EngineError> {
         if let Some(refusal) = InstructionSet::refusal() {
             return Err(EngineError::Kernel(refusal));
         }
+        super::check::admit_constants(program)?;
         let mut run = Self {
-            options,
+            options: options.clone(),
             monitor,
             random: Random::new(options.seed.unwrap_or_else(|| program.fingerprint())),
             primes: FourierPrimes::default(),
@@ -67,6 +74,7 @@ impl<'a> Run<'a> {
             certainty: Certainty::ErrorBits(super::check::ERROR_BITS),
             checks: 0,
             candidates: 0,
+            extensions: FxHashMap::default(),
         };
         let earlier_probes = monitor.progress().probes;
         monitor.set_terms(0);
@@ -80,6 +88,13 @@ impl<'a> Run<'a> {
             checks: run.checks,
             certainty: run.certainty,
         })
+    }
+
+    pub fn extension(&mut self, galois: &Galois, degree: usize) -> Site {
+        self.extensions
+            .entry(degree)
+            .or_insert_with(|| Site::fast(galois, degree, self.monitor))
+            .clone()
     }
 
     pub fn retrying<T>(

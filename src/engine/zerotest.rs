@@ -1,45 +1,132 @@
 //! The random zero test of Schwartz and Zippel. A value that is not zero modulo a prime is not
 //! zero, so a witness is certain.
 
-use num_bigint::BigInt;
+use std::sync::Arc;
 
-use super::check::{ERROR_BITS, Trials, count_probe, weight};
+use num_bigint::{BigInt, BigUint};
+
+use super::check::{ERROR_BITS, Point, Trials, count_probe};
+use super::finite::choice::{Site, constants_degree};
 use super::run::Run;
-use super::{Certainty, EngineError, Method, Verdict};
+use super::{Certainty, EngineError, Method, Verdict, Witness};
 use crate::blackbox::Program;
-use crate::field::primes::is_word_prime;
+use crate::field::Ground;
+use crate::field::ground::Galois;
+use crate::field::primes::first_primes;
+use crate::poly::Coefficient;
 
-/// Once the answer is known, this many points with short coordinates are tried as its witness.
+/// Once the answer is known, this many short points are tried as its witness, in each field.
 const SHORT_WITNESSES: u32 = 4;
 
 pub fn at_random(run: &mut Run, program: &Program) -> Result<Verdict, EngineError> {
     run.method = Method::Random;
     run.monitor.set_stage("probing");
-    let trials = Trials::new(weight(program, &[]), ERROR_BITS.into());
+    let trials = Trials::new(program, &[], ERROR_BITS.into());
+    let witness = find_witness(run, program, &trials)?;
+    run.certainty = if witness.is_some() {
+        Certainty::Proven
+    } else {
+        Certainty::ErrorBits(trials.error_bits())
+    };
+    Ok(witness.map_or(Verdict::Zero, Verdict::NonZero))
+}
+
+fn find_witness(
+    run: &mut Run,
+    program: &Program,
+    trials: &Trials,
+) -> Result<Option<Witness>, EngineError> {
     let variables = program.variables().len();
-    let witnessed = |run: &mut Run, point: Vec<BigInt>, output| {
-        run.certainty = Certainty::Proven;
-        Verdict::NonZero { output, witness: point.into_iter().map(Into::into).collect() }
+    let at_integers = |run: &mut Run, integers: Vec<u64>| {
+        let site = trials.site(run);
+        attempt(run, trials, &site, integers.into_iter().map(|n| vec![n.into()]).collect())
     };
-    let try_point = |run: &mut Run, point: Vec<BigInt>| {
-        count_probe(run);
-        let output = trials.first_difference(run, program, &[], &point).ok()??;
-        Some(witnessed(run, point, output))
-    };
-    let primes = (2..).filter(|&number| is_word_prime(number)).take(variables);
-    if let Some(verdict) = try_point(run, primes.map(BigInt::from).collect()) {
-        return Ok(verdict);
+    if !matches!(program.ground, Ground::Finite(_))
+        && let Some(witness) = at_integers(run, first_primes(variables))
+    {
+        return Ok(Some(witness));
     }
     for _ in 0..trials.rounds {
-        if let (point, Some(output)) = trials.round(run, program, &[], count_probe)? {
-            let shorter = (1..=SHORT_WITNESSES).find_map(|digits| {
-                let coordinate = |_| (run.random.below(10u64.pow(digits)) + 1).into();
-                let point = (0..variables).map(coordinate).collect();
-                try_point(run, point)
-            });
-            return Ok(shorter.unwrap_or_else(|| witnessed(run, point, output)));
+        let (point, Some(output)) = trials.round(run, count_probe)? else { continue };
+        if let Ground::Finite(galois) = &program.ground {
+            return Ok(Some(in_smallest_extension(run, program, galois, trials)));
+        }
+        let shorter = (1..=SHORT_WITNESSES).find_map(|digits| {
+            let integers =
+                (0..variables).map(|_| run.random.below(10u64.pow(digits)) + 1).collect();
+            at_integers(run, integers)
+        });
+        return Ok(shorter.or_else(|| Some(Witness::at(output, &point))));
+    }
+    Ok(None)
+}
+
+fn attempt(run: &mut Run, trials: &Trials, site: &Site, point: Point) -> Option<Witness> {
+    count_probe(run);
+    Some(Witness::at(trials.first_difference(run, site, &point).ok()??, &point))
+}
+
+/// For a box that is not zero. The chance of a witness grows with the field, so this ends.
+fn in_smallest_extension(
+    run: &mut Run,
+    program: &Program,
+    galois: &Galois,
+    trials: &Trials,
+) -> Witness {
+    let step = constants_degree(galois);
+    let mut degree = step;
+    loop {
+        let (site, modulus) = Site::named(galois, degree, run.monitor);
+        for _ in 0..2 * SHORT_WITNESSES {
+            let element = |_| (0..degree).map(|_| run.random.below_big(&galois.prime)).collect();
+            let point = program.variables().iter().map(element).collect();
+            if let Some(witness) = attempt(run, trials, &site, point) {
+                return if degree == step {
+                    witness
+                } else {
+                    witness.in_extension(program, &site, modulus)
+                };
+            }
+        }
+        degree += (degree / 2).next_multiple_of(step).max(step);
+    }
+}
+
+fn element(coordinates: &[BigUint]) -> Coefficient {
+    Coefficient::from_coordinates(
+        coordinates.iter().map(|c| BigInt::from(c.clone()).into()).collect(),
+    )
+}
+
+impl Witness {
+    pub(super) fn at(output: usize, point: &Point) -> Self {
+        Self {
+            output,
+            point: point.iter().map(|c| element(c)).collect(),
+            extension: None,
+            generator: None,
         }
     }
-    run.certainty = Certainty::ErrorBits(trials.error_bits());
-    Ok(Verdict::Zero)
+
+    /// Names the extension that the point lies in, with a generator whose name is free.
+    pub(super) fn in_extension(
+        self,
+        program: &Program,
+        site: &Site,
+        modulus: Vec<BigUint>,
+    ) -> Self {
+        let Ground::Finite(galois) = &program.ground else { return self };
+        let is_free = |name: &String| {
+            !program.variables().contains(name) && galois.generator.as_ref() != Some(name)
+        };
+        let names =
+            ["w", "g", "u"].map(String::from).into_iter().chain((1..).map(|n| format!("w{n}")));
+        let extension = Galois {
+            prime: galois.prime.clone(),
+            modulus,
+            generator: names.into_iter().find(is_free),
+        };
+        let generator = galois.generator.is_some().then(|| element(&site.generator));
+        Self { extension: Some(Ground::Finite(Arc::new(extension))), generator, ..self }
+    }
 }

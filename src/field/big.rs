@@ -72,6 +72,14 @@ impl FiniteField for BigField {
         (*self.0).clone()
     }
 
+    fn coordinates(&self, a: &BigUint) -> Vec<BigUint> {
+        vec![a.clone()]
+    }
+
+    fn element(&self, coordinates: &[BigUint]) -> BigUint {
+        coordinates.first().cloned().unwrap_or_default()
+    }
+
     fn random(&self, random: &mut Random) -> BigUint {
         random.below_big(&self.0)
     }

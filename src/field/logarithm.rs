@@ -1,11 +1,16 @@
-//! Discrete logarithms in bulk, by Pohlig and Hellman with a table for each digit.
+//! Discrete logarithms in bulk. Within the smooth part of the group they follow Pohlig and
+//! Hellman, with a table for each digit. A range beyond it takes Shanks's baby and giant steps.
+
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{FiniteField, Units, slices};
+use super::{FiniteField, Random, Units, slices};
 
 /// Small prime factors are gathered into digits up to this size, so the tables stay in cache.
 const DIGIT_LIMIT: u64 = 1 << 13;
+/// The most baby steps that are stored.
+const BABY_STEP_LIMIT: u64 = 1 << 18;
 
 struct Digit<F: FiniteField> {
     /// The product of the radices before this one.
@@ -17,21 +22,38 @@ struct Digit<F: FiniteField> {
     removers: Vec<F::Elem>,
 }
 
+enum Tables<F: FiniteField> {
+    Smooth(Vec<Digit<F>>),
+    /// The baby steps are taken only if a logarithm is asked for.
+    Steps {
+        range: u64,
+        stride: u64,
+        babies: OnceLock<FxHashMap<F::Elem, u32>>,
+    },
+}
+
 pub struct Logarithms<F: FiniteField> {
     field: F,
     base: F::Elem,
-    digits: Vec<Digit<F>>,
+    tables: Tables<F>,
 }
 
 impl<F: FiniteField> Logarithms<F> {
-    /// The largest range that [`Logarithms::new`] takes.
+    /// The largest range in which a logarithm costs only a few lookups.
     pub fn capacity(units: &Units<F>) -> u64 {
-        units.order()
+        units.order().max(BABY_STEP_LIMIT)
     }
 
-    /// Tables for the exponents `0..range`, sized for about `uses` logarithms.
-    pub fn new(units: &Units<F>, range: u64, uses: usize) -> Self {
+    /// Tables for the exponents `0..range`, sized for about `uses` logarithms. The field must be
+    /// much larger than the range.
+    pub fn new(units: &Units<F>, range: u64, uses: usize, random: &mut Random) -> Self {
         let field = units.field();
+        if range > units.order() {
+            let stride =
+                (range.isqrt() * (uses as u64).isqrt()).clamp(1, range.min(BABY_STEP_LIMIT));
+            let tables = Tables::Steps { range, stride, babies: OnceLock::new() };
+            return Self { field: field.clone(), base: field.random_unit(random), tables };
+        }
         let limit = (uses as u64).clamp(64, DIGIT_LIMIT);
         let (mut radices, mut order) = (Vec::<u64>::new(), 1);
         for &factor in units.factors() {
@@ -60,8 +82,8 @@ impl<F: FiniteField> Logarithms<F> {
             weight *= radix;
             digit
         };
-        let digits = radices.iter().map(digit).collect();
-        Self { field: field.clone(), base, digits }
+        let tables = Tables::Smooth(radices.iter().map(digit).collect());
+        Self { field: field.clone(), base, tables }
     }
 
     pub fn base(&self) -> &F::Elem {
@@ -69,10 +91,27 @@ impl<F: FiniteField> Logarithms<F> {
     }
 
     /// The logarithm of each value that is a power of the base. It may lie beyond the range.
-    pub fn of(&self, mut values: Vec<F::Elem>) -> Vec<Option<u64>> {
+    pub fn of(&self, values: Vec<F::Elem>) -> Vec<Option<u64>> {
+        let field = &self.field;
+        let (range, stride, babies) = match &self.tables {
+            Tables::Smooth(digits) => return self.by_digits(digits, values),
+            Tables::Steps { range, stride, babies } => (*range, *stride, babies),
+        };
+        let powers = || slices::progression(field, &field.one(), &self.base, stride as usize);
+        let babies = babies.get_or_init(|| powers().into_iter().zip(0..).collect());
+        let giant = field.signed_power(&self.base, -(stride as i64));
+        let logarithm = |value| {
+            let walk = std::iter::successors(Some(value), |value| Some(field.mul(value, &giant)));
+            let mut steps = (0..range).step_by(stride as usize).zip(walk);
+            steps.find_map(|(far, value)| Some(far + u64::from(*babies.get(&value)?)))
+        };
+        values.into_iter().map(logarithm).collect()
+    }
+
+    fn by_digits(&self, digits: &[Digit<F>], mut values: Vec<F::Elem>) -> Vec<Option<u64>> {
         let mut answers = vec![None; values.len()];
         let mut open: Vec<(usize, u64)> = (0..values.len()).map(|index| (index, 0)).collect();
-        for digit in &self.digits {
+        for digit in digits {
             let mut isolated = values.clone();
             slices::raise(&self.field, &mut isolated, digit.isolator);
             let mut kept = 0;

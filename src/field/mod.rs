@@ -1,9 +1,13 @@
 //! Fields. A field is a value, and its elements are plain data.
 
 mod big;
+pub mod exact;
+pub mod galois;
+pub mod ground;
 pub mod lanes;
 pub mod lift;
 mod logarithm;
+pub mod matrix;
 pub mod primes;
 mod random;
 pub mod slices;
@@ -19,10 +23,12 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 pub use big::BigField;
+pub use exact::ExactField;
+pub use ground::Ground;
 use lanes::{Kernel, Scalar};
 pub use logarithm::Logarithms;
 pub use random::Random;
-pub use units::Units;
+pub use units::{Units, smooth_factors};
 pub use word::WordField;
 
 pub trait Field: Clone + Send + Sync + 'static {
@@ -109,6 +115,11 @@ pub trait FiniteField: Field {
     /// A uniformly random element.
     fn random(&self, random: &mut Random) -> Self::Elem;
 
+    /// An element as a vector over the prime field, in a basis that starts with one.
+    fn coordinates(&self, a: &Self::Elem) -> Vec<BigUint>;
+    /// The element with these coordinates; those that are missing are zero.
+    fn element(&self, coordinates: &[BigUint]) -> Self::Elem;
+
     /// The degree over the prime field.
     fn degree(&self) -> usize {
         1
@@ -125,6 +136,27 @@ pub trait FiniteField: Field {
                 return element;
             }
         }
+    }
+
+    /// By Tonelli and Shanks, in odd characteristic. `None` unless `a` is the square of a unit.
+    fn square_root(&self, a: &Self::Elem, random: &mut Random) -> Option<Self::Elem> {
+        let (units, one) = (self.order() - 1u32, self.one());
+        let is_square = |a: &Self::Elem| self.big_power(a, &(&units >> 1)) == one;
+        is_square(a).then_some(())?;
+        let twos = units.trailing_zeros()?;
+        let odd = &units >> twos;
+        let other = std::iter::repeat_with(|| self.random_unit(random)).find(|b| !is_square(b))?;
+        // The root squared is `a` times the error, whose order halves with each step.
+        let mut root = self.big_power(a, &((&odd + 1u32) >> 1));
+        let (mut error, mut mender) = (self.big_power(a, &odd), self.big_power(&other, &odd));
+        for step in (1..twos).rev() {
+            let square = self.mul(&mender, &mender);
+            if self.big_power(&error, &(BigUint::from(1u32) << (step - 1))) != one {
+                (root, error) = (self.mul(&root, &mender), self.mul(&error, &square));
+            }
+            mender = square;
+        }
+        Some(root)
     }
 
     fn random_units(&self, random: &mut Random, count: usize) -> Vec<Self::Elem> {

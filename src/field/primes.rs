@@ -31,6 +31,10 @@ pub fn is_word_prime(number: u64) -> bool {
     BASES.iter().all(|base| passes(&ring, &modulus, base))
 }
 
+pub fn first_primes(count: usize) -> Vec<u64> {
+    (2..).filter(|&number| is_word_prime(number)).take(count).collect()
+}
+
 pub fn is_prime(number: &BigUint) -> bool {
     if let Some(word) = number.to_u64().filter(|&word| word < WordField::LIMIT) {
         return is_word_prime(word);
@@ -40,6 +44,49 @@ pub fn is_prime(number: &BigUint) -> bool {
     !(2..500u32).any(|divisor| (number % divisor).is_zero())
         && (0..RANDOM_BASES)
             .all(|_| passes(&ring, number, &(random.below_big(&(number - 2u32)) + 1u32)))
+}
+
+/// The distinct prime factors, by Pollard's rho. `None` if one is too large to find that way.
+pub fn distinct_factors(number: BigUint) -> Option<Vec<BigUint>> {
+    let (mut open, mut factors) = (vec![number], Vec::new());
+    while let Some(number) = open.pop() {
+        if is_prime(&number) {
+            factors.push(number);
+        } else if !number.is_one() {
+            let divisor = proper_divisor(&number)?;
+            open.extend([number / &divisor, divisor]);
+        }
+    }
+    factors.sort();
+    factors.dedup();
+    Some(factors)
+}
+
+fn proper_divisor(composite: &BigUint) -> Option<BigUint> {
+    const BATCH: u32 = 32;
+    if let Some(small) = (2..1u32 << 12).find(|divisor| (composite % divisor).is_zero()) {
+        return Some(small.into());
+    }
+    // About a second, whatever the length; that finds factors of some forty bits.
+    let steps = (1u32 << 28) / (composite.bits() as u32 + composite.bits().pow(2) as u32 / 512);
+    let ring = BigField::new(composite.clone());
+    'restart: for offset in 1..32 {
+        let (mut anchor, mut walker, mut product) = (ring.zero(), ring.zero(), ring.one());
+        for step in 1..steps {
+            walker = ring.add(&ring.mul(&walker, &walker), &ring.small(offset));
+            product = ring.mul(&product, &ring.sub(&walker, &anchor));
+            if step.is_power_of_two() {
+                anchor = walker.clone();
+            }
+            match (step % BATCH == 0).then(|| super::lift::gcd(&product, composite)) {
+                Some(divisor) if divisor == *composite => continue 'restart,
+                Some(divisor) if !divisor.is_one() => return Some(divisor),
+                _ => {}
+            }
+        }
+        break;
+    }
+    None
 }
 
 /// A uniformly random prime of exactly `bits` bits. `between_tries` may interrupt the search.

@@ -19,11 +19,24 @@ fn awkward<F: FiniteField>(field: &F, random: &mut Random) -> F::Elem {
 }
 
 fn check_axioms<F: FiniteField>(field: &F) {
-    let mut random = Random::new(1);
+    check_arithmetic(field, |random| awkward(field, random));
     assert!(field.is_zero(&field.integer(&field.characteristic().into())));
+    let mut random = Random::new(1);
+    for a in field.random_units(&mut random, 5) {
+        assert_eq!(field.big_power(&a, &field.order()), a);
+        assert_eq!(field.element(&field.coordinates(&a)), a);
+        if field.characteristic().bit(0) {
+            let root = field.square_root(&field.mul(&a, &a), &mut random).unwrap();
+            assert!(root == a || root == field.neg(&a));
+        }
+    }
+}
+
+fn check_arithmetic<F: Field>(field: &F, draw: impl Fn(&mut Random) -> F::Elem) {
+    let mut random = Random::new(1);
     assert_eq!(field.inverse(&field.zero()), None);
     for _ in 0..100 {
-        let [a, b, c] = [(); 3].map(|()| awkward(field, &mut random));
+        let [a, b, c] = [(); 3].map(|()| draw(&mut random));
         assert_eq!(field.add(&a, &b), field.add(&b, &a));
         assert_eq!(field.mul(&a, &b), field.mul(&b, &a));
         assert_eq!(field.add(&field.add(&a, &b), &c), field.add(&a, &field.add(&b, &c)));
@@ -35,7 +48,6 @@ fn check_axioms<F: FiniteField>(field: &F) {
         );
         let distributed = slices::dot(field, &[a.clone(), a.clone()], &[b.clone(), c.clone()]);
         assert_eq!(field.mul(&a, &field.add(&b, &c)), distributed);
-        assert_eq!(field.big_power(&a, &field.order()), a);
         if !field.is_zero(&a) {
             assert_eq!(field.inverse(&a).map(|inverse| field.mul(&inverse, &a)), Some(field.one()));
         }
@@ -53,7 +65,68 @@ const WORD_PRIMES: [u64; 8] =
 #[test]
 fn every_field_obeys_the_axioms() {
     WORD_PRIMES.iter().for_each(|&prime| check_axioms(&WordField::new(prime)));
-    check_axioms(&BigField::new((BigUint::from(1u32) << 255) - 19u32));
+    let large: BigUint = (BigUint::from(1u32) << 255) - 19u32;
+    check_axioms(&BigField::new(large.clone()));
+    check_axioms(&galois::TableField::new(3, 5));
+    let small =
+        [(2, 2), (2, 60), (2, 64), (2, 65), (2, 200), (3, 30), (5, 7), (251, 6), (65537, 4)];
+    let sizes = small.map(|(prime, degree)| (BigUint::from(prime as u32), degree));
+    for (prime, degree) in sizes.into_iter().chain([(large.clone(), 1), (large, 2)]) {
+        galois::with_field!(galois::AnyField::of_degree(&prime, degree), field => {
+            assert_eq!(field.order(), prime.pow(degree as u32));
+            check_axioms(&field);
+        });
+    }
+    for radicand in [None, Some(BigInt::from(-1)), Some(BigInt::from(5))] {
+        let field = ExactField::new(radicand.as_ref());
+        check_arithmetic(&field, |random| {
+            let mut part = || {
+                BigRational::new((random.below(19) as i64 - 9).into(), (random.below(6) + 1).into())
+            };
+            [part(), part() * BigInt::from(radicand.is_some())]
+        });
+    }
+}
+
+#[test]
+fn carryless_products_match_the_bitwise_definition() {
+    let mut random = Random::new(7);
+    for _ in 0..200 {
+        let (a, b) = (random.word(), random.word());
+        let plain =
+            (0..64).filter(|bit| b >> bit & 1 == 1).fold(0, |sum, bit| sum ^ u128::from(a) << bit);
+        assert_eq!(
+            [lanes::carryless::portable(a, b), lanes::carryless::fastest()(a, b)],
+            [plain; 2]
+        );
+    }
+}
+
+#[test]
+fn fields_are_named_as_the_user_would() {
+    let name = |size: i64, generator: Option<&str>, modulus: Option<&[i64]>| {
+        let modulus: Option<Vec<BigRational>> =
+            modulus.map(|m| m.iter().map(|&c| BigInt::from(c).into()).collect());
+        match Ground::finite(&size.into(), generator.map(String::from), modulus.as_deref()) {
+            Ok(ground) => ground.to_string(),
+            Err(error) => format!("{error:?}"),
+        }
+    };
+    assert_eq!(name(256, Some("a"), None), "GF(2^8, a, a^8 + a^4 + a^3 + a^2 + 1)");
+    assert_eq!(name(9, Some("a"), None), "GF(3^2, a, a^2 + a + 2)");
+    assert_eq!(name(7, Some("g"), None), "GF(7, g, g + 2)");
+    assert_eq!(name(49, Some("w"), Some(&[-1, -2, 2])), "GF(7^2, w, w^2 + 6*w + 3)");
+    assert_eq!(name(729, None, None), "GF(3^6)");
+    // The square of an irreducible quadratic has no root, and is still reducible.
+    assert_eq!(name(16, Some("a"), Some(&[1, 0, 1, 0, 1])), "Reducible(2)");
+    [-3, 0, 1, 6, 36].iter().for_each(|&size| assert_eq!(name(size, None, None), "NotPrimePower"));
+    let quadratic = |n: i64, d: i64| {
+        Ground::quadratic(&BigRational::new(n.into(), d.into())).map(|g| g.to_string()).ok()
+    };
+    assert_eq!(
+        [quadratic(-4, 1), quadratic(1, 8), quadratic(9, 4)],
+        [Some("Q(I)".into()), Some("Q(sqrt(2))".into()), None]
+    );
 }
 
 vectorized! {
@@ -156,12 +229,25 @@ fn logarithms_invert_powers() {
     let field = WordField::new(FourierPrimes::default().smooth(&mut random, |_| true));
     let units = Units::new(&field);
     for range in [1, 2, 1000, 1 << 33, Logarithms::capacity(&units)] {
-        let logarithms = Logarithms::new(&units, range, 500);
+        let logarithms = Logarithms::new(&units, range, 500, &mut random);
         let exponents: Vec<_> = (0..50).map(|_| Some(random.below(range))).collect();
         let powers = exponents.iter().flatten().map(|&e| field.power(logarithms.base(), e));
         assert_eq!(logarithms.of(powers.collect()), exponents);
     }
-    assert_eq!(Logarithms::new(&units, 1000, 1).of(vec![0, field.random(&mut random)]), [None; 2]);
+    assert_eq!(
+        Logarithms::new(&units, 1000, 1, &mut random).of(vec![0, field.random(&mut random)]),
+        [None; 2]
+    );
+}
+
+#[test]
+fn logarithms_are_found_where_the_group_is_not_smooth() {
+    let (field, mut random) = (WordField::new(4_611_686_018_427_377_339), Random::new(8));
+    let logarithms = Logarithms::new(&Units::new(&field), 1 << 30, 4, &mut random);
+    let exponents = [0, 1, 123_456_789, (1 << 30) - 1, 1 << 40];
+    let found =
+        logarithms.of(exponents.iter().map(|&e| field.power(logarithms.base(), e)).collect());
+    assert_eq!(found, exponents.map(|e| (e < 1 << 30).then_some(e)));
 }
 
 #[test]

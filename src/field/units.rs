@@ -18,7 +18,7 @@ pub struct Units<F: FiniteField> {
 }
 
 /// The small prime factors of `number`, rising, for as long as their product fits 62 bits.
-fn smooth_factors(mut number: BigUint) -> Vec<u64> {
+pub fn smooth_factors(mut number: BigUint) -> Vec<u64> {
     let (mut factors, mut product) = (Vec::new(), 1u64);
     for divisor in std::iter::once(2).chain((3..LARGEST_FACTOR).step_by(2)) {
         let divides = |number: &BigUint| match u64::try_from(number) {

@@ -140,6 +140,14 @@ impl FiniteField for WordField {
         self.prime.into()
     }
 
+    fn coordinates(&self, a: &u64) -> Vec<BigUint> {
+        vec![(*a).into()]
+    }
+
+    fn element(&self, coordinates: &[BigUint]) -> u64 {
+        coordinates.first().map_or(0, |residue| self.natural(residue))
+    }
+
     fn random(&self, random: &mut Random) -> u64 {
         random.below(self.prime)
     }

@@ -29,6 +29,10 @@ impl<E: Clone> Lacunary<E> {
         Self((0..).zip(dense).filter(|term| !field.is_zero(&term.1)).collect())
     }
 
+    pub fn terms(&self) -> &[(u64, E)] {
+        &self.0
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }

@@ -19,3 +19,20 @@ pub struct Quotient {
     pub numerator: Polynomial,
     pub denominator: Polynomial,
 }
+
+impl Quotient {
+    /// Moves the numerator's negative exponents below.
+    pub fn new(mut numerator: Polynomial, mut denominator: Polynomial) -> Self {
+        let lifts = numerator.negative_exponents();
+        numerator.shift(&lifts);
+        denominator.shift(&lifts);
+        Self { numerator, denominator }
+    }
+}
+
+impl From<Polynomial> for Quotient {
+    fn from(polynomial: Polynomial) -> Self {
+        let one = Polynomial::constant(polynomial.variable_count(), Coefficient::Small(1));
+        Self::new(polynomial, one)
+    }
+}

@@ -17,7 +17,9 @@ fn factors(graph: &Graph, root: NodeId) -> BTreeMap<NodeId, i64> {
     let (mut open, mut factors) = (BTreeMap::from([(root, 1i64)]), BTreeMap::new());
     while let Some((id, exponent)) = open.pop_last() {
         let times = match graph.node(id) {
-            Node::Constant(_) | Node::Variable(_) => continue,
+            Node::Constant(_) | Node::Variable(_) | Node::SquareRoot(..) | Node::Generator => {
+                continue;
+            }
             Node::Product(_) => 1,
             Node::Power(_, power) => *power as i64,
             Node::Inverse(..) => -1,
@@ -78,7 +80,9 @@ fn denominators(program: &Program, monitor: &Monitor) -> Vec<Rc<Multiset>> {
         let lcm = |ids: &[NodeId]| merge(ids.iter().map(once), u64::max);
         let product = |parts: Vec<_>| merge(parts.into_iter(), u64::saturating_add);
         known[id.index()] = match program.graph.node(id) {
-            Node::Constant(_) | Node::Variable(_) => continue,
+            Node::Constant(_) | Node::Variable(_) | Node::SquareRoot(..) | Node::Generator => {
+                continue;
+            }
             Node::Sum(terms) => lcm(terms),
             Node::Product(factors) => product(factors.iter().map(once).collect()),
             Node::Power(base, exponent) => product(vec![times(base, *exponent)]),

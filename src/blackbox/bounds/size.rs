@@ -6,6 +6,7 @@
 use std::ops::{Add, Mul};
 
 use crate::blackbox::{Node, NodeId, Program};
+use crate::field::Ground;
 use crate::poly::{Coefficient, Polynomial};
 
 /// A number that is not negative, by its binary logarithm.
@@ -71,6 +72,7 @@ impl Size {
                     Self { numerator: Magnitude::of(number.0.numer().bits()), denominator }
                 }
                 Node::Variable(_) => Self::ONE,
+                Node::SquareRoot(..) | Node::Generator => Self::of_generator(&program.ground),
                 Node::Sum(terms) => Self::sum(terms.iter().map(of)),
                 Node::Product(factors) => Self::product(factors.iter().map(of)),
                 Node::Power(base, exponent) => of(base).power(*exponent),
@@ -94,14 +96,27 @@ impl Size {
     }
 
     /// A result whose arguments are variables.
-    pub fn of_result(polynomial: &Polynomial) -> Self {
-        Self::of_polynomial(polynomial, std::iter::repeat(Self::ONE))
+    pub fn of_result(polynomial: &Polynomial, ground: &Ground) -> Self {
+        Self::product([
+            Self::of_polynomial(polynomial, std::iter::repeat(Self::ONE)),
+            Self::of_generator(ground),
+        ])
+    }
+
+    fn of_generator(ground: &Ground) -> Self {
+        let bits = ground.radicand().map_or(1, |radicand| radicand.bits());
+        Self { numerator: Magnitude::of(bits), ..Self::ONE }
     }
 
     fn of_polynomial(polynomial: &Polynomial, arguments: impl Iterator<Item = Self>) -> Self {
         let (mut numerator_bits, mut denominator_bits) = (64, 0);
         for coefficient in polynomial.coefficients() {
-            if let Coefficient::Rational(value) = coefficient {
+            let parts = match coefficient {
+                Coefficient::Small(_) => &[],
+                Coefficient::Rational(value) => std::slice::from_ref(&**value),
+                Coefficient::Algebraic(parts) => &parts[..],
+            };
+            for value in parts {
                 numerator_bits = value.numer().bits().max(numerator_bits);
                 denominator_bits += value.denom().bits() * u64::from(!value.is_integer());
             }

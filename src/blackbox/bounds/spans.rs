@@ -21,7 +21,7 @@ pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
         monitor.check();
         let of = |id: &NodeId| &*known[id.index()];
         let spans = match graph.node(id) {
-            Node::Constant(_) => continue,
+            Node::Constant(_) | Node::SquareRoot(..) | Node::Generator => continue,
             Node::Variable(_) => Spans::from([(id.index(), Span::single(1))]),
             Node::Sum(terms) => union(terms.iter().map(of)),
             Node::Product(factors) => product(factors.iter().map(of))?,

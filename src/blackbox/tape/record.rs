@@ -4,8 +4,7 @@ use super::builder::{Builder, Term};
 use super::eliminate::Elimination;
 use super::schedule::schedule;
 use super::{Slot, Tape};
-use crate::blackbox::pointwise::coefficient_in;
-use crate::blackbox::{Node, NodeId, ProbeError, Program};
+use crate::blackbox::{Embedding, Node, NodeId, ProbeError, Program};
 use crate::field::Field;
 use crate::monitor::Monitor;
 use crate::poly::Polynomial;
@@ -14,7 +13,7 @@ use crate::poly::Polynomial;
 /// and what is zero there is taken for zero everywhere; the final check guards that guess.
 pub fn record<F: Field>(
     program: &Program,
-    field: &F,
+    Embedding { field, generator }: &Embedding<F>,
     trial_point: Vec<F::Elem>,
     monitor: &Monitor,
 ) -> Result<Option<Tape<F>>, ProbeError> {
@@ -30,6 +29,8 @@ pub fn record<F: Field>(
             |builder: &Builder<F>, id| builder.term(factors(program, &fused, id).iter().map(slot));
         let recorded = match graph.node(id) {
             Node::Variable(_) => continue,
+            Node::SquareRoot(..) => unreachable!("compiling resolves roots"),
+            Node::Generator => Some(builder.constant(generator.clone())),
             Node::Constant(number) => {
                 field.fraction(&number.0).map(|value| builder.constant(value))
             }
@@ -94,7 +95,8 @@ fn polynomial<F: Field>(
         let present = arguments.iter().zip(polynomial.exponents(index)).filter(|pair| pair.1 != 0);
         let powers: Vec<_> = present.map(|(&base, e)| builder.power(base, e as u64)).collect();
         let Term { coefficient: scale, factors } = builder.term(powers);
-        let coefficient = builder.field.mul(&coefficient_in(builder.field, coefficient)?, &scale);
+        let coefficient =
+            builder.field.mul(&coefficient.value(builder.field, &builder.field.zero())?, &scale);
         terms.push(Term { coefficient, factors });
     }
     Some(builder.sum(terms))

@@ -9,11 +9,12 @@ mod residual;
 mod throw;
 
 pub use packing::Packing;
+pub use residual::monomials_at;
 
-use super::domain::{Domain, Image, Target};
-use super::quotient::polynomial_spans;
+use super::domain::{Domain, Image, Probing, Target};
 use super::run::{Attempt, Run};
-use super::{Method, check};
+use super::survey::{Section, Survey, covering};
+use super::{EngineError, Method, check, zippel};
 use crate::blackbox::{Evaluator, Probe, Program, bounds};
 use crate::field::FiniteField;
 use crate::poly::dense::Ring;
@@ -25,14 +26,39 @@ const DEAR_PROBE: f64 = 60_000.0;
 /// Loose bounds on the exponents are tightened by probing if that takes at most this many points.
 const SURVEY_BUDGET: u64 = 4096;
 
+/// `peel` needs transforms this long, and `auto` takes `prony` only with logarithms this quick.
+const LEAST_TRANSFORM: usize = 1 << 14;
+const LEAST_SMOOTH_ORDER: u64 = 1 << 30;
+
+pub fn is_dear<F: FiniteField>(evaluator: &Evaluator<F>) -> bool {
+    evaluator.cost() >= DEAR_PROBE
+}
+
 pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Polynomial>> {
     check::admit_divisions(run, program)?;
     let judge = |run: &mut Run, guess: Vec<Polynomial>| {
-        let claims: Vec<_> = guess.iter().map(|polynomial| (polynomial, None)).collect();
-        Ok(check::confirm(run, program, &claims)?.then_some(guess))
+        Ok(check::confirm_polynomials(run, program, &guess)?.then_some(guess))
     };
-    let ring = domain.probing_ring(run);
+    let ring = domain.probing(run);
     recover(run, domain, &ring, program, None, judge)
+}
+
+fn choose_method<F: FiniteField>(
+    run: &Run,
+    ring: &Ring<F>,
+    evaluator: &Evaluator<F>,
+) -> Result<Method, EngineError> {
+    let can_peel = !ring.transform_lengths(LEAST_TRANSFORM).is_empty();
+    match run.options.method {
+        Method::Peel if !can_peel => Err(EngineError::Unfit {
+            method: Method::Peel,
+            reason: "it needs roots of unity of many smooth orders, and this field has too few; use zippel or prony".into(),
+        }),
+        named @ (Method::Peel | Method::Prony | Method::Zippel) => Ok(named),
+        _ if can_peel && !is_dear(evaluator) => Ok(Method::Peel),
+        _ if ring.units.order() >= LEAST_SMOOTH_ORDER => Ok(Method::Prony),
+        _ => Ok(Method::Zippel),
+    }
 }
 
 /// Recovers the outputs, which are Laurent polynomials, and hands guesses to `judge` until it
@@ -40,32 +66,49 @@ pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attemp
 pub fn recover<D: Domain, T>(
     run: &mut Run,
     domain: &D,
-    ring: &Ring<D::Field>,
+    ring: &Probing<D::Field>,
     program: &Program,
     spans: Option<Vec<Span>>,
     judge: impl Fn(&mut Run, Vec<Polynomial>) -> Attempt<Option<T>>,
 ) -> Attempt<T> {
-    let evaluator = Evaluator::new(program, &ring.field, &mut run.random, run.monitor)?;
-    run.method = match run.options.method {
-        named @ (Method::Peel | Method::Prony) => named,
-        _ if evaluator.cost() >= DEAR_PROBE => Method::Prony,
-        _ => Method::Peel,
-    };
+    let images = find_terms(run, ring, program, spans)?;
+    domain.lift(
+        run,
+        ring,
+        images,
+        &Outputs { program, is_cheap: run.method == Method::Peel, judge },
+    )
+}
+
+/// The outputs over one field, sorted.
+fn find_terms<F: FiniteField>(
+    run: &mut Run,
+    ring: &Probing<F>,
+    program: &Program,
+    spans: Option<Vec<Span>>,
+) -> Attempt<Vec<Image<F>>> {
+    let (evaluator, variables) = (ring.evaluator(run, program)?, program.variables().len());
+    run.method = choose_method(run, ring, &evaluator)?;
+    if run.method == Method::Zippel {
+        let mut survey = Survey::new(run, ring, variables);
+        let axes = survey.polynomial_axes(run, &evaluator)?;
+        let pairs = zippel::find_terms(run, &mut survey, &evaluator, &axes)?;
+        return Ok(pairs.into_iter().map(|[numerator, _]| numerator).collect());
+    }
     let is_cheap = run.method == Method::Peel;
     let spans = match spans.ok_or_else(|| bounds::spans(program, run.monitor)) {
         Ok(spans) => spans,
         Err(Some(spans)) if !(is_cheap && is_worth_tightening(ring, &spans)) => spans,
-        Err(_) => polynomial_spans(run, ring, program, &evaluator)?,
+        Err(_) => {
+            let axes = Survey::new(run, ring, variables).polynomial_axes(run, &evaluator)?;
+            axes.iter().map(|sections| covering(sections.iter().map(Section::span))).collect()
+        }
     };
     let packing = Packing::new(run, ring, spans, &evaluator)?;
-    let images = if is_cheap {
-        peel::find_terms(run, ring, &packing, &evaluator)?
-    } else {
-        prony::find_terms(run, ring, &packing, &evaluator)?
-    };
+    let find = if is_cheap { peel::find_terms } else { prony::find_terms };
+    let images = find(run, ring, &packing, &evaluator)?;
     run.monitor.set_stage("sorting");
-    let images = images.into_iter().map(|image| sorted(&ring.field, &image)).collect();
-    domain.lift(run, ring, images, &Outputs { program, is_cheap, judge })
+    Ok(images.into_iter().map(|image| sorted(&ring.field, &image)).collect())
 }
 
 pub fn sorted<F: FiniteField>(field: &F, image: &Image<F>) -> Image<F> {
@@ -95,10 +138,10 @@ where
     fn resample(
         &self,
         run: &mut Run,
-        ring: &Ring<F>,
+        ring: &Probing<F>,
         images: &[Image<F>],
     ) -> Attempt<Vec<Vec<F::Elem>>> {
-        let evaluator = Evaluator::new(self.program, &ring.field, &mut run.random, run.monitor)?;
+        let evaluator = ring.evaluator(run, self.program)?;
         if self.is_cheap {
             resample::by_buckets(run, ring, images, &evaluator)
         } else {

@@ -96,7 +96,7 @@ impl Implied {
         if range > Logarithms::capacity(&ring.units) {
             return Ok(None);
         }
-        let logarithms = Logarithms::new(&ring.units, range, 1);
+        let logarithms = Logarithms::new(&ring.units, range, 1, &mut run.random);
         let first = field.random_units(&mut run.random, spans.len());
         let ratio = vec![logarithms.base().clone(); spans.len()];
         let lowest = field.signed_power(logarithms.base(), spans.iter().map(|span| span.low).sum());
@@ -121,7 +121,8 @@ impl<F: FiniteField> Packing<F> {
         let skipped = implied.as_ref().map(|implied| implied.variable);
         let dealt = deal(&spans, skipped, Logarithms::capacity(&ring.units));
         let range = dealt.iter().map(|group| group.0).max().unwrap_or(1);
-        let logarithms = Logarithms::new(&ring.units, range, range.isqrt() as usize);
+        let logarithms =
+            Logarithms::new(&ring.units, range, range.isqrt() as usize, &mut run.random);
         let group = |(_, members): (u64, Vec<usize>)| {
             let mut group = Group::<F> {
                 places: Vec::new(),

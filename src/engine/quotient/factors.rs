@@ -1,10 +1,10 @@
 //! Denominators from structure: what the program divides by are candidate factors, and their
 //! sections tell which of them survive, and how often.
 
-use super::survey::{SPARSE_POINTS, Section, Subject, Survey};
 use crate::blackbox::bounds::divisors;
-use crate::blackbox::{Evaluator, Graph, NodeId, Place, Program};
+use crate::blackbox::{Graph, NodeId, Place, Program};
 use crate::engine::run::{Attempt, Run};
+use crate::engine::survey::{SPARSE_POINTS, Section, Subject, Survey};
 use crate::field::FiniteField;
 use crate::poly::dense::Ring;
 use crate::poly::lacunary::Lacunary;
@@ -51,14 +51,14 @@ impl<'a, F: FiniteField> Candidates<'a, F> {
     /// earlier candidates make up its denominator.
     pub fn find(
         run: &mut Run,
-        ring: &'a Ring<F>,
-        survey: &mut Survey<F>,
+        survey: &mut Survey<'a, F>,
         program: &Program,
         graph: &mut Graph,
     ) -> Attempt<Self> {
         let divisors = program.derive(program.graph.clone(), divisors(program));
-        let evaluator = Evaluator::new(&divisors, &ring.field, &mut run.random, run.monitor)?;
-        let subject = Subject::new(&divisors, &evaluator);
+        let ring = survey.ring;
+        let evaluator = ring.evaluator(run, &divisors)?;
+        let subject = Subject::new(&evaluator);
         // A divisor far larger than the box itself is not worth the survey.
         let most_points = (4 * survey.points_used).max(SPARSE_POINTS);
         let mut axes = (0..program.variables().len())

@@ -5,6 +5,7 @@
 //! share. A line costs deg P + deg Q + 1 probes, and a number of products quadratic in that.
 
 use crate::blackbox::{Evaluator, Points, Probe, ProbeError, Program, Progression, Values};
+use crate::engine::domain::Probing;
 use crate::engine::polynomial::prony::CONFIRMATIONS;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
@@ -39,13 +40,13 @@ pub struct Sides<'a, F: FiniteField> {
 impl<'a, F: FiniteField> Sides<'a, F> {
     pub fn new(
         run: &mut Run,
-        ring: &'a Ring<F>,
+        ring: &'a Probing<F>,
         program: &'a Program,
         moving: &[bool],
         sides: &'a [Side],
     ) -> Attempt<Self> {
         let field = &ring.field;
-        let evaluator = Evaluator::new(program, field, &mut run.random, ring.monitor)?;
+        let evaluator = ring.evaluator(run, program)?;
         let movers: Vec<usize> = (0..moving.len()).filter(|&variable| moving[variable]).collect();
         // From the origin, the parameter of a single moving variable is the variable.
         let mut start =

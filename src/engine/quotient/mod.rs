@@ -7,25 +7,21 @@
 mod factors;
 mod lines;
 mod race;
-mod survey;
 
 use indexmap::IndexSet;
 
-pub use survey::polynomial_spans;
-
-use super::domain::Domain;
+use super::domain::{Domain, Probing};
 use super::run::{Attempt, Run, Setback};
+use super::survey::{Section, Survey, covering};
 use super::{check, polynomial};
-use crate::blackbox::{Evaluator, Graph, NodeId, Program, bounds};
-use crate::poly::dense::Ring;
+use crate::blackbox::{Graph, NodeId, Program, bounds};
 use crate::poly::{Coefficient, Polynomial, Quotient, Span};
 use factors::{Candidates, Shadow, is_constant, unshifted};
 use race::Remainder;
-use survey::{Section, Subject, Survey, covering};
 
 pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Quotient>> {
     check::admit_divisions(run, program)?;
-    let ring = domain.probing_ring(run);
+    let ring = domain.probing(run);
     let mut graph = program.graph.clone();
     let (denominators, spans) = match bounds::spans(program, run.monitor) {
         Some(_) => (vec![graph.integer(1); program.outputs().len()], None),
@@ -41,9 +37,7 @@ pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attem
     }
     let judge = |run: &mut Run, guess: Vec<Polynomial>| {
         let quotients = assemble(domain, guess, &positions, program.variables().len());
-        let claims: Vec<_> =
-            quotients.iter().map(|q| (&q.numerator, Some(&q.denominator))).collect();
-        Ok(check::confirm(run, program, &claims)?.then_some(quotients))
+        Ok(check::confirm_quotients(run, program, &quotients)?.then_some(quotients))
     };
     polynomial::recover(
         run,
@@ -60,22 +54,18 @@ pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attem
 fn find_denominators<D: Domain>(
     run: &mut Run,
     domain: &D,
-    ring: &Ring<D::Field>,
+    ring: &Probing<D::Field>,
     program: &Program,
     graph: &mut Graph,
 ) -> Attempt<(Vec<NodeId>, Option<Vec<Span>>)> {
-    let evaluator = Evaluator::new(program, &ring.field, &mut run.random, run.monitor)?;
-    let (variables, subject) = (program.variables().len(), Subject::new(program, &evaluator));
-    let mut survey = Survey::new(run, ring, variables);
-    let axes = (0..variables)
-        .map(|axis| survey.sections(run, &subject, axis))
-        .collect::<Attempt<Vec<_>>>()?;
-    let has_denominator = |section: &Section<_>| section.denominator.degree() > 0;
-    if !axes.iter().flatten().any(has_denominator) {
+    let mut survey = Survey::new(run, ring, program.variables().len());
+    let evaluator = ring.evaluator(run, program)?;
+    let axes = survey.axes(run, &evaluator)?;
+    if !axes.iter().flatten().any(Section::has_denominator) {
         let spans = axes.iter().map(|sections| covering(sections.iter().map(Section::span)));
         return Ok((vec![graph.integer(1); program.outputs().len()], Some(spans.collect())));
     }
-    let candidates = Candidates::find(run, ring, &mut survey, program, graph)?;
+    let candidates = Candidates::find(run, &mut survey, program, graph)?;
     let mut known: Vec<(Shadow<D::Field>, NodeId)> = Vec::new();
     let mut denominators = Vec::new();
     for (index, &output) in program.outputs().iter().enumerate() {
@@ -107,8 +97,7 @@ fn find_denominators<D: Domain>(
         denominators.push(graph.product(factors).map_err(|_| Setback::Unlucky)?);
         known.push((whole, denominators[index]));
     }
-    let both_sides = |section: &Section<_>| [section.span(), Some(section.denominator.span())];
-    let spans = axes.iter().map(|sections| covering(sections.iter().flat_map(both_sides)));
+    let spans = axes.iter().map(|sections| covering(sections.iter().flat_map(Section::spans)));
     Ok((denominators, Some(spans.collect())))
 }
 
@@ -131,13 +120,10 @@ fn assemble<D: Domain>(
     };
     let quotient = |&(above, below): &(usize, Option<usize>)| {
         let one = || Polynomial::constant(variables, Coefficient::Small(1));
-        let mut quotient = Quotient {
-            numerator: take(above).unwrap_or_else(one),
-            denominator: below.and_then(&mut take).unwrap_or_else(one),
-        };
-        let lifts = quotient.numerator.negative_exponents();
-        quotient.numerator.shift(&lifts);
-        quotient.denominator.shift(&lifts);
+        let mut quotient = Quotient::new(
+            take(above).unwrap_or_else(one),
+            below.and_then(&mut take).unwrap_or_else(one),
+        );
         domain.normalize(&mut quotient);
         quotient
     };

@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use super::factors::{Candidates, Shadow};
 use super::lines::{Side, Sides};
-use super::survey::Section;
 use crate::blackbox::{Graph, NodeId, Place, Probe, Program, Progression, polynomial_at};
 use crate::engine::EngineError;
-use crate::engine::domain::{Domain, Image, Target};
+use crate::engine::domain::{Domain, Image, Probing, Target};
 use crate::engine::polynomial::{Packing, prony, resample, sorted};
 use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::survey::Section;
 use crate::field::{Field, FiniteField, slices};
-use crate::poly::dense::Ring;
+use crate::poly::lacunary::{DENSE_LIMIT, Lacunary};
 use crate::poly::{Polynomial, Span};
 
 /// The highest degree on a line through several variables; the work on it is quadratic in this.
@@ -33,7 +33,7 @@ impl<F: FiniteField> Remainder<'_, F> {
         &self,
         run: &mut Run,
         domain: &D,
-        ring: &Ring<F>,
+        ring: &Probing<F>,
         candidates: &Candidates<F>,
         (program, graph): (&Program, &mut Graph),
     ) -> Attempt<NodeId> {
@@ -41,7 +41,7 @@ impl<F: FiniteField> Remainder<'_, F> {
             self.denominator.iter().map(|section| section.degree() > 0).collect();
         self.admit_degrees(program, &moving)?;
         let span = |(section, below): (&&Section<F>, &_)| {
-            section.numerator.span().union(crate::poly::lacunary::Lacunary::span(below))
+            section.numerator.span().union(Lacunary::span(below))
         };
         let mut spans: Vec<Span> = self.sections.iter().zip(&self.denominator).map(span).collect();
         let (mut outputs, mut sides) = (vec![self.node], vec![Side::Denominator, Side::Numerator]);
@@ -76,7 +76,7 @@ impl<F: FiniteField> Remainder<'_, F> {
 
     fn admit_degrees(&self, program: &Program, moving: &[bool]) -> Result<(), EngineError> {
         let several = moving.iter().filter(|&&moves| moves).count() > 1;
-        let limit = if several { LINE_DEGREE_LIMIT } else { crate::poly::lacunary::DENSE_LIMIT };
+        let limit = if several { LINE_DEGREE_LIMIT } else { DENSE_LIMIT };
         let degree =
             |axis: usize| self.sections[axis].numerator.degree() + self.denominator[axis].degree();
         match (0..moving.len()).find(|&axis| moving[axis] && degree(axis) > limit as u64) {
@@ -110,7 +110,7 @@ impl<D: Domain> Target<D::Field> for Winner<'_, D> {
     fn resample(
         &self,
         run: &mut Run,
-        ring: &Ring<D::Field>,
+        ring: &Probing<D::Field>,
         images: &[Image<D::Field>],
     ) -> Attempt<Vec<Vec<<D::Field as Field>::Elem>>> {
         let boxes = Sides::new(run, ring, self.program, self.moving, &self.side)?;
@@ -121,7 +121,7 @@ impl<D: Domain> Target<D::Field> for Winner<'_, D> {
 
     /// The guess must grow from one random point to another as the side does, in a fresh field.
     fn judge(&self, run: &mut Run, mut guess: Vec<Polynomial>) -> Attempt<Option<Polynomial>> {
-        let (ring, guess) = (self.domain.probing_ring(run), guess.remove(0));
+        let (ring, guess) = (self.domain.probing(run), guess.remove(0));
         let field = &ring.field;
         let [first, ratio] =
             [(); 2].map(|()| field.random_units(&mut run.random, self.moving.len()));
@@ -130,7 +130,7 @@ impl<D: Domain> Target<D::Field> for Winner<'_, D> {
             Sides::new(run, &ring, self.program, self.moving, &self.side)?.along(&points, 2)?;
         let crossed = [0, 1].map(|index| {
             Some(field.mul(
-                &polynomial_at(&guess, field, &points.point(field, index))?,
+                &polynomial_at(&guess, &ring.embedding, &points.point(field, index))?,
                 &values[0][1 - index],
             ))
         });

@@ -1,4 +1,8 @@
-//! Answers over Q: found modulo one prime, then lifted with as many more as their size needs.
+//! Answers over Q and Q(sqrt(d)): found modulo one prime, then lifted with as many more as their
+//! size needs.
+//!
+//! For Q(sqrt(d)) the primes are those in which d has a root. With the root and its negative, the
+//! coefficient a + b sqrt(d) has two images, from which a and b follow.
 
 mod residues;
 
@@ -6,48 +10,96 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed};
 
 use super::EngineError;
-use super::domain::{Domain, Image, Target};
+use super::domain::{Domain, Image, Probing, Target, make_monic};
 use super::run::{Attempt, Run, Setback};
-use crate::blackbox::MAX_CONSTANT_BITS;
-use crate::field::{WordField, lift};
-use crate::poly::dense::Ring;
-use crate::poly::{Coefficient, Quotient};
+use crate::blackbox::{Embedding, MAX_CONSTANT_BITS};
+use crate::field::{ExactField, Field, FiniteField, WordField, lift};
+use crate::poly::{Coefficient, Polynomial, Quotient};
 use residues::{Care, Residues};
 
-pub struct Rationals;
+/// Q, with the square root of the integer if there is one.
+pub struct NumberField<'a>(pub Option<&'a BigInt>);
 
-impl Domain for Rationals {
+impl NumberField<'_> {
+    fn splits(&self, prime: u64) -> bool {
+        let field = WordField::new(prime);
+        self.0.is_none_or(|radicand| field.power(&field.integer(radicand), prime / 2) == 1)
+    }
+
+    fn modulo<'m>(&self, run: &mut Run<'m>, prime: u64) -> Probing<'m, WordField> {
+        let field = WordField::new(prime);
+        let root = self
+            .0
+            .and_then(|radicand| field.square_root(&field.integer(radicand), &mut run.random));
+        Probing::new(Embedding { field, generator: root.unwrap_or(0) }, run.monitor)
+    }
+
+    /// The residues of every coefficient's coordinates, given its image over `ring`.
+    fn coordinates<T: Target<WordField>>(
+        &self,
+        run: &mut Run,
+        ring: &Probing<WordField>,
+        coefficients: Vec<u64>,
+        (images, target): (&[Image<WordField>], &T),
+    ) -> Attempt<Vec<u64>> {
+        if self.0.is_none() {
+            return Ok(coefficients);
+        }
+        let Embedding { field, generator } = ring.embedding;
+        let conjugate =
+            Probing::new(Embedding { field, generator: field.neg(&generator) }, run.monitor);
+        let conjugates = target.resample(run, &conjugate, images)?.concat();
+        let [half, scale] =
+            [2, field.add(&generator, &generator)].map(|x| field.signed_power(&x, -1));
+        let parts =
+            |(a, b)| [field.mul(&field.add(a, b), &half), field.mul(&field.sub(a, b), &scale)];
+        Ok(coefficients.iter().zip(&conjugates).flat_map(parts).collect())
+    }
+
+    fn polynomials(
+        &self,
+        images: &[Image<WordField>],
+        mut numbers: Vec<Coefficient>,
+    ) -> Vec<Polynomial> {
+        if self.0.is_some() {
+            let join = |pair: &[Coefficient]| {
+                Coefficient::from_coordinates(pair.iter().map(Coefficient::rational_part).collect())
+            };
+            numbers = numbers.chunks(2).map(join).collect();
+        }
+        let polynomial = |image: &Image<WordField>| match numbers.len() - image.len() {
+            0 => image.with_coefficients(std::mem::take(&mut numbers)),
+            start => image.with_coefficients(numbers.split_off(start)),
+        };
+        let mut polynomials: Vec<_> = images.iter().rev().map(polynomial).collect();
+        polynomials.reverse();
+        polynomials
+    }
+}
+
+impl Domain for NumberField<'_> {
     type Field = WordField;
 
-    fn probing_ring<'m>(&self, run: &mut Run<'m>) -> Ring<'m, WordField> {
-        Ring::new(WordField::new(run.primes.smooth(&mut run.random, |_| true)), run.monitor)
+    fn probing<'m>(&self, run: &mut Run<'m>) -> Probing<'m, WordField> {
+        let prime = run.primes.smooth(&mut run.random, |prime| self.splits(prime));
+        self.modulo(run, prime)
     }
 
     fn lift<T: Target<WordField>>(
         &self,
         run: &mut Run,
-        ring: &Ring<WordField>,
+        ring: &Probing<WordField>,
         images: Vec<Image<WordField>>,
         target: &T,
     ) -> Attempt<T::Accepted> {
         let first = images.iter().flat_map(|image| image.coefficients()).copied().collect();
-        let mut residues = Residues::new(&ring.field, first);
+        let mut residues =
+            Residues::new(&ring.field, self.coordinates(run, ring, first, (&images, target))?);
         let (mut care, mut primes) = (Care::Hasty, 1);
         loop {
             run.monitor.set_stage("lifting");
-            if let Some(mut guess) = residues.guess(care, run.monitor) {
-                let mut polynomials = Vec::with_capacity(images.len());
-                for image in images.iter().rev() {
-                    let start = guess.len() - image.len();
-                    let own = if start == 0 {
-                        std::mem::take(&mut guess)
-                    } else {
-                        guess.split_off(start)
-                    };
-                    polynomials.push(image.with_coefficients(own));
-                }
-                polynomials.reverse();
-                if let Some(accepted) = target.judge(run, polynomials)? {
+            if let Some(guess) = residues.guess(care, run.monitor) {
+                if let Some(accepted) = target.judge(run, self.polynomials(&images, guess))? {
                     return Ok(accepted);
                 }
                 match care {
@@ -63,28 +115,39 @@ impl Domain for Rationals {
             // A guess costs more than a prime when the numbers are long, so guess ever less often.
             for _ in 0..1 + primes / 8 {
                 run.monitor.set_stage("more primes");
-                let field = WordField::new(run.primes.any(&mut run.random, |_| true));
-                let coefficients = target.resample(run, &Ring::new(field, run.monitor), &images)?;
-                residues.absorb(&field, &coefficients.concat());
+                let prime = run.primes.any(&mut run.random, |prime| self.splits(prime));
+                let ring = self.modulo(run, prime);
+                let coefficients = target.resample(run, &ring, &images)?.concat();
+                residues.absorb(
+                    &ring.field,
+                    &self.coordinates(run, &ring, coefficients, (&images, target))?,
+                );
                 primes += 1;
             }
         }
     }
 
-    /// Coprime integer coefficients, and a positive leading term below.
+    /// Over Q, coprime integer coefficients and a positive leading term below.
     fn normalize(&self, quotient: &mut Quotient) {
+        if self.0.is_some() {
+            let field = ExactField::new(self.0);
+            let embedding = Embedding { generator: field.root(), field };
+            return make_monic(quotient, &embedding, |parts| {
+                Coefficient::from_coordinates(parts.to_vec())
+            });
+        }
         let sides = [quotient.denominator.coefficients(), quotient.numerator.coefficients()];
         let (mut content, mut denominator) = (BigUint::ZERO, BigUint::one());
         for coefficient in sides.into_iter().flatten() {
             if content.is_one() && matches!(coefficient, Coefficient::Small(_)) {
                 continue;
             }
-            let value = coefficient.to_rational();
+            let value = coefficient.rational_part();
             content = lift::gcd(&content, value.numer().magnitude());
             denominator *=
                 value.denom().magnitude() / lift::gcd(&denominator, value.denom().magnitude());
         }
-        let is_negative = sides[0][0].to_rational().is_negative();
+        let is_negative = sides[0][0].rational_part().is_negative();
         if content.is_one() && denominator.is_one() && !is_negative {
             return;
         }
@@ -92,7 +155,7 @@ impl Domain for Rationals {
         let content = if is_negative { -content } else { content };
         for side in [&mut quotient.numerator, &mut quotient.denominator] {
             for coefficient in side.coefficients_mut() {
-                let value = coefficient.to_rational();
+                let value = coefficient.rational_part();
                 *coefficient = (value.numer() / &content * (&denominator / value.denom())).into();
             }
         }

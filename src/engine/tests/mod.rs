@@ -1,5 +1,6 @@
 //! Each engine against plain expansion, on seeded random boxes.
 
+mod fields;
 mod plain;
 mod polynomials;
 mod quotients;
@@ -42,8 +43,8 @@ fn a_witness_is_neither_a_root_nor_a_pole() {
         let options = Options { seed: Some(seed), ..Options::default() };
         let verdict =
             zerotest(&boxes.compile(&[node]), &options, &Monitor::default()).unwrap().value;
-        let Verdict::NonZero { witness, .. } = verdict else { panic!("not zero") };
-        assert!(!matches!(witness[..], [crate::poly::Coefficient::Small(2 | 3)]));
+        let Verdict::NonZero(witness) = verdict else { panic!("not zero") };
+        assert!(!matches!(witness.point[..], [crate::poly::Coefficient::Small(2 | 3)]));
     }
 }
 
@@ -58,8 +59,9 @@ fn the_check_rejects_a_result_that_is_off_by_a_multiple_of_the_working_prime() {
     let verdicts = Run::execute(&program, &options, &monitor, |run| {
         let prime = num_bigint::BigInt::from(run.primes.smooth(&mut run.random, |_| true));
         let mut wrong = right.clone();
-        wrong.coefficients_mut()[0] = (right.coefficients()[0].to_rational() + prime).into();
-        Ok([&right, &wrong].map(|guess| check::confirm(run, &program, &[(guess, None)])))
+        wrong.coefficients_mut()[0] = (right.coefficients()[0].rational_part() + prime).into();
+        Ok([&right, &wrong]
+            .map(|guess| check::confirm_polynomials(run, &program, std::slice::from_ref(guess))))
     });
     assert_eq!(verdicts.unwrap().value, [Ok(true), Ok(false)]);
 }

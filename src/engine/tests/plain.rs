@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use crate::blackbox::{Graph, NodeId, Place, Program};
-use crate::field::Random;
+use crate::field::{Ground, Random};
 use crate::poly::Polynomial;
 
 pub const VARIABLES: usize = 4;
@@ -58,7 +58,7 @@ impl Plain {
             for (name, exponent) in program.variables().iter().zip(polynomial.exponents(index)) {
                 exponents[name[1..].parse::<usize>().unwrap()] = exponent;
             }
-            (exponents, coefficient.to_rational())
+            (exponents, coefficient.rational_part())
         };
         let plain = Self(polynomial.coefficients().iter().enumerate().map(term).collect());
         assert_eq!(plain.0.len(), polynomial.len(), "a monomial is repeated");
@@ -69,17 +69,23 @@ impl Plain {
 pub struct Boxes {
     pub graph: Graph,
     pub random: Random,
+    pub ground: Ground,
     /// Whether constants may be fractions and exponents negative.
     pub divides: bool,
 }
 
 impl Boxes {
     pub fn new(seed: u64) -> Self {
-        Self { graph: Graph::default(), random: Random::new(seed), divides: true }
+        Self {
+            graph: Graph::default(),
+            random: Random::new(seed),
+            ground: Ground::Rationals,
+            divides: true,
+        }
     }
 
     pub fn compile(&self, outputs: &[NodeId]) -> Program {
-        Program::compile(&self.graph, outputs)
+        Program::compile(&self.graph, outputs, &self.ground).unwrap()
     }
 
     pub fn power(&mut self, base: NodeId, exponent: i64) -> NodeId {

@@ -7,7 +7,7 @@ use crate::field::primes::FourierPrimes;
 
 fn assert_recovered(boxes: &Boxes, nodes: &[NodeId], plains: &[Plain]) {
     let program = boxes.compile(nodes);
-    for method in [Method::Peel, Method::Prony] {
+    for method in [Method::Peel, Method::Prony, Method::Zippel] {
         let outcome = interp(&program, &with_method(method), &Monitor::default()).unwrap();
         let found: Vec<_> = outcome.value.iter().map(|p| Plain::of(p, &program)).collect();
         assert_eq!((&found[..], outcome.method), (plains, method));
@@ -106,7 +106,7 @@ fn bounds_hold_exactly() {
     let mut boxes = Boxes::new(4);
     let plain = Plain((0..90).map(|i| ([i, 2 * i % 37, 0, 0], boxes.coefficient())).collect());
     let node = boxes.spell(&plain);
-    for method in [Method::Peel, Method::Prony] {
+    for method in [Method::Peel, Method::Prony, Method::Zippel] {
         let error = |terms, degree, max_terms| {
             let options = Options { terms, degree, max_terms, ..with_method(method) };
             interp(&boxes.compile(&[node]), &options, &Monitor::default()).err()

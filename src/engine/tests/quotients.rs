@@ -24,7 +24,7 @@ fn assert_reduced(boxes: &Boxes, nodes: &[NodeId], expected: &[(Plain, Plain)]) 
         let coefficients = || top.0.values().chain(bottom.0.values());
         assert!(coefficients().all(|c| c.is_integer()));
         assert!(coefficients().fold(BigInt::zero(), |d, c| d.gcd(c.numer())).is_one());
-        assert!(found.denominator.coefficients()[0].to_rational().is_positive());
+        assert!(found.denominator.coefficients()[0].rational_part().is_positive());
     }
 }
 

@@ -17,6 +17,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 pub use recurrence::Recurrence;
+pub use transform::LARGEST_RADIX;
 use transform::Transform;
 pub use tree::{ProductTree, Vandermonde};
 

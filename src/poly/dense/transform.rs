@@ -10,7 +10,7 @@ use super::Ring;
 use crate::field::lanes::{Lanes, SUM_CAPACITY, vectorized};
 use crate::field::{Field, FiniteField, Units, slices};
 
-const LARGEST_RADIX: u64 = 61;
+pub const LARGEST_RADIX: u64 = 61;
 const LONGEST: usize = 1 << 31;
 /// A transform is shared between threads in pieces of at least this many elements.
 const PIECE: usize = 1 << 16;

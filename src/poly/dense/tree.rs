@@ -130,6 +130,10 @@ impl<F: FiniteField> Vandermonde<F> {
         ProductTree::new(ring, points).into_solver(ring)
     }
 
+    pub fn tree(&self) -> &ProductTree<F> {
+        &self.tree
+    }
+
     /// The weights that have these [power sums](ProductTree::power_sums). `None` if there are more
     /// sums than points, and the last does not fit.
     pub fn solve_transposed(&self, ring: &Ring<F>, sums: &[F::Elem]) -> Option<Vec<F::Elem>> {

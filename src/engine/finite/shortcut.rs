@@ -1,0 +1,85 @@
+//! Solving over Q and reducing, where that is valid and turns out cheaper.
+//!
+//! It is valid for a box with rational constants that divides only by monomials. The vector
+//! kernels make a term far cheaper over Q, but a result may have far more terms there, as
+//! `(x + y)^(7^9)` has. So the two ways take turns, with growing limits on the terms.
+
+use crate::blackbox::Program;
+use crate::blackbox::bounds::{self, Size};
+use crate::engine::rationals::NumberField;
+use crate::engine::run::Run;
+use crate::engine::{EngineError, Method, Options, check, polynomial};
+use crate::field::ground::Galois;
+use crate::field::{BigField, Field, Ground};
+use crate::poly::Polynomial;
+
+/// The limits on the terms in each turn: over the finite field, and then over Q.
+const TURNS: [(u64, u64); 2] = [(1 << 6, 1 << 17), (1 << 12, 1 << 23)];
+
+/// Coefficients of this many bits halve the limit over Q, since they take more primes.
+const DEAR_BITS: f64 = 1024.0;
+
+pub fn applies(run: &Run, program: &Program) -> bool {
+    run.options.method == Method::Auto
+        && !program.uses_generator()
+        && bounds::spans(program, run.monitor).is_some()
+}
+
+/// Runs `attempt` under a tighter limit on the terms. `None` if only that limit stopped it.
+fn within<T>(
+    run: &mut Run,
+    options: Options,
+    attempt: impl FnOnce(&mut Run) -> Result<T, EngineError>,
+) -> Result<Option<T>, EngineError> {
+    let own = std::mem::replace(&mut run.options, options);
+    let outcome = attempt(run);
+    run.options = own;
+    match outcome {
+        Err(EngineError::TooManyTerms { .. }) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+pub fn interp(
+    run: &mut Run,
+    galois: &Galois,
+    program: &Program,
+    directly: impl Fn(&mut Run) -> Result<Vec<Polynomial>, EngineError>,
+) -> Result<Vec<Polynomial>, EngineError> {
+    let mut lifted = program.clone();
+    lifted.ground = Ground::Rationals;
+    let dearness = 1.0 + Size::of_program(program).0.numerator.0.exp2() / DEAR_BITS;
+    for (direct_limit, rational_limit) in TURNS {
+        let max_terms = run.options.max_terms.min(direct_limit);
+        if let Some(found) = within(run, Options { max_terms, ..run.options.clone() }, &directly)? {
+            return Ok(found);
+        }
+        // The user's bounds are on the reduced result.
+        let options =
+            Options { max_terms: (rational_limit as f64 / dearness) as u64, ..Options::default() };
+        let over_q = |run: &mut Run| {
+            run.retrying(|run| polynomial::interp(run, &NumberField(None), &lifted))
+        };
+        if options.max_terms > direct_limit
+            && let Some(found) = within(run, options, over_q)?
+            && let Some(reduced) =
+                found.iter().map(|found| reduce(found, galois)).collect::<Option<Vec<_>>>()
+            && check::confirm_polynomials(run, program, &reduced)?
+        {
+            return Ok(reduced);
+        }
+    }
+    directly(run)
+}
+
+fn reduce(polynomial: &Polynomial, galois: &Galois) -> Option<Polynomial> {
+    let field = BigField::new(galois.prime.clone());
+    let mut reduced = Polynomial::new(polynomial.layout().clone());
+    for (monomial, coefficient) in polynomial.monomials().zip(polynomial.coefficients()) {
+        let residue = coefficient.value(&field, &field.zero())?;
+        if !field.is_zero(&residue) {
+            reduced.push(monomial, num_bigint::BigInt::from(residue).into());
+        }
+    }
+    Some(reduced)
+}

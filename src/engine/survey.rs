@@ -1,0 +1,304 @@
+//! The survey: a box along each axis through a random point, as a univariate quotient.
+//!
+//! It tells each variable's exponents, whether there is a denominator, and what that looks like.
+//! Points are added until they fit a quotient. When the degree is huge but the terms are few, the
+//! program's own denominator is cleared and both sides are found as `prony` would.
+
+use std::cell::OnceCell;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::EngineError;
+use super::domain::Probing;
+use super::polynomial::is_dear;
+use super::polynomial::prony::{CONFIRMATIONS, is_settled};
+use super::run::{Attempt, Run, Setback};
+use crate::blackbox::bounds::clearing_factors;
+use crate::blackbox::{Evaluator, MAX_DEGREE, Probe, Program, Progression, Values};
+use crate::field::{FiniteField, Logarithms, slices};
+use crate::poly::Span;
+use crate::poly::dense::{Recurrence, Vandermonde};
+use crate::poly::lacunary::{DENSE_LIMIT, Lacunary};
+
+/// From this many points on, clearing the program's denominator is tried too.
+pub const SPARSE_POINTS: usize = 512;
+
+/// An output where only one variable moves, as `z` times its value at the base point:
+/// `z^shift * numerator/denominator`, in lowest terms and with `z` dividing neither side.
+#[derive(Clone)]
+pub struct Section<F: FiniteField> {
+    pub shift: i64,
+    pub numerator: Lacunary<F::Elem>,
+    pub denominator: Lacunary<F::Elem>,
+}
+
+impl<F: FiniteField> Section<F> {
+    fn new(
+        shift: i64,
+        mut numerator: Lacunary<F::Elem>,
+        mut denominator: Lacunary<F::Elem>,
+    ) -> Self {
+        let shift = shift + numerator.strip() as i64 - denominator.strip() as i64;
+        Self { shift, numerator, denominator }
+    }
+
+    /// The numerator's exponents, the shift included. `None` for zero.
+    pub fn span(&self) -> Option<Span> {
+        (!self.numerator.is_zero()).then(|| self.numerator.span().shifted(self.shift))
+    }
+
+    pub fn spans(&self) -> [Option<Span>; 2] {
+        [self.span(), Some(self.denominator.span())]
+    }
+
+    /// The terms of the numerator, the shift included, and of the denominator.
+    pub fn sides(&self) -> [Vec<(i64, F::Elem)>; 2] {
+        [(&self.numerator, self.shift), (&self.denominator, 0)].map(|(side, shift)| {
+            side.terms().iter().map(|(exponent, c)| (*exponent as i64 + shift, c.clone())).collect()
+        })
+    }
+
+    pub fn has_denominator(&self) -> bool {
+        self.denominator.degree() > 0
+    }
+}
+
+/// A program under survey.
+pub struct Subject<'a, F: FiniteField> {
+    evaluator: &'a Evaluator<'a, F>,
+    /// For each output, that times its clearing factor, and the factor.
+    cleared: OnceCell<Option<Program>>,
+}
+
+impl<'a, F: FiniteField> Subject<'a, F> {
+    pub fn new(evaluator: &'a Evaluator<F>) -> Self {
+        Self { evaluator, cleared: OnceCell::new() }
+    }
+
+    fn cleared(&self, run: &Run) -> Option<&Program> {
+        let program = self.evaluator.program();
+        let build = || {
+            let mut graph = program.graph.clone();
+            let factors = clearing_factors(program, &mut graph, run.monitor)?;
+            let mut outputs = Vec::new();
+            for (&output, factor) in program.outputs().iter().zip(factors) {
+                outputs.extend([graph.product(vec![output, factor]).ok()?, factor]);
+            }
+            Some(program.derive(graph, outputs))
+        };
+        self.cleared.get_or_init(build).as_ref()
+    }
+}
+
+pub struct Survey<'a, F: FiniteField> {
+    pub ring: &'a Probing<'a, F>,
+    pub base: Vec<F::Elem>,
+    /// The powers of its base are the values of `z`.
+    logarithms: Logarithms<F>,
+    range: u64,
+    solvers: FxHashMap<usize, Vandermonde<F>>,
+    /// The most points that an axis has needed.
+    pub points_used: usize,
+}
+
+/// How many points to have next. A dear box gets few at a time, until the algebra is dearer.
+fn grown(length: usize, is_dear: bool) -> usize {
+    match length {
+        _ if !is_dear => (2 * length).max(16),
+        ..1024 => length + 1 + length / 32,
+        _ => length + length / 2,
+    }
+    .max(1 + CONFIRMATIONS)
+}
+
+impl<'a, F: FiniteField> Survey<'a, F> {
+    pub fn new(run: &mut Run, ring: &'a Probing<F>, variables: usize) -> Self {
+        run.monitor.set_stage("finding degrees");
+        let range = ring.units.order().max(4 * MAX_DEGREE);
+        let logarithms = Logarithms::new(&ring.units, range, 16, &mut run.random);
+        let base = ring.field.random_units(&mut run.random, variables);
+        Self { ring, base, logarithms, range, solvers: FxHashMap::default(), points_used: 0 }
+    }
+
+    /// Every output along one axis.
+    pub fn sections(
+        &mut self,
+        run: &mut Run,
+        subject: &Subject<F>,
+        axis: usize,
+    ) -> Attempt<Vec<Section<F>>> {
+        let variable = &subject.evaluator.program().variables()[axis];
+        let sections = self.sections_within(run, subject, axis, DENSE_LIMIT)?;
+        let sections = sections.into_iter().collect::<Option<Vec<_>>>().ok_or_else(|| {
+            EngineError::CommonFactorOutOfReach { variable: variable.clone(), limit: DENSE_LIMIT }
+        })?;
+        for section in &sections {
+            let span = section.span().unwrap_or(Span::ZERO);
+            let below = section.denominator.degree() + (-span.low).max(0) as u64;
+            run.admit_degree(variable, below.max(span.high.max(0) as u64))?;
+        }
+        Ok(sections)
+    }
+
+    /// Every output along every axis.
+    pub fn axes(
+        &mut self,
+        run: &mut Run,
+        evaluator: &Evaluator<F>,
+    ) -> Attempt<Vec<Vec<Section<F>>>> {
+        let subject = Subject::new(evaluator);
+        (0..self.base.len()).map(|axis| self.sections(run, &subject, axis)).collect()
+    }
+
+    /// The same for outputs that must be Laurent polynomials.
+    pub fn polynomial_axes(
+        &mut self,
+        run: &mut Run,
+        evaluator: &Evaluator<F>,
+    ) -> Attempt<Vec<Vec<Section<F>>>> {
+        let subject = Subject::new(evaluator);
+        let sections = |(axis, variable): (usize, &String)| {
+            let sections = self.sections(run, &subject, axis)?;
+            if sections.iter().any(Section::has_denominator) {
+                return Err(EngineError::NotPolynomial { variable: variable.clone() }.into());
+            }
+            Ok(sections)
+        };
+        evaluator.program().variables().iter().enumerate().map(sections).collect()
+    }
+
+    /// Each output along one axis, if `most_points` are enough to find it.
+    pub fn sections_within(
+        &mut self,
+        run: &mut Run,
+        subject: &Subject<F>,
+        axis: usize,
+        most_points: usize,
+    ) -> Attempt<Vec<Option<Section<F>>>> {
+        let (ring, field, evaluator) = (self.ring, &self.ring.field, subject.evaluator);
+        let mut ratio = vec![field.one(); self.base.len()];
+        ratio[axis] = self.logarithms.base().clone();
+        let points = Progression { first: self.base.clone(), ratio };
+        let mut values = vec![Vec::new(); evaluator.output_count()];
+        let mut sections = vec![None; values.len()];
+        let mut open: Vec<usize> = (0..values.len()).collect();
+        let mut length = 0;
+        while !open.is_empty() && length < most_points {
+            let wanted = grown(length, is_dear(evaluator));
+            let mut fresh = evaluator.along(&points.skipping(field, length), wanted - length)?;
+            (length, self.points_used) = (wanted, self.points_used.max(wanted));
+            for &output in &open {
+                values[output].append(&mut fresh[output]);
+                sections[output] = self.fit_densely(&values[output])?;
+                if sections[output].is_none() && is_dear(evaluator) {
+                    let side = Some(Recurrence::of(ring, &values[output])).filter(is_settled);
+                    let found = side.and_then(|side| self.sparse_side(run, &side));
+                    let one = || Lacunary::new(vec![(0, field.one())]);
+                    sections[output] =
+                        found.map(|(shift, above)| Section::new(shift, above, one()));
+                }
+            }
+            open.retain(|&output| sections[output].is_none());
+            let is_worth_clearing = length >= SPARSE_POINTS && !open.is_empty();
+            let Some(cleared) = is_worth_clearing.then(|| subject.cleared(run)).flatten() else {
+                continue;
+            };
+            let sides = ring.evaluator(run, cleared)?.along(&points, length)?;
+            for output in std::mem::take(&mut open) {
+                let recurrences =
+                    [0, 1].map(|side| Recurrence::of(ring, &sides[2 * output + side]));
+                if recurrences.iter().all(is_settled) {
+                    let variable = &cleared.variables()[axis];
+                    sections[output] = self.fit_sparsely(run, &recurrences, variable)?;
+                } else {
+                    open.push(output);
+                }
+            }
+        }
+        Ok(sections)
+    }
+
+    /// Every output on a curve of modest degree, given their values for any values of `z`.
+    pub fn fit_curve(
+        &mut self,
+        evaluator: &Evaluator<F>,
+        sample: impl Fn(&[F::Elem]) -> Attempt<Values<F>>,
+    ) -> Attempt<Vec<Section<F>>> {
+        let mut values = vec![Vec::new(); evaluator.output_count()];
+        let (mut sections, mut length) = (vec![None; values.len()], 0);
+        while sections.iter().any(Option::is_none) {
+            let nodes = self.nodes(grown(length, is_dear(evaluator)));
+            for ((section, values), fresh) in
+                sections.iter_mut().zip(&mut values).zip(sample(&nodes[length..])?)
+            {
+                if section.is_none() {
+                    values.extend(fresh);
+                    *section = self.fit_densely(values)?;
+                }
+            }
+            length =
+                Some(nodes.len()).filter(|&length| length < DENSE_LIMIT).ok_or(Setback::Unlucky)?;
+        }
+        Ok(sections.into_iter().flatten().collect())
+    }
+
+    fn nodes(&self, count: usize) -> Vec<F::Elem> {
+        slices::progression(&self.ring.field, &self.ring.field.one(), self.logarithms.base(), count)
+    }
+
+    fn fit_densely(&mut self, values: &[F::Elem]) -> Attempt<Option<Section<F>>> {
+        let (ring, field) = (self.ring, &self.ring.field);
+        let sides = if values.iter().all(|value| *value == values[0]) {
+            Some([vec![values[0].clone()], vec![field.one()]])
+        } else {
+            let nodes = self.nodes(values.len());
+            let solver = match self.solvers.entry(values.len()) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    new.insert(Vandermonde::new(ring, &nodes).ok_or(Setback::Unlucky)?)
+                }
+            };
+            solver.interpolate_quotient(ring, values, CONFIRMATIONS)
+        };
+        let lacunary = |side| Lacunary::from_dense(field, side);
+        Ok(sides.map(|[above, below]| Section::new(0, lacunary(above), lacunary(below))))
+    }
+
+    /// The quotient of two sparse sides. `None` if their common factor is out of reach.
+    fn fit_sparsely(
+        &self,
+        run: &mut Run,
+        sides: &[Recurrence<F>; 2],
+        variable: &str,
+    ) -> Attempt<Option<Section<F>>> {
+        let ring = self.ring;
+        let too_high = || EngineError::DegreeTooLarge { variable: variable.into() };
+        let (above, numerator) = self.sparse_side(run, &sides[0]).ok_or_else(too_high)?;
+        let (below, denominator) = self.sparse_side(run, &sides[1]).ok_or_else(too_high)?;
+        let Some(common) = numerator.gcd(ring, &denominator) else { return Ok(None) };
+        let limit = run.options.terms.unwrap_or(u64::MAX).min(run.options.max_terms) as usize;
+        let reduce = |side: Lacunary<F::Elem>| -> Attempt<_> {
+            let reduced = side.exact_quotient(ring, &common, limit);
+            run.admit_terms(reduced.is_none().then_some(limit.saturating_add(2)))?;
+            reduced.ok_or(Setback::Unlucky)
+        };
+        Ok(Some(Section::new(above - below, reduce(numerator)?, reduce(denominator)?)))
+    }
+
+    /// The lowest exponent of the Laurent polynomial with these values, and it over that power.
+    fn sparse_side(&self, run: &mut Run, side: &Recurrence<F>) -> Option<(i64, Lacunary<F::Elem>)> {
+        let (ring, field, middle) = (self.ring, &self.ring.field, self.range / 2);
+        let mut roots = ring.roots(&side.polynomial(ring), &mut run.random)?;
+        let weights = Vandermonde::new(ring, &roots)?.solve_transposed(ring, side.terms())?;
+        slices::scale(field, &mut roots, &field.power(self.logarithms.base(), middle));
+        let exponents = self.logarithms.of(roots).into_iter().collect::<Option<Vec<_>>>()?;
+        let mut polynomial = Lacunary::new(exponents.into_iter().zip(weights).collect());
+        Some((polynomial.strip() as i64 - middle as i64, polynomial))
+    }
+}
+
+/// The span that covers all of these; `None` stands for zero, which has no exponents.
+pub fn covering(spans: impl IntoIterator<Item = Option<Span>>) -> Span {
+    spans.into_iter().flatten().reduce(Span::union).unwrap_or(Span::ZERO)
+}
