@@ -4,9 +4,22 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-/// The statement was stopped by [`Monitor::interrupt`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Interrupted;
+/// Why a statement was stopped from outside its algorithm.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Stop {
+    Interrupted,
+    /// Another program, a file or another rank has failed.
+    Failed(String),
+}
+
+impl Stop {
+    /// Unwinds to the enclosing [`Monitor::catch`].
+    ///
+    /// Unwinding passes through rayon and spares every algebraic routine a `Result`.
+    pub fn raise(self) -> ! {
+        resume_unwind(Box::new(self))
+    }
+}
 
 /// How far the current run has come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,19 +51,17 @@ impl Monitor {
         self.set_stage("");
     }
 
-    /// Unwinds to the enclosing [`Monitor::catch`] if an interruption is pending.
-    ///
-    /// Unwinding passes through rayon and spares every algebraic routine a `Result`.
+    /// Raises a pending interruption.
     pub fn check(&self) {
         if self.interrupted.load(Relaxed) {
-            resume_unwind(Box::new(Interrupted));
+            Stop::Interrupted.raise();
         }
     }
 
     /// Runs `work`, which may call [`Monitor::check`].
-    pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Interrupted> {
+    pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Stop> {
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast() {
-            Ok(interrupted) => *interrupted,
+            Ok(stop) => *stop,
             Err(other) => resume_unwind(other),
         })
     }

@@ -11,6 +11,7 @@ use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, Zero};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::Source;
 use super::node::{Kept, Node, NodeId, Number, Place};
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::ground::rational_root;
@@ -27,6 +28,8 @@ pub enum BuildError {
     ConstantTooLarge,
     #[error("this exponent is too large: the limit on degrees is 2^32")]
     DegreeTooLarge,
+    #[error("a true black box gives only values, so it has no derivative: interpolate it first")]
+    HiddenDerivative,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -93,7 +96,7 @@ impl Graph {
     }
 
     pub(super) fn intern(&mut self, node: Node) -> NodeId {
-        let divides = matches!(node, Node::Inverse(..))
+        let divides = matches!(node, Node::Inverse(..) | Node::Call(..))
             || node.operands().iter().any(|&operand| self.divides(operand));
         let (index, new) = self.nodes.insert_full(node);
         if new {
@@ -215,6 +218,26 @@ impl Graph {
             [only] => *only,
             _ => self.intern(Node::Determinant(entries.into())),
         }
+    }
+
+    /// The Pfaffian of the skew-symmetric matrix with these entries, by rows.
+    pub fn pfaffian(&mut self, entries: Vec<NodeId>) -> NodeId {
+        if entries.is_empty() {
+            self.integer(1)
+        } else {
+            self.intern(Node::Pfaffian(entries.into()))
+        }
+    }
+
+    pub fn opaque(&mut self, inner: NodeId) -> NodeId {
+        self.intern(Node::Opaque(inner))
+    }
+
+    /// Each output of another program at these arguments.
+    pub fn call(&mut self, source: Source, arguments: Vec<NodeId>) -> Vec<NodeId> {
+        let outputs = source.0.output_count();
+        let call = self.intern(Node::Call(source, arguments.into()));
+        (0..outputs).map(|index| self.intern(Node::Output(call, index))).collect()
     }
 
     /// [`Graph::polynomial`] for a result whose coefficients may hold a generator.

@@ -2,17 +2,24 @@
 
 pub mod bounds;
 mod evaluator;
+mod expand;
+mod external;
 mod graph;
+mod linear;
 mod node;
 mod pointwise;
 mod probe;
 mod program;
 mod rewrite;
+mod source;
 mod tape;
 
-pub use evaluator::Evaluator;
+pub use evaluator::{Evaluator, evaluate_all};
+pub use expand::Expansion;
+pub use external::External;
 pub use graph::{BuildError, Graph, MAX_CONSTANT_BITS, MAX_DEGREE};
-pub use node::{Node, NodeId, Place};
-pub use pointwise::{evaluate_at, monomial_values, polynomial_at};
+pub use node::{Node, NodeId, Place, augmented_rows};
+pub use pointwise::{evaluate_at, evaluate_each, monomial_values, polynomial_at};
 pub use probe::{Embedding, Points, Probe, ProbeError, Progression, Values};
 pub use program::{ForeignRoot, Program, natural_order};
+pub use source::{Answer, Oracle, Source};

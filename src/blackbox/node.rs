@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
+use super::Source;
 use crate::poly::Polynomial;
 
 /// A node's position in its graph. Operands always come before the node that uses them.
@@ -76,16 +77,34 @@ pub enum Node {
     Determinant(Box<[NodeId]>),
     /// A polynomial with an argument for each of its variables.
     Polynomial(Kept, Box<[NodeId]>),
+    /// The entries of a skew-symmetric matrix, by rows.
+    Pfaffian(Box<[NodeId]>),
+    /// The entries by rows of a square matrix A, and then of a matrix B with this many rows. Its
+    /// outputs are those of adj(A) B. They are only ever divided by det(A), so it may fail where
+    /// that is zero.
+    Cramer(usize, Box<[NodeId]>),
+    /// The outputs of another program at these arguments.
+    Call(Source, Box<[NodeId]>),
+    /// One output of a `Cramer` or a `Call`.
+    Output(NodeId, usize),
+    /// Its operand, of which the engines may know only the values.
+    Opaque(NodeId),
 }
 
 impl Node {
     pub fn operands(&self) -> &[NodeId] {
         match self {
             Self::Constant(_) | Self::Variable(_) | Self::SquareRoot(..) | Self::Generator => &[],
-            Self::Power(base, _) | Self::Inverse(base, _) => std::slice::from_ref(base),
+            Self::Power(base, _)
+            | Self::Inverse(base, _)
+            | Self::Output(base, _)
+            | Self::Opaque(base) => std::slice::from_ref(base),
             Self::Sum(operands)
             | Self::Product(operands)
             | Self::Determinant(operands)
+            | Self::Pfaffian(operands)
+            | Self::Cramer(_, operands)
+            | Self::Call(_, operands)
             | Self::Polynomial(_, operands) => operands,
         }
     }
@@ -102,7 +121,21 @@ impl Node {
             Self::Power(base, exponent) => Self::Power(map(*base), *exponent),
             Self::Inverse(divisor, place) => Self::Inverse(map(*divisor), *place),
             Self::Determinant(entries) => Self::Determinant(all(entries)),
+            Self::Pfaffian(entries) => Self::Pfaffian(all(entries)),
+            Self::Cramer(size, entries) => Self::Cramer(*size, all(entries)),
+            Self::Call(source, arguments) => Self::Call(source.clone(), all(arguments)),
+            Self::Output(of, index) => Self::Output(map(*of), *index),
+            Self::Opaque(inner) => Self::Opaque(map(*inner)),
             Self::Polynomial(kept, arguments) => Self::Polynomial(kept.clone(), all(arguments)),
         }
     }
+}
+
+/// The rows of a `Cramer` node's two matrices, side by side.
+pub fn augmented_rows<T>(
+    size: usize,
+    entries: &[T],
+) -> impl Iterator<Item = impl Iterator<Item = &T>> {
+    let (square, sides) = entries.split_at(size * size);
+    square.chunks(size).zip(sides.chunks(sides.len() / size)).map(|(a, b)| a.iter().chain(b))
 }

@@ -1,51 +1,146 @@
-//! Running a program at one point, in any field, with a pivot search in each elimination.
+//! Running a program point by point, in any field, with a pivot search in each elimination.
 //!
 //! This shares nothing with the tape, so the final check is independent of the fast path.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::{Embedding, Node, NodeId, ProbeError, Program};
+use super::{Embedding, Node, NodeId, ProbeError, Program, augmented_rows};
 use crate::field::Field;
-use crate::field::matrix::Echelon;
+use crate::field::matrix::{Echelon, determinant, pfaffian};
 use crate::monitor::Monitor;
 use crate::poly::{Coefficient, Layout, MonomialTables, Polynomial};
+
+/// The outputs at one point.
+pub type Evaluation<F> = Result<Vec<<F as Field>::Elem>, ProbeError>;
+
+/// A program part of the way through at one point.
+struct Frame<'a, F: Field> {
+    program: &'a Program,
+    next: usize,
+    values: Vec<F::Elem>,
+    /// The outputs of the nodes that have several.
+    several: FxHashMap<NodeId, Vec<F::Elem>>,
+}
 
 pub fn evaluate_at<F: Field>(
     program: &Program,
     embedding: &Embedding<F>,
     point: &[F::Elem],
     monitor: &Monitor,
-) -> Result<Vec<F::Elem>, ProbeError> {
-    let (field, mut values) = (&embedding.field, point.to_vec());
-    values.resize(program.graph.len(), field.zero());
-    for &id in program.instructions() {
-        monitor.check();
-        let node = program.graph.node(id);
-        let operands = node.operands().iter().map(|operand| &values[operand.index()]);
-        let value = match node {
-            Node::Variable(_) => continue,
-            Node::SquareRoot(..) => unreachable!("compiling resolves roots"),
-            Node::Generator => Some(embedding.generator.clone()),
-            Node::Constant(number) => field.fraction(&number.0),
-            Node::Sum(_) => Some(operands.fold(field.zero(), |sum, term| field.add(&sum, term))),
-            Node::Product(_) => Some(operands.fold(field.one(), |a, b| field.mul(&a, b))),
-            Node::Power(base, exponent) => Some(field.power(&values[base.index()], *exponent)),
-            Node::Inverse(divisor, _) => field.inverse(&values[divisor.index()]),
-            Node::Determinant(_) => Some(determinant(field, operands.cloned().collect(), monitor)),
-            Node::Polynomial(kept, _) => {
-                polynomial_at(&kept.0, embedding, &operands.cloned().collect::<Vec<_>>())
-            }
-        };
-        values[id.index()] = value.ok_or(ProbeError::Pole(Some(id)))?;
-    }
-    Ok(program.outputs().iter().map(|output: &NodeId| values[output.index()].clone()).collect())
+) -> Evaluation<F> {
+    let mut evaluation = Err(ProbeError::Pole(None));
+    evaluate_each(program, embedding, &[point.to_vec()], monitor, &mut |_, found| {
+        evaluation = found
+    });
+    evaluation
 }
 
-fn determinant<F: Field>(field: &F, entries: Vec<F::Elem>, monitor: &Monitor) -> F::Elem {
-    let size = entries.len().isqrt();
+/// Hands `deliver` each point's index and outputs as soon as they are known. The questions to
+/// another program are sent together.
+pub fn evaluate_each<F: Field>(
+    program: &Program,
+    embedding: &Embedding<F>,
+    points: &[Vec<F::Elem>],
+    monitor: &Monitor,
+    deliver: &mut dyn FnMut(usize, Evaluation<F>),
+) {
+    let mut advance = |index, frame: Result<_, _>, waiting: &mut Vec<_>| match frame
+        .and_then(|frame| Frame::run_to_a_call(frame, embedding, monitor))
+    {
+        Ok(frame) if frame.next < program.instructions().len() => waiting.push((index, frame)),
+        ended => deliver(index, ended.map(|frame| frame.read(program.outputs()))),
+    };
+    let mut waiting = Vec::new();
+    for (index, point) in points.iter().enumerate() {
+        let mut values = point.clone();
+        values.resize(program.graph.len(), embedding.field.zero());
+        advance(
+            index,
+            Ok(Frame { program, next: 0, values, several: FxHashMap::default() }),
+            &mut waiting,
+        );
+    }
+    while let Some(id) = waiting.first().map(|(_, frame)| program.instructions()[frame.next]) {
+        let Node::Call(source, arguments) = program.graph.node(id) else {
+            unreachable!("frames wait at calls")
+        };
+        let questions: Vec<_> = waiting.iter().map(|(_, frame)| frame.read(arguments)).collect();
+        let mut asked = std::mem::take(&mut waiting).into_iter();
+        source.ask(&embedding.field, &questions, monitor, &mut |answer| {
+            let Some((index, mut frame)) = asked.next() else { return };
+            let resumed = answer.ok_or(ProbeError::Pole(Some(id))).map(|outputs| {
+                frame.several.insert(id, outputs);
+                frame.next += 1;
+                frame
+            });
+            advance(index, resumed, &mut waiting);
+        });
+    }
+}
+
+impl<F: Field> Frame<'_, F> {
+    fn read(&self, ids: &[NodeId]) -> Vec<F::Elem> {
+        ids.iter().map(|id| self.values[id.index()].clone()).collect()
+    }
+
+    fn run_to_a_call(
+        mut self,
+        embedding: &Embedding<F>,
+        monitor: &Monitor,
+    ) -> Result<Self, ProbeError> {
+        let (field, program) = (&embedding.field, self.program);
+        for &id in &program.instructions()[self.next..] {
+            monitor.check();
+            let (node, values) = (program.graph.node(id), &self.values);
+            let operands = node.operands().iter().map(|operand| &values[operand.index()]);
+            let value = match node {
+                Node::Call(..) => break,
+                Node::SquareRoot(..) => unreachable!("compiling resolves roots"),
+                Node::Variable(_) => Some(values[id.index()].clone()),
+                Node::Opaque(inner) => Some(values[inner.index()].clone()),
+                Node::Generator => Some(embedding.generator.clone()),
+                Node::Constant(number) => field.fraction(&number.0),
+                Node::Sum(_) => {
+                    Some(operands.fold(field.zero(), |sum, term| field.add(&sum, term)))
+                }
+                Node::Product(_) => Some(operands.fold(field.one(), |a, b| field.mul(&a, b))),
+                Node::Power(base, exponent) => Some(field.power(&values[base.index()], *exponent)),
+                Node::Inverse(divisor, _) => field.inverse(&values[divisor.index()]),
+                Node::Determinant(entries) => {
+                    Some(determinant(field, &self.read(entries), monitor))
+                }
+                Node::Pfaffian(entries) => Some(pfaffian(field, &self.read(entries), monitor)),
+                Node::Polynomial(kept, arguments) => {
+                    polynomial_at(&kept.0, embedding, &self.read(arguments))
+                }
+                Node::Cramer(size, entries) => cramer(field, *size, &self.read(entries), monitor)
+                    .map(|outputs| {
+                        self.several.insert(id, outputs);
+                        field.zero()
+                    }),
+                Node::Output(of, index) => Some(self.several[of][*index].clone()),
+            };
+            self.values[id.index()] = value.ok_or(ProbeError::Pole(Some(id)))?;
+            self.next += 1;
+        }
+        Ok(self)
+    }
+}
+
+fn cramer<F: Field>(
+    field: &F,
+    size: usize,
+    entries: &[F::Elem],
+    monitor: &Monitor,
+) -> Option<Vec<F::Elem>> {
+    let rows = augmented_rows(size, entries).map(|row| row.cloned().collect()).collect();
     let echelon =
-        Echelon::new(field, entries.chunks(size).map(<[_]>::to_vec).collect(), size, monitor);
-    if echelon.rank() == size { echelon.scale } else { field.zero() }
+        Some(Echelon::new(field, rows, size, monitor)).filter(|found| found.rank() == size)?;
+    let columns: Vec<_> =
+        (size..entries.len() / size).map(|side| echelon.combination(field, size, side)).collect();
+    let by_rows = (0..size).flat_map(|row| columns.iter().map(move |column| &column[row]));
+    Some(by_rows.map(|x| field.mul(x, &echelon.scale)).collect())
 }
 
 /// The value of each monomial at `point`, whose coordinates with negative exponents are not zero.

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
 use super::node::Number;
-use super::{Graph, Node, NodeId, Place};
+use super::{Graph, Node, NodeId, Place, Source};
 use crate::field::Ground;
 use crate::field::ground::{radicand_of, rational_root};
 
@@ -107,11 +107,45 @@ impl Program {
     }
 
     pub fn uses_generator(&self) -> bool {
-        self.instructions.iter().any(|&id| *self.graph.node(id) == Node::Generator)
+        self.nodes().any(|node| *node == Node::Generator)
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.instructions.iter().map(|&id| self.graph.node(id))
+    }
+
+    /// Whether it holds a true black box. The engines then use none of its structure.
+    pub fn is_hidden(&self) -> bool {
+        self.nodes().any(|node| matches!(node, Node::Opaque(_) | Node::Call(..)))
+    }
+
+    /// The other programs that it asks.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.nodes().filter_map(|node| match node {
+            Node::Call(source, _) => Some(source),
+            _ => None,
+        })
     }
 
     pub fn eliminates(&self) -> bool {
-        self.instructions.iter().any(|&id| matches!(self.graph.node(id), Node::Determinant(_)))
+        self.nodes().any(|node| matches!(node, Node::Determinant(_) | Node::Pfaffian(_)))
+    }
+
+    /// Whether evaluating it can fail.
+    pub fn divides(&self) -> bool {
+        self.outputs.iter().any(|&output| self.graph.divides(output))
+    }
+
+    /// About how many operations one point takes with no tape.
+    pub fn pointwise_cost(&self) -> f64 {
+        let cost = |node: &Node| match node {
+            Node::Determinant(entries) | Node::Pfaffian(entries) | Node::Cramer(_, entries) => {
+                (entries.len() as f64).powf(1.5) / 3.0
+            }
+            Node::Polynomial(kept, _) => kept.0.len() as f64,
+            other => other.operands().len() as f64,
+        };
+        self.nodes().map(cost).sum()
     }
 
     pub fn variables(&self) -> &[String] {

@@ -95,6 +95,31 @@ impl Graph {
                 }
                 self.sum(terms)
             }
+            // Pair by pair of a row and its column, each entry being counted in its upper row.
+            Node::Pfaffian(entries) => {
+                let (size, mut terms) = (entries.len().isqrt(), Vec::new());
+                for row in 0..size {
+                    let mut changed = entries.to_vec();
+                    for other in 0..size {
+                        for index in [row * size + other, other * size + row] {
+                            changed[index] =
+                                if other > row { slope(&entries[index]) } else { zero };
+                        }
+                    }
+                    if changed[row * size..][..size].iter().any(|&entry| entry != zero) {
+                        terms.push(self.pfaffian(changed));
+                    }
+                }
+                self.sum(terms)
+            }
+            Node::Cramer(size, entries) => self.cramer_rule(id, size, &entries, slopes),
+            Node::Output(of, index) => {
+                let Node::Sum(parts) = self.node(slope(&of)).clone() else {
+                    unreachable!("see `cramer_rule`")
+                };
+                Ok(parts[index])
+            }
+            Node::Call(..) | Node::Opaque(_) => Err(BuildError::HiddenDerivative),
             Node::Polynomial(kept, arguments) => {
                 let mut terms = Vec::new();
                 for (variable, argument) in arguments.iter().enumerate() {
@@ -108,6 +133,38 @@ impl Graph {
                 self.sum(terms)
             }
         }
+    }
+
+    /// The slopes of the outputs C = det(A) X, where A X = B, gathered as the operands of a node
+    /// that is never run: C' = det(A)' X + adj(A) (B' - A' X).
+    fn cramer_rule(
+        &mut self,
+        id: NodeId,
+        size: usize,
+        entries: &[NodeId],
+        slopes: &Images,
+    ) -> Result<NodeId, BuildError> {
+        let (zero, (square, sides)) = (self.integer(0), entries.split_at(size * size));
+        let slope = |operand: &NodeId| *slopes.get(operand).unwrap_or(&zero);
+        let (determinant, width) = (self.determinant(square.to_vec()), sides.len() / size);
+        let growth = self.chain_rule(determinant, slopes)?;
+        let solution = self.cramer_quotients(id, determinant, sides.len(), Place::default())?;
+        let mut residuals = Vec::new();
+        for (index, side) in sides.iter().enumerate() {
+            let pairs = square[index / width * size..][..size]
+                .iter()
+                .zip(solution[index % width..].iter().step_by(width));
+            let change = self.dot(pairs.map(|(entry, &x)| [slope(entry), x]))?;
+            residuals.push(self.difference(slope(side), change)?);
+        }
+        let correction = self.intern(Node::Cramer(size, [square, &residuals].concat().into()));
+        let mut parts = Vec::new();
+        for (index, &x) in solution.iter().enumerate() {
+            let terms =
+                vec![self.product(vec![growth, x])?, self.intern(Node::Output(correction, index))];
+            parts.push(self.sum(terms)?);
+        }
+        Ok(self.intern(Node::Sum(parts.into())))
     }
 
     /// Halving keeps a product of n factors to n log n operands.

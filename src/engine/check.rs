@@ -17,6 +17,7 @@ use crate::blackbox::{Embedding, Node, ProbeError, Program, evaluate_at, polynom
 use crate::field::galois::{AnyField, with_field};
 use crate::field::primes::random_prime;
 use crate::field::{Field, FiniteField, Ground};
+use crate::monitor::Monitor;
 use crate::poly::{Polynomial, Quotient};
 
 /// A wrong result passes with a chance below 2 to the minus this.
@@ -45,8 +46,18 @@ pub struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     pub fn new(program: &'a Program, claims: &'a [Claim<'a>], error_bits: f64) -> Self {
+        Self::weighing(program, claims, error_bits, 1)
+    }
+
+    /// Trials for something that weighs up to the square of `outputs` times the heaviest output.
+    pub fn weighing(
+        program: &'a Program,
+        claims: &'a [Claim<'a>],
+        error_bits: f64,
+        outputs: u64,
+    ) -> Self {
         let slack = if program.ground.radicand().is_some() { 4.0 } else { 2.0 };
-        let lost = weight(program, claims).0.max(0.0) + slack;
+        let lost = (weight(program, claims) * outputs.max(1).pow(2)).0.max(0.0) + slack;
         let (size, bits) = match &program.ground {
             Ground::Finite(galois) => {
                 let (step, bits) =
@@ -70,6 +81,22 @@ impl<'a> Trials<'a> {
 
     pub fn error_bits(&self) -> u32 {
         (self.bits_a_round * f64::from(self.rounds)) as u32
+    }
+
+    pub fn description(&self) -> String {
+        let place = match &self.program.ground {
+            Ground::Finite(galois) => format!("in GF({}^{})", galois.prime, self.size),
+            _ => format!("modulo fresh random primes of {} bits", self.size),
+        };
+        format!(
+            "{} random points {place}; the chance of that for a wrong answer is below 2^-{}",
+            self.rounds,
+            self.error_bits()
+        )
+    }
+
+    pub fn located<F: FiniteField>(field: &F, point: &Point) -> Vec<F::Elem> {
+        point.iter().map(|coordinates| field.element(coordinates)).collect()
     }
 
     /// A field for one trial.
@@ -107,24 +134,23 @@ impl<'a> Trials<'a> {
     /// The first output that differs from its claim at `point`.
     pub fn first_difference(
         &self,
-        run: &Run,
+        monitor: &Monitor,
         site: &Site,
         point: &Point,
     ) -> Result<Option<usize>, ProbeError> {
         with_field!(&site.field, field => {
-            let point: Vec<_> = point.iter().map(|coordinates| field.element(coordinates)).collect();
-            self.compare(run, &site.embedding(field), &point)
+            self.compare(monitor, &site.embedding(field), &Self::located(field, point))
         })
     }
 
     fn compare<F: Field>(
         &self,
-        run: &Run,
+        monitor: &Monitor,
         embedding: &Embedding<F>,
         point: &[F::Elem],
     ) -> Result<Option<usize>, ProbeError> {
         let field = &embedding.field;
-        let values = evaluate_at(self.program, embedding, point, run.monitor)?;
+        let values = evaluate_at(self.program, embedding, point, monitor)?;
         let claimed = |&(numerator, denominator): &Claim| {
             let below =
                 denominator.map_or(Some(field.one()), |p| polynomial_at(p, embedding, point))?;
@@ -146,12 +172,26 @@ impl<'a> Trials<'a> {
         run: &mut Run,
         count: fn(&mut Run),
     ) -> Result<(Point, Option<usize>), EngineError> {
+        let monitor = run.monitor;
+        self.at_a_regular_point(run, count, |site, point| {
+            self.first_difference(monitor, site, point)
+        })
+    }
+
+    pub fn at_a_regular_point<T>(
+        &self,
+        run: &mut Run,
+        count: fn(&mut Run),
+        trial: impl Fn(&Site, &Point) -> Result<T, ProbeError>,
+    ) -> Result<(Point, T), EngineError> {
         let mut pole = None;
         // So many poles in a row are as unlikely as a wrong result that passes.
         for _ in 0..self.rounds.max(2) {
             let (site, point) = (self.site(run), self.random_point(run));
-            count(run);
-            match self.first_difference(run, &site, &point) {
+            if self.program.asks_the_box() {
+                count(run);
+            }
+            match trial(&site, &point) {
                 Ok(difference) => return Ok((point, difference)),
                 Err(ProbeError::Pole(node)) => pole = node,
             }
@@ -162,7 +202,13 @@ impl<'a> Trials<'a> {
 
 /// The weight of the difference between the outputs and the claims, and of all the poles.
 fn weight(program: &Program, claims: &[Claim]) -> Magnitude {
-    let (outputs, mut poles) = Size::of_program(program);
+    let (mut outputs, mut poles) = Size::of_program(program);
+    if program.is_hidden() {
+        outputs = Size::largest([
+            outputs,
+            Size::at_the_limits(program.variables().iter().map(|_| Size::ONE)),
+        ]);
+    }
     let size = |&(numerator, denominator): &Claim| {
         let of = |polynomial| Size::of_result(polynomial, &program.ground);
         let size =
@@ -175,6 +221,32 @@ fn weight(program: &Program, claims: &[Claim]) -> Magnitude {
 
 pub fn count_probe(run: &mut Run) {
     run.monitor.add_probes(1);
+}
+
+fn count_check(run: &mut Run) {
+    run.checks += 1;
+}
+
+/// Runs a command. Another program is asked one question before it and after it, and must not
+/// change its answer; that is then the error, whatever else went wrong.
+pub fn watching_sources<'m, T>(
+    run: &mut Run<'m>,
+    program: &Program,
+    command: impl FnOnce(&mut Run<'m>) -> Result<T, EngineError>,
+) -> Result<T, EngineError> {
+    let Some(source) = program.sources().next() else { return command(run) };
+    let trials = Trials::new(program, &[], ERROR_BITS.into());
+    let (site, point) = (trials.site(run), trials.random_point(run));
+    let ask = |run: &mut Run| {
+        count_check(run);
+        with_field!(&site.field, field => {
+            let values = evaluate_at(program, &site.embedding(field), &Trials::located(field, &point), run.monitor);
+            values.map(|values| values.iter().map(|value| field.coordinates(value)).collect::<Point>())
+        })
+    };
+    let first = ask(run);
+    let outcome = (ask(run) == first).then(|| command(run)).filter(|_| ask(run) == first);
+    outcome.unwrap_or_else(|| Err(EngineError::Inconsistent { name: source.0.name().into() }))
 }
 
 /// Fails if a constant divides by the characteristic.
@@ -197,7 +269,7 @@ pub fn admit_constants(program: &Program) -> Result<(), EngineError> {
 
 /// Fails if the program divides by something that is identically zero.
 pub fn admit_divisions(run: &mut Run, program: &Program) -> Result<(), EngineError> {
-    if program.outputs().iter().any(|&output| program.graph.divides(output)) {
+    if program.divides() || program.is_hidden() {
         Trials::new(program, &[], ERROR_BITS.into()).round(run, count_probe)?;
     }
     Ok(())
@@ -211,10 +283,12 @@ fn confirm(run: &mut Run, program: &Program, claims: &[Claim]) -> Result<bool, E
     let error_bits = f64::from(ERROR_BITS) + 2.0 * (run.candidates as f64 + 1.0).log2();
     let trials = Trials::new(program, claims, error_bits);
     for _ in 0..trials.rounds {
-        if trials.round(run, |run| run.checks += 1)?.1.is_some() {
+        if trials.round(run, count_check)?.1.is_some() {
+            run.step("check", || "The candidate differs from the box at a random point.".into());
             return Ok(false);
         }
     }
+    run.step("check", || format!("The result equals the box at {}.", trials.description()));
     Ok(true)
 }
 

@@ -2,7 +2,10 @@
 
 mod check;
 mod domain;
+mod explain;
 mod finite;
+pub mod generic;
+mod papers;
 mod polynomial;
 mod quotient;
 mod rationals;
@@ -14,6 +17,7 @@ mod tests;
 mod zerotest;
 mod zippel;
 
+pub use explain::Step;
 pub use request::{Certainty, EngineError, Method, Options, Outcome, Verdict, Witness};
 
 use crate::blackbox::Program;
@@ -50,11 +54,38 @@ pub fn interp(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<Polynomial>>, EngineError> {
-    Run::execute(program, options, monitor, |run| {
-        let polynomials = polynomials(run, program)?;
-        polynomials.iter().try_for_each(|found| run.admit_result(program, found))?;
-        Ok(polynomials)
+    Run::execute(program, options, monitor, |run| checked_polynomials(run, program))
+}
+
+/// Recovers each output as a quotient in lowest terms.
+pub fn rinterp(
+    program: &Program,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Outcome<Vec<Quotient>>, EngineError> {
+    Run::execute(program, options, monitor, |run| checked_quotients(run, program))
+}
+
+/// Decides whether every output is identically zero.
+pub fn zerotest(
+    program: &Program,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Outcome<Verdict>, EngineError> {
+    Run::execute(program, options, monitor, |run| match (options.method, options.terms) {
+        (Method::Random, _) | (Method::Auto, None) => zerotest::at_random(run, program),
+        _ => papers::zerotest(run, program),
     })
+}
+
+/// The outputs, within the user's bounds.
+fn checked_polynomials(run: &mut Run, program: &Program) -> Result<Vec<Polynomial>, EngineError> {
+    let found = match run.options.method {
+        Method::Bt | Method::Gks => papers::interp(run, program)?,
+        _ => polynomials(run, program)?,
+    };
+    found.iter().try_for_each(|found| run.admit_result(program, found))?;
+    Ok(found)
 }
 
 fn polynomials(run: &mut Run, program: &Program) -> Result<Vec<Polynomial>, EngineError> {
@@ -67,34 +98,36 @@ fn polynomials(run: &mut Run, program: &Program) -> Result<Vec<Polynomial>, Engi
     }
 }
 
-/// Recovers each output as a quotient in lowest terms.
-pub fn rinterp(
-    program: &Program,
-    options: &Options,
-    monitor: &Monitor,
-) -> Result<Outcome<Vec<Quotient>>, EngineError> {
-    Run::execute(program, options, monitor, |run| {
-        let quotients = if matches!(program.ground, Ground::Finite(_))
-            && shortcut::applies(run, program)
-        {
-            polynomials(run, program)?.into_iter().map(Quotient::from).collect()
-        } else {
-            with_domain!(run, program, domain => run.retrying(|run| quotient::rinterp(run, domain, program)))?
-        };
-        for found in &quotients {
-            run.admit_result(program, &found.numerator)?;
-            run.admit_result(program, &found.denominator)?;
-        }
-        run.method = Method::Lines;
-        Ok(quotients)
-    })
+fn checked_quotients(run: &mut Run, program: &Program) -> Result<Vec<Quotient>, EngineError> {
+    let method = if run.options.method == Method::Gk { Method::Gk } else { Method::Lines };
+    let found = if method == Method::Gk {
+        papers::rinterp(run, program)?
+    } else if let Some(constants) = constants(program) {
+        run.certainty = Certainty::Proven;
+        constants
+    } else if shortcut::applies(run, program) {
+        polynomials(run, program)?.into_iter().map(Quotient::from).collect()
+    } else {
+        with_domain!(run, program, domain => run.retrying(|run| quotient::rinterp(run, domain, program)))?
+    };
+    for quotient in &found {
+        run.admit_result(program, &quotient.numerator)?;
+        run.admit_result(program, &quotient.denominator)?;
+    }
+    run.method = method;
+    Ok(found)
 }
 
-/// Decides whether every output is identically zero.
-pub fn zerotest(
-    program: &Program,
-    options: &Options,
-    monitor: &Monitor,
-) -> Result<Outcome<Verdict>, EngineError> {
-    Run::execute(program, options, monitor, |run| zerotest::at_random(run, program))
+/// Outputs that are rational numbers already need no probe, however long they are.
+fn constants(program: &Program) -> Option<Vec<Quotient>> {
+    let side = |value: &num_bigint::BigInt| {
+        let terms = (*value != 0.into()).then(|| (Vec::new(), value.clone().into()));
+        Polynomial::from_terms(0, Vec::from_iter(terms))
+    };
+    let quotient = |&output: &_| {
+        let value =
+            program.graph.as_constant(output).filter(|_| program.ground == Ground::Rationals)?;
+        Some(Quotient::new(side(value.numer()), side(value.denom())))
+    };
+    program.outputs().iter().map(quotient).collect()
 }

@@ -1,5 +1,6 @@
 //! What a command is asked, and what it answers.
 
+use super::Step;
 use crate::blackbox::Place;
 use crate::field::Ground;
 use crate::poly::Coefficient;
@@ -10,14 +11,18 @@ pub enum Method {
     Peel,
     Prony,
     Zippel,
+    Bt,
+    Gks,
     Lines,
+    Gk,
     Random,
 }
 
 impl Method {
-    pub const FOR_INTERP: &[Self] = &[Self::Auto, Self::Peel, Self::Prony, Self::Zippel];
-    pub const FOR_RINTERP: &[Self] = &[Self::Auto, Self::Lines];
-    pub const FOR_ZEROTEST: &[Self] = &[Self::Auto, Self::Random];
+    pub const FOR_INTERP: &[Self] =
+        &[Self::Auto, Self::Peel, Self::Prony, Self::Zippel, Self::Bt, Self::Gks];
+    pub const FOR_RINTERP: &[Self] = &[Self::Auto, Self::Lines, Self::Gk];
+    pub const FOR_ZEROTEST: &[Self] = &[Self::Auto, Self::Random, Self::Bt, Self::Gks];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -25,7 +30,10 @@ impl Method {
             Self::Peel => "peel",
             Self::Prony => "prony",
             Self::Zippel => "zippel",
+            Self::Bt => "bt",
+            Self::Gks => "gks",
             Self::Lines => "lines",
+            Self::Gk => "gk",
             Self::Random => "random",
         }
     }
@@ -39,6 +47,10 @@ pub struct Options {
     pub terms: Option<u64>,
     /// The user's bound on the degree in each variable.
     pub degree: Option<u64>,
+    /// The user's word that every coefficient is positive.
+    pub positive: bool,
+    /// Whether to record the steps.
+    pub explain: bool,
     /// Replaces the hash of the box.
     pub seed: Option<u64>,
     /// The most terms that any result may have.
@@ -47,7 +59,15 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, terms: None, degree: None, seed: None, max_terms: 50_000_000 }
+        Self {
+            method: Method::Auto,
+            terms: None,
+            degree: None,
+            positive: false,
+            explain: false,
+            seed: None,
+            max_terms: 50_000_000,
+        }
     }
 }
 
@@ -67,6 +87,14 @@ pub struct Outcome<T> {
     pub probes: u64,
     pub checks: u64,
     pub certainty: Certainty,
+    pub steps: Vec<Step>,
+}
+
+impl<T> Outcome<T> {
+    pub fn map<U>(self, map: impl FnOnce(T) -> U) -> Outcome<U> {
+        let Self { value, method, probes, checks, certainty, steps } = self;
+        Outcome { value: map(value), method, probes, checks, certainty, steps }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -113,8 +141,21 @@ pub enum EngineError {
     CoefficientTooLarge,
     #[error("no result passed the check in {attempts} attempts; another seed may help")]
     Unlucky { attempts: usize },
+    #[error("positive = true is false here: {evidence}; give `terms = T` in its place")]
+    NotPositive { evidence: String },
+    #[error(
+        "the box is no rational function of {variable}, or its degree is high: {points} values fit \
+         none; for a high degree, add `, degree = D`"
+    )]
+    NotRational { variable: String, points: usize },
+    #[error(
+        "the box is no rational function over Q, or its coefficients have more than {bits} bits"
+    )]
+    NotOverRationals { bits: u64 },
+    #[error("{name} answered one point in two ways, so it is no function")]
+    Inconsistent { name: String },
     #[error("{0}")]
-    Kernel(&'static str),
+    Failed(String),
     #[error("interrupted")]
     Interrupted,
 }

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::finite::choice::Site;
-use super::{Certainty, EngineError, Method, Options, Outcome};
+use super::{Certainty, EngineError, Method, Options, Outcome, Step};
 use crate::blackbox::{MAX_DEGREE, ProbeError, Program};
 use crate::field::Random;
 use crate::field::ground::Galois;
 use crate::field::lanes::InstructionSet;
 use crate::field::primes::FourierPrimes;
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Stop};
 use crate::poly::Polynomial;
 
 /// Bad luck has a chance of one in thousands, so this many failures in a row are no chance.
@@ -50,6 +50,9 @@ pub struct Run<'a> {
     /// Evaluations made by the final check, and the candidates it has judged.
     pub checks: u64,
     pub candidates: u64,
+    pub steps: Vec<Step>,
+    /// Whether the box asks another program, which may be no rational function at all.
+    pub is_external: bool,
     /// The extensions of the user's finite field that have been built, by degree.
     extensions: FxHashMap<usize, Site>,
 }
@@ -62,7 +65,7 @@ impl<'a> Run<'a> {
         command: impl FnOnce(&mut Self) -> Result<T, EngineError>,
     ) -> Result<Outcome<T>, EngineError> {
         if let Some(refusal) = InstructionSet::refusal() {
-            return Err(EngineError::Kernel(refusal));
+            return Err(EngineError::Failed(refusal.into()));
         }
         super::check::admit_constants(program)?;
         let mut run = Self {
@@ -74,12 +77,18 @@ impl<'a> Run<'a> {
             certainty: Certainty::ErrorBits(super::check::ERROR_BITS),
             checks: 0,
             candidates: 0,
+            steps: Vec::new(),
+            is_external: program.sources().next().is_some(),
             extensions: FxHashMap::default(),
         };
         let earlier_probes = monitor.progress().probes;
         monitor.set_terms(0);
-        let value =
-            Monitor::catch(|| command(&mut run)).map_err(|_| EngineError::Interrupted)??;
+        let outcome = Monitor::catch(|| super::check::watching_sources(&mut run, program, command));
+        program.sources().for_each(|source| source.0.rest());
+        let value = outcome.map_err(|stop| match stop {
+            Stop::Interrupted => EngineError::Interrupted,
+            Stop::Failed(cause) => EngineError::Failed(cause),
+        })??;
         let probes = monitor.progress().probes - earlier_probes;
         Ok(Outcome {
             value,
@@ -87,7 +96,21 @@ impl<'a> Run<'a> {
             probes,
             checks: run.checks,
             certainty: run.certainty,
+            steps: run.steps,
         })
+    }
+
+    /// Runs work whose steps would only distract from the method's.
+    pub fn silently<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let own =
+            (std::mem::replace(&mut self.options.explain, false), std::mem::take(&mut self.steps));
+        let result = work(self);
+        (self.options.explain, self.steps) = own;
+        result
+    }
+
+    pub fn probes(&self) -> u64 {
+        self.monitor.progress().probes
     }
 
     pub fn extension(&mut self, galois: &Galois, degree: usize) -> Site {
@@ -105,7 +128,8 @@ impl<'a> Run<'a> {
             match attempt(self) {
                 Ok(value) => return Ok(value),
                 Err(Setback::Fatal(error)) => return Err(error),
-                Err(Setback::Unlucky) => {}
+                Err(Setback::Unlucky) => self
+                    .step("auto", || "A random choice was bad, so the method starts again.".into()),
             }
         }
         Err(EngineError::Unlucky { attempts: ATTEMPTS })

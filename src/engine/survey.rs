@@ -24,6 +24,9 @@ use crate::poly::lacunary::{DENSE_LIMIT, Lacunary};
 /// From this many points on, clearing the program's denominator is tried too.
 pub const SPARSE_POINTS: usize = 512;
 
+/// Another program that so many values do not fit is taken for no rational function.
+const TRUSTING_POINTS: usize = 1 << 13;
+
 /// An output where only one variable moves, as `z` times its value at the base point:
 /// `z^shift * numerator/denominator`, in lowest terms and with `z` dividing neither side.
 #[derive(Clone)]
@@ -129,10 +132,37 @@ impl<'a, F: FiniteField> Survey<'a, F> {
         axis: usize,
     ) -> Attempt<Vec<Section<F>>> {
         let variable = &subject.evaluator.program().variables()[axis];
-        let sections = self.sections_within(run, subject, axis, DENSE_LIMIT)?;
-        let sections = sections.into_iter().collect::<Option<Vec<_>>>().ok_or_else(|| {
-            EngineError::CommonFactorOutOfReach { variable: variable.clone(), limit: DENSE_LIMIT }
-        })?;
+        let (is_hidden, before) = (subject.evaluator.program().is_hidden(), run.probes());
+        let points = match run.options.degree {
+            Some(degree) if is_hidden => {
+                (2 * degree.min(DENSE_LIMIT as u64) as usize + 8).max(TRUSTING_POINTS)
+            }
+            None if run.is_external => TRUSTING_POINTS,
+            _ => DENSE_LIMIT,
+        };
+        let sections = self.sections_within(run, subject, axis, points)?;
+        let sections =
+            sections.into_iter().collect::<Option<Vec<_>>>().ok_or_else(|| match is_hidden {
+                true => EngineError::NotRational { variable: variable.clone(), points },
+                false => EngineError::CommonFactorOutOfReach {
+                    variable: variable.clone(),
+                    limit: DENSE_LIMIT,
+                },
+            })?;
+        let probes = run.probes() - before;
+        run.step("survey", || {
+            let [above, below] =
+                [0, 1].map(|side| covering(sections.iter().map(|section| section.spans()[side])));
+            let below = if below.high > 0 {
+                format!("a denominator of degree {}", below.high)
+            } else {
+                "no denominator".into()
+            };
+            format!(
+                "Along {variable}, {probes} probes show exponents from {} to {}, and {below}.",
+                above.low, above.high
+            )
+        });
         for section in &sections {
             let span = section.span().unwrap_or(Span::ZERO);
             let below = section.denominator.degree() + (-span.low).max(0) as u64;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 
 use super::check::{ERROR_BITS, Point, Trials, count_probe};
-use super::finite::choice::{Site, constants_degree};
+use super::finite::choice::{Site, constants_degree, free_name};
 use super::run::Run;
 use super::{Certainty, EngineError, Method, Verdict, Witness};
 use crate::blackbox::Program;
-use crate::field::Ground;
 use crate::field::ground::Galois;
 use crate::field::primes::first_primes;
+use crate::field::{FiniteField, Ground};
 use crate::poly::Coefficient;
 
 /// Once the answer is known, this many short points are tried as its witness, in each field.
@@ -23,6 +23,10 @@ pub fn at_random(run: &mut Run, program: &Program) -> Result<Verdict, EngineErro
     run.monitor.set_stage("probing");
     let trials = Trials::new(program, &[], ERROR_BITS.into());
     let witness = find_witness(run, program, &trials)?;
+    run.step("Schwartz and Zippel", || match &witness {
+        Some(_) => "The box is not zero at a point, which is certain.".into(),
+        None => format!("The box is zero at {}.", trials.description()),
+    });
     run.certainty = if witness.is_some() {
         Certainty::Proven
     } else {
@@ -63,7 +67,7 @@ fn find_witness(
 
 fn attempt(run: &mut Run, trials: &Trials, site: &Site, point: Point) -> Option<Witness> {
     count_probe(run);
-    Some(Witness::at(trials.first_difference(run, site, &point).ok()??, &point))
+    Some(Witness::at(trials.first_difference(run.monitor, site, &point).ok()??, &point))
 }
 
 /// For a box that is not zero. The chance of a witness grows with the field, so this ends.
@@ -81,11 +85,7 @@ fn in_smallest_extension(
             let element = |_| (0..degree).map(|_| run.random.below_big(&galois.prime)).collect();
             let point = program.variables().iter().map(element).collect();
             if let Some(witness) = attempt(run, trials, &site, point) {
-                return if degree == step {
-                    witness
-                } else {
-                    witness.in_extension(program, &site, modulus)
-                };
+                return witness.in_extension(program, &site, modulus);
             }
         }
         degree += (degree / 2).next_multiple_of(step).max(step);
@@ -108,7 +108,17 @@ impl Witness {
         }
     }
 
-    /// Names the extension that the point lies in, with a generator whose name is free.
+    /// The point, if one of the outputs there is not zero.
+    pub(super) fn among<F: FiniteField>(
+        field: &F,
+        outputs: &[F::Elem],
+        point: impl FnOnce() -> Vec<F::Elem>,
+    ) -> Option<Self> {
+        let output = outputs.iter().position(|value| !field.is_zero(value))?;
+        Some(Self::at(output, &point().iter().map(|x| field.coordinates(x)).collect()))
+    }
+
+    /// Names the extension that the point lies in, if any, with a generator whose name is free.
     pub(super) fn in_extension(
         self,
         program: &Program,
@@ -116,16 +126,11 @@ impl Witness {
         modulus: Vec<BigUint>,
     ) -> Self {
         let Ground::Finite(galois) = &program.ground else { return self };
-        let is_free = |name: &String| {
-            !program.variables().contains(name) && galois.generator.as_ref() != Some(name)
-        };
-        let names =
-            ["w", "g", "u"].map(String::from).into_iter().chain((1..).map(|n| format!("w{n}")));
-        let extension = Galois {
-            prime: galois.prime.clone(),
-            modulus,
-            generator: names.into_iter().find(is_free),
-        };
+        if modulus.len() - 1 == constants_degree(galois) {
+            return self;
+        }
+        let extension =
+            Galois { prime: galois.prime.clone(), modulus, generator: Some(free_name(program)) };
         let generator = galois.generator.is_some().then(|| element(&site.generator));
         Self { extension: Some(Ground::Finite(Arc::new(extension))), generator, ..self }
     }

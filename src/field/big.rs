@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint, Sign};
+use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::{Field, FiniteField, Random};
@@ -60,6 +61,14 @@ impl Field for BigField {
 
     fn finish_sum(&self, sum: BigUint) -> BigUint {
         sum % &*self.0
+    }
+
+    fn modulus(&self) -> Option<BigUint> {
+        Some(self.characteristic())
+    }
+
+    fn as_rational(&self, a: &BigUint) -> Option<BigRational> {
+        Some(BigInt::from(a.clone()).into())
     }
 
     fn big_power(&self, base: &BigUint, exponent: &BigUint) -> BigUint {

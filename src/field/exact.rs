@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
@@ -65,6 +65,14 @@ impl Field for ExactField {
 
     fn fraction(&self, value: &BigRational) -> Option<Self::Elem> {
         Some([value.clone(), BigRational::zero()])
+    }
+
+    fn modulus(&self) -> Option<BigUint> {
+        Some(BigUint::ZERO)
+    }
+
+    fn as_rational(&self, [a, b]: &Self::Elem) -> Option<BigRational> {
+        b.is_zero().then(|| a.clone())
     }
 
     fn add(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem {

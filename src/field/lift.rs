@@ -109,3 +109,17 @@ pub fn small_fraction(residue: &BigUint, modulus: &BigUint, margin: u64) -> Opti
     }
     best.map(|(numerator, denominator)| reduced(numerator, denominator))
 }
+
+/// Reads decimal digits. Halving keeps a long number from taking quadratic time.
+pub fn parse_natural(digits: &str) -> Option<BigUint> {
+    const SHORT: usize = 4096;
+    digits.bytes().all(|byte| byte.is_ascii_digit()).then_some(())?;
+    if digits.len() <= SHORT {
+        return digits.parse().ok();
+    }
+    let (upper, lower) = digits.split_at(digits.len() / 2);
+    Some(
+        parse_natural(upper)? * BigUint::from(10u32).pow(lower.len() as u32)
+            + parse_natural(lower)?,
+    )
+}

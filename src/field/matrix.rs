@@ -70,3 +70,39 @@ pub fn solve<F: Field>(
     (echelon.rank() == unknowns && echelon.reaches(field, unknowns))
         .then(|| echelon.combination(field, unknowns, unknowns))
 }
+
+fn square<T: Clone>(entries: &[T]) -> Vec<Vec<T>> {
+    entries.chunks(entries.len().isqrt()).map(<[_]>::to_vec).collect()
+}
+
+/// Of the square matrix with these entries, by rows.
+pub fn determinant<F: Field>(field: &F, entries: &[F::Elem], monitor: &Monitor) -> F::Elem {
+    let size = entries.len().isqrt();
+    let echelon = Echelon::new(field, square(entries), size, monitor);
+    if echelon.rank() == size { echelon.scale } else { field.zero() }
+}
+
+/// Of the skew-symmetric matrix with these entries, by rows. Two rows and columns go at a time.
+pub fn pfaffian<F: Field>(field: &F, entries: &[F::Elem], monitor: &Monitor) -> F::Elem {
+    let (mut rows, mut product) = (square(entries), field.one());
+    while !rows.is_empty() {
+        monitor.check();
+        let Some(partner) = (1..rows.len()).find(|&j| !field.is_zero(&rows[0][j])) else {
+            return field.zero();
+        };
+        let pivot = rows[0][partner].clone();
+        product =
+            field.mul(&product, &if partner % 2 == 1 { pivot.clone() } else { field.neg(&pivot) });
+        let (mut second, mut first) = (rows.remove(partner), rows.remove(0));
+        slices::scale(field, &mut second, &field.signed_power(&pivot, -1));
+        slices::scale(field, &mut first, &field.signed_power(&field.neg(&pivot), -1));
+        for row in &mut rows {
+            let (across, along) = (row[partner].clone(), row[0].clone());
+            slices::add_multiple(field, row, &across, &first);
+            slices::add_multiple(field, row, &along, &second);
+            row.remove(partner);
+            row.remove(0);
+        }
+    }
+    product
+}

@@ -55,6 +55,16 @@ pub trait Field: Clone + Send + Sync + 'static {
         kernel.run(Scalar(self))
     }
 
+    /// The prime of a prime field, or zero in characteristic zero. `None` for a finite extension.
+    fn modulus(&self) -> Option<BigUint> {
+        None
+    }
+
+    /// The least residue or the fraction that the element is, if it is one.
+    fn as_rational(&self, _: &Self::Elem) -> Option<BigRational> {
+        None
+    }
+
     fn small(&self, value: i64) -> Self::Elem {
         self.integer(&value.into())
     }

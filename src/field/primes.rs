@@ -31,8 +31,12 @@ pub fn is_word_prime(number: u64) -> bool {
     BASES.iter().all(|base| passes(&ring, &modulus, base))
 }
 
+pub fn primes_from(least: u64) -> impl Iterator<Item = u64> {
+    (least..WordField::LIMIT).filter(|&number| is_word_prime(number))
+}
+
 pub fn first_primes(count: usize) -> Vec<u64> {
-    (2..).filter(|&number| is_word_prime(number)).take(count).collect()
+    primes_from(2).take(count).collect()
 }
 
 pub fn is_prime(number: &BigUint) -> bool {

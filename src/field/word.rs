@@ -1,6 +1,7 @@
 //! Prime fields below 2^63, reduced by Möller and Granlund's division by an invariant.
 
 use num_bigint::{BigInt, BigUint, Sign};
+use num_rational::BigRational;
 
 use super::lanes::{InstructionSet, Kernel};
 use super::{Field, FiniteField, Random};
@@ -75,6 +76,14 @@ impl Field for WordField {
     fn integer(&self, value: &BigInt) -> u64 {
         let residue = self.natural(value.magnitude());
         if value.sign() == Sign::Minus { self.neg(&residue) } else { residue }
+    }
+
+    fn modulus(&self) -> Option<BigUint> {
+        Some(self.prime.into())
+    }
+
+    fn as_rational(&self, a: &u64) -> Option<BigRational> {
+        Some(BigInt::from(*a).into())
     }
 
     #[inline]

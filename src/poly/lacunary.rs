@@ -57,7 +57,7 @@ impl<E: Clone> Lacunary<E> {
         Self(self.0.iter().map(|(exponent, c)| (map(*exponent), c.clone())).collect())
     }
 
-    fn to_dense<F: FiniteField<Elem = E>>(&self, field: &F) -> Option<Dense<F>> {
+    pub fn to_dense<F: FiniteField<Elem = E>>(&self, field: &F) -> Option<Dense<F>> {
         let length = if self.is_zero() { 0 } else { self.degree() as usize + 1 };
         let mut dense = (length <= 2 * DENSE_LIMIT).then(|| vec![field.zero(); length])?;
         self.0.iter().for_each(|(exponent, c)| dense[*exponent as usize] = c.clone());

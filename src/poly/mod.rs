@@ -4,10 +4,12 @@ mod coefficient;
 pub mod dense;
 pub mod lacunary;
 mod layout;
+pub mod notation;
 mod sparse;
 
 pub use coefficient::Coefficient;
 pub use layout::{Layout, MonomialTables, Span};
+pub use notation::Speller;
 pub use sparse::Sparse;
 
 /// An exact Laurent polynomial, its terms by falling total degree and then lexicographically.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::blackbox::{Graph, MAX_DEGREE, Node, NodeId, Place, Program};
+use crate::blackbox::{Graph, MAX_DEGREE, Node, NodeId, Place, Program, augmented_rows};
 use crate::monitor::Monitor;
 
 /// Divisors, each standing for its own numerator, with their multiplicities.
@@ -48,13 +48,13 @@ pub fn divisors(program: &Program) -> Vec<NodeId> {
 }
 
 /// For each output, a new node `d` such that `d` and `d` times the output are Laurent polynomials.
-/// `None` if a multiplicity passes the limit on degrees.
+/// `None` if the program is hidden, or a multiplicity passes the limit on degrees.
 pub fn clearing_factors(
     program: &Program,
     graph: &mut Graph,
     monitor: &Monitor,
 ) -> Option<Vec<NodeId>> {
-    let denominators = denominators(program, monitor);
+    let denominators = (!program.is_hidden()).then(|| denominators(program, monitor))?;
     let mut numerators = FxHashMap::default();
     let product = |graph: &mut Graph, numerators: &FxHashMap<_, _>, of: NodeId| {
         let power = |(divisor, &count): (&NodeId, &u64)| {
@@ -93,7 +93,13 @@ fn denominators(program: &Program, monitor: &Monitor) -> Vec<Rc<Multiset>> {
                 };
                 product(factors(&program.graph, *divisor).into_iter().map(part).collect())
             }
-            Node::Determinant(entries) => {
+            Node::Output(inner, _) | Node::Opaque(inner) => lcm(&[*inner]),
+            Node::Call(..) => continue,
+            Node::Cramer(size, entries) => {
+                let rows = augmented_rows(*size, entries);
+                product(rows.map(|row| (merge(row.map(once), u64::max), 1)).collect())
+            }
+            Node::Determinant(entries) | Node::Pfaffian(entries) => {
                 product(entries.chunks(entries.len().isqrt()).map(|row| (lcm(row), 1)).collect())
             }
             Node::Polynomial(kept, arguments) => {

@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Mul};
 
-use crate::blackbox::{Node, NodeId, Program};
+use crate::blackbox::{MAX_CONSTANT_BITS, MAX_DEGREE, Node, NodeId, Program, augmented_rows};
 use crate::field::Ground;
 use crate::poly::{Coefficient, Polynomial};
 
@@ -57,7 +57,7 @@ pub struct Size {
 
 impl Size {
     /// A variable, or anything smaller.
-    const ONE: Self = Self { numerator: Magnitude(0.0), denominator: Magnitude::ZERO };
+    pub const ONE: Self = Self { numerator: Magnitude(0.0), denominator: Magnitude::ZERO };
 
     /// A bound on every output, and the weight of all that the program divides by.
     pub fn of_program(program: &Program) -> (Self, Magnitude) {
@@ -81,9 +81,18 @@ impl Size {
                     of(divisor).inverse()
                 }
                 // The product of the rows' sums holds every term of the determinant.
-                Node::Determinant(entries) => {
+                Node::Determinant(entries) | Node::Pfaffian(entries) => {
                     let rows = entries.chunks(entries.len().isqrt());
                     Self::product(rows.map(|row| Self::sum(row.iter().map(of))))
+                }
+                Node::Cramer(size, entries) => {
+                    Self::product(augmented_rows(*size, entries).map(|row| Self::sum(row.map(of))))
+                }
+                Node::Output(inner, _) | Node::Opaque(inner) => of(inner),
+                Node::Call(_, arguments) => {
+                    let size = Self::at_the_limits(arguments.iter().map(of));
+                    poles = poles + size.denominator;
+                    size
                 }
                 Node::Polynomial(kept, arguments) => {
                     let size = Self::of_polynomial(&kept.0, arguments.iter().map(of));
@@ -93,6 +102,13 @@ impl Size {
             };
         }
         (Self::largest(program.outputs().iter().map(|output| sizes[output.index()])), poles)
+    }
+
+    /// Any quotient of these arguments that is within the limits on degrees and constants.
+    pub fn at_the_limits(arguments: impl Iterator<Item = Self>) -> Self {
+        let power = |argument: Self| argument.numerator.max(argument.denominator) * MAX_DEGREE;
+        let weight = arguments.map(power).fold(Magnitude::of(2 * MAX_CONSTANT_BITS), Add::add);
+        Self { numerator: weight, denominator: weight }
     }
 
     /// A result whose arguments are variables.

@@ -5,15 +5,15 @@ use std::rc::Rc;
 
 use num_integer::Integer;
 
-use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program};
+use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program, augmented_rows};
 use crate::monitor::Monitor;
 use crate::poly::Span;
 
 /// Each variable's span; one that is missing has only the exponent zero.
 type Spans = BTreeMap<usize, Span>;
 
-/// Spans that cover every output. `None` if the program divides by more than a monomial, or the
-/// bounds pass the limit on degrees.
+/// Spans that cover every output. `None` if the program divides by more than a monomial or is
+/// hidden, or if the bounds pass the limit on degrees.
 pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
     let graph = &program.graph;
     let mut known: Vec<Rc<Spans>> = vec![Rc::default(); graph.len()];
@@ -29,7 +29,17 @@ pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
             Node::Inverse(divisor, _) if of(divisor).values().all(|span| span.stride == 0) => {
                 power(of(divisor), Span::single(-1))?
             }
-            Node::Inverse(..) => return None,
+            Node::Inverse(..) | Node::Call(..) | Node::Opaque(_) => return None,
+            Node::Output(all, _) => of(all).clone(),
+            Node::Cramer(size, entries) => {
+                let rows: Vec<_> =
+                    augmented_rows(*size, entries).map(|row| union(row.map(of))).collect();
+                product(rows.iter())?
+            }
+            Node::Pfaffian(entries) => {
+                let any = union(entries.iter().filter(|&&entry| !graph.is_zero(entry)).map(of));
+                power(&any, Span::single(entries.len().isqrt() as i64 / 2))?
+            }
             Node::Determinant(entries) => {
                 let size = entries.len().isqrt();
                 let along = |line_step, entry_step| {

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::builder::Builder;
 use super::{MOST_PRODUCTS, Slot};
 use crate::field::Field;
@@ -22,6 +24,28 @@ struct Pivot {
     row: usize,
     column: usize,
     slot: Slot,
+    inverse: Slot,
+    /// The rest of the pivot's row, by column.
+    across: BTreeMap<usize, Slot>,
+    /// The multiple of the pivot's row that was added to each later row.
+    multipliers: Vec<(usize, Slot)>,
+}
+
+/// The eliminations so far, so that a determinant and the solves of its matrix share one.
+#[derive(Default)]
+pub struct Eliminations(FxHashMap<Vec<Slot>, Option<Elimination>>);
+
+impl Eliminations {
+    /// That of the square matrix with these entries. `None` if it takes too many products.
+    pub fn of<F: Field>(
+        &mut self,
+        builder: &mut Builder<F>,
+        entries: Vec<Slot>,
+        monitor: &Monitor,
+    ) -> Option<&Elimination> {
+        let new = |entries: &Vec<Slot>| Elimination::new(builder, entries, monitor);
+        self.0.entry(entries).or_insert_with_key(new).as_ref()
+    }
 }
 
 pub struct Elimination {
@@ -38,13 +62,12 @@ struct Remainder<F: Field> {
 }
 
 impl Elimination {
-    /// Eliminates the square matrix with these entries. `None` if it takes too many products.
-    pub fn of<F: Field>(
+    fn new<F: Field>(
         builder: &mut Builder<F>,
         entries: &[Slot],
-        size: usize,
         monitor: &Monitor,
     ) -> Option<Self> {
+        let size = entries.len().isqrt();
         let mut remainder = Remainder::new(builder, entries, size);
         let (mut pivots, mut products) = (Vec::new(), builder.pairs.len());
         while let Some((row, column)) = remainder.choose_pivot() {
@@ -75,6 +98,45 @@ impl Elimination {
         let mut factors: Vec<_> = self.pivots.iter().map(|pivot| pivot.slot).collect();
         factors.push(builder.constant(builder.field.small(sign)));
         builder.product(&factors)
+    }
+
+    /// Whether so many right sides are few enough to record.
+    pub fn can_solve(&self, sides: usize) -> bool {
+        let products = self.pivots.iter().map(|pivot| pivot.across.len() + pivot.multipliers.len());
+        products.sum::<usize>() * sides <= MOST_PRODUCTS
+    }
+
+    /// The determinant times the solution for these right sides, both by rows. `None` if the
+    /// matrix is singular.
+    pub fn cramer<F: Field>(
+        &self,
+        builder: &mut Builder<F>,
+        sides: &[Slot],
+        monitor: &Monitor,
+    ) -> Option<Vec<Slot>> {
+        (self.pivots.len() == self.size).then_some(())?;
+        let (width, determinant) = (sides.len() / self.size, self.determinant(builder));
+        let mut outputs = sides.to_vec();
+        for side in 0..width {
+            monitor.check();
+            let (mut updates, mut reduced) = (vec![Vec::new(); self.size], Vec::new());
+            for pivot in &self.pivots {
+                let value = builder.dot(Some(sides[pivot.row * width + side]), &updates[pivot.row]);
+                pivot.multipliers.iter().for_each(|&(row, by)| updates[row].push([by, value]));
+                reduced.push(value);
+            }
+            let minus = builder.negate(determinant);
+            for (pivot, value) in self.pivots.iter().zip(reduced).rev() {
+                let known = pivot
+                    .across
+                    .iter()
+                    .map(|(column, &entry)| [entry, outputs[column * width + side]]);
+                let rest = builder.dot(None, &known.chain([[minus, value]]).collect::<Vec<_>>());
+                let scale = builder.negate(pivot.inverse);
+                outputs[pivot.column * width + side] = builder.multiply(rest, scale);
+            }
+        }
+        Some(outputs)
     }
 }
 
@@ -122,11 +184,12 @@ impl<F: Field> Remainder<F> {
         }
         let slot = across.remove(&column).expect("the pivot is an entry");
         let inverse = builder.invert(slot).expect("no entry is zero");
-        let scale = builder.negate(inverse);
+        let (scale, mut multipliers) = (builder.negate(inverse), Vec::new());
         for (index, entries) in self.rows.iter_mut().enumerate() {
             let Some(below) = entries.remove(&column) else { continue };
             let below = if self.is_symmetric { across[&index] } else { record(builder, below) };
             let multiplier = builder.multiply(below, scale);
+            multipliers.push((index, multiplier));
             for (&column, &above) in &across {
                 let entry = entries.entry(column).or_insert_with(|| {
                     self.column_counts[column] += 1;
@@ -147,6 +210,6 @@ impl<F: Field> Remainder<F> {
                 }
             }
         }
-        Pivot { row, column, slot }
+        Pivot { row, column, slot, inverse, across, multipliers }
     }
 }

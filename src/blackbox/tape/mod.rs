@@ -6,6 +6,7 @@
 
 mod builder;
 mod eliminate;
+mod pfaffian;
 mod record;
 mod run;
 mod schedule;

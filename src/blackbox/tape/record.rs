@@ -1,16 +1,20 @@
 //! From a program's nodes to the operations of a tape.
 
+use rustc_hash::FxHashMap;
+
 use super::builder::{Builder, Term};
-use super::eliminate::Elimination;
+use super::eliminate::Eliminations;
+use super::pfaffian::pfaffian;
 use super::schedule::schedule;
-use super::{Slot, Tape};
+use super::{MOST_PRODUCTS, Slot, Tape};
 use crate::blackbox::{Embedding, Node, NodeId, ProbeError, Program};
 use crate::field::Field;
 use crate::monitor::Monitor;
 use crate::poly::Polynomial;
 
-/// The program's tape, or `None` if it would be too long. Pivots are chosen at `trial_point`,
-/// and what is zero there is taken for zero everywhere; the final check guards that guess.
+/// The program's tape, or `None` if it would be too long or asks another program. Pivots are
+/// chosen at `trial_point`, and what is zero there is taken for zero everywhere; the
+/// final check guards that guess.
 pub fn record<F: Field>(
     program: &Program,
     Embedding { field, generator }: &Embedding<F>,
@@ -20,6 +24,7 @@ pub fn record<F: Field>(
     let graph = &program.graph;
     let mut builder = Builder::new(field, trial_point);
     let fused = fused_products(program);
+    let (mut eliminations, mut several) = (Eliminations::default(), FxHashMap::default());
     let mut slots: Vec<Slot> = (0..graph.len() as Slot).collect();
     for &id in program.instructions().iter().filter(|id| !fused[id.index()]) {
         monitor.check();
@@ -42,12 +47,31 @@ pub fn record<F: Field>(
             Node::Power(base, exponent) => Some(builder.power(slot(base), *exponent)),
             Node::Inverse(divisor, _) => builder.invert(slot(divisor)),
             Node::Determinant(entries) => {
-                let size = entries.len().isqrt();
-                match Elimination::of(&mut builder, &all(entries), size, monitor) {
+                match eliminations.of(&mut builder, all(entries), monitor) {
                     Some(elimination) => Some(elimination.determinant(&mut builder)),
                     None => return Ok(None),
                 }
             }
+            Node::Cramer(size, entries) => {
+                let (square, sides) = entries.split_at(size * size);
+                let elimination = eliminations.of(&mut builder, all(square), monitor);
+                let Some(elimination) =
+                    elimination.filter(|found| found.can_solve(sides.len() / size))
+                else {
+                    return Ok(None);
+                };
+                let outputs = elimination.cramer(&mut builder, &all(sides), monitor);
+                several.insert(id, outputs.ok_or(ProbeError::Pole(Some(id)))?);
+                continue;
+            }
+            Node::Pfaffian(entries)
+                if entries.len() * entries.len().isqrt() / 6 <= MOST_PRODUCTS =>
+            {
+                Some(pfaffian(&mut builder, &all(entries), monitor))
+            }
+            Node::Pfaffian(_) | Node::Call(..) => return Ok(None),
+            Node::Output(of, index) => Some(several[of][*index]),
+            Node::Opaque(inner) => Some(slot(inner)),
             Node::Polynomial(kept, arguments) => polynomial(&mut builder, &kept.0, &all(arguments)),
         };
         slots[id.index()] = recorded.ok_or(ProbeError::Pole(Some(id)))?;

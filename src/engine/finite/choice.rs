@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
-use crate::blackbox::Embedding;
+use crate::blackbox::{Embedding, Program};
 use crate::field::galois::{AnyField, first_irreducible, with_field};
 use crate::field::ground::Galois;
 use crate::field::{Field, FiniteField, Random, smooth_factors};
@@ -95,4 +95,14 @@ impl Site {
     pub fn embedding<F: FiniteField>(&self, field: &F) -> Embedding<F> {
         Embedding { field: field.clone(), generator: field.element(&self.generator) }
     }
+}
+
+/// A name for an extension's generator that means nothing else in the program.
+pub fn free_name(program: &Program) -> String {
+    let is_free = |name: &String| {
+        !program.variables().contains(name) && program.ground.generator_name() != Some(name)
+    };
+    let mut names =
+        ["w", "g", "u"].map(String::from).into_iter().chain((1..).map(|n| format!("w{n}")));
+    names.find(is_free).unwrap_or_default()
 }

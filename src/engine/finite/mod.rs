@@ -74,6 +74,9 @@ impl<F: FiniteField> Domain for Subfield<F> {
     type Field = F;
 
     fn probing<'m>(&self, run: &mut Run<'m>) -> Probing<'m, F> {
+        run.step("field", || {
+            format!("Work in {}.", super::explain::field_name(&self.embedding.field))
+        });
         Probing::new(self.embedding.clone(), run.monitor)
     }
 

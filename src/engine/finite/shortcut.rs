@@ -21,6 +21,7 @@ const DEAR_BITS: f64 = 1024.0;
 
 pub fn applies(run: &Run, program: &Program) -> bool {
     run.options.method == Method::Auto
+        && matches!(program.ground, Ground::Finite(_))
         && !program.uses_generator()
         && bounds::spans(program, run.monitor).is_some()
 }
@@ -55,8 +56,12 @@ pub fn interp(
             return Ok(found);
         }
         // The user's bounds are on the reduced result.
-        let options =
-            Options { max_terms: (rational_limit as f64 / dearness) as u64, ..Options::default() };
+        let options = Options {
+            max_terms: (rational_limit as f64 / dearness) as u64,
+            explain: run.options.explain,
+            ..Options::default()
+        };
+        run.step("auto", || format!("There are more than {max_terms} terms. Probes are cheaper over Q, so that is tried, to be reduced."));
         let over_q = |run: &mut Run| {
             run.retrying(|run| polynomial::interp(run, &NumberField(None), &lifted))
         };

@@ -12,13 +12,14 @@ pub use packing::Packing;
 pub use residual::monomials_at;
 
 use super::domain::{Domain, Image, Probing, Target};
+use super::explain::{coordinates, list};
 use super::run::{Attempt, Run};
 use super::survey::{Section, Survey, covering};
 use super::{EngineError, Method, check, zippel};
 use crate::blackbox::{Evaluator, Probe, Program, bounds};
 use crate::field::FiniteField;
 use crate::poly::dense::Ring;
-use crate::poly::{Polynomial, Span};
+use crate::poly::{Polynomial, Span, Speller};
 
 /// From this many multiplications a probe, `prony`'s fewer probes pay for its algebra.
 const DEAR_PROBE: f64 = 60_000.0;
@@ -44,21 +45,31 @@ pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attemp
 }
 
 fn choose_method<F: FiniteField>(
-    run: &Run,
+    run: &mut Run,
     ring: &Ring<F>,
     evaluator: &Evaluator<F>,
 ) -> Result<Method, EngineError> {
     let can_peel = !ring.transform_lengths(LEAST_TRANSFORM).is_empty();
-    match run.options.method {
-        Method::Peel if !can_peel => Err(EngineError::Unfit {
-            method: Method::Peel,
-            reason: "it needs roots of unity of many smooth orders, and this field has too few; use zippel or prony".into(),
-        }),
-        named @ (Method::Peel | Method::Prony | Method::Zippel) => Ok(named),
-        _ if can_peel && !is_dear(evaluator) => Ok(Method::Peel),
-        _ if ring.units.order() >= LEAST_SMOOTH_ORDER => Ok(Method::Prony),
-        _ => Ok(Method::Zippel),
-    }
+    let (method, reason) = match run.options.method {
+        Method::Peel if !can_peel => {
+            let reason = "it needs roots of unity of many smooth orders, and this field has too few; use zippel or prony";
+            return Err(EngineError::Unfit { method: Method::Peel, reason: reason.into() });
+        }
+        named @ (Method::Peel | Method::Prony | Method::Zippel) => return Ok(named),
+        _ if can_peel && !is_dear(evaluator) => {
+            (Method::Peel, "probes are cheap, and it needs the least algebra")
+        }
+        _ if ring.units.order() < LEAST_SMOOTH_ORDER => {
+            (Method::Zippel, "logarithms are slow in this field")
+        }
+        _ if can_peel => (Method::Prony, "probes are dear, and it needs two a term"),
+        _ => (Method::Prony, "this field has too few roots of unity for peel"),
+    };
+    run.step("auto", || {
+        let cost = if evaluator.program().is_hidden() { "an unknown number of".into() } else { format!("about {}", evaluator.cost()) };
+        format!("A probe costs {cost} operations, and {DEAR_PROBE} count as dear. {} is chosen: {reason}.", method.name())
+    });
+    Ok(method)
 }
 
 /// Recovers the outputs, which are Laurent polynomials, and hands guesses to `judge` until it
@@ -105,10 +116,30 @@ fn find_terms<F: FiniteField>(
         }
     };
     let packing = Packing::new(run, ring, spans, &evaluator)?;
+    run.step("Kronecker's substitution", || {
+        let bounds: Vec<_> = program.variables().iter().zip(packing.layout.spans()).collect();
+        let bounds = list(&bounds, |(name, span)| format!("{name}: {}..{}", span.low, span.high));
+        format!("The exponents ({bounds}) are packed into {} logarithm(s).", packing.group_count())
+    });
     let find = if is_cheap { peel::find_terms } else { prony::find_terms };
     let images = find(run, ring, &packing, &evaluator)?;
     run.monitor.set_stage("sorting");
-    Ok(images.into_iter().map(|image| sorted(&ring.field, &image)).collect())
+    let images: Vec<_> = images.into_iter().map(|image| sorted(&ring.field, &image)).collect();
+    for image in images.iter().take(4) {
+        let source = if is_cheap { "peel" } else { "Kaltofen and Lakshman, §5" };
+        run.step(source, || {
+            format!("The {} monomials, with their coefficients in the working field:", image.len())
+        });
+        let speller = Speller::plain(program.variables(), &program.ground);
+        run.table(image.len(), |term| {
+            format!(
+                "{}: {}",
+                speller.monomial(image.exponents(term)),
+                coordinates(&ring.field, &image.coefficients()[term])
+            )
+        });
+    }
+    Ok(images)
 }
 
 pub fn sorted<F: FiniteField>(field: &F, image: &Image<F>) -> Image<F> {

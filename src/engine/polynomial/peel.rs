@@ -14,6 +14,7 @@ use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 
+const SOURCE: &str = "peel, after van der Hoeven and Lecerf";
 const FIRST_SIZE: usize = 16;
 /// Buckets for each term that is left. Three such throws just suffice for a random hash.
 const BUCKETS_A_TERM: f64 = 0.45;
@@ -53,6 +54,10 @@ pub fn find_terms<F: FiniteField>(
     let is_complete = peeler.peel(run)?;
     let mut images = peeler.into_images();
     if !is_complete {
+        run.step(SOURCE, || {
+            "These exponents defeat the throws, so the other terms are found as prony finds them."
+                .into()
+        });
         let rest = prony::find_terms(
             run,
             ring,
@@ -101,6 +106,7 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
         while self.most_left() > 0.0 && stalls < STALLS {
             let most = (DENSE_BUCKETS_A_TERM * self.most_left().min(limit)) as usize;
             if self.read_densely(most.max(FIRST_SIZE))? {
+                run.step(SOURCE, || "So few monomials are possible that one transform gives each a bucket of its own.".into());
                 return Ok(true);
             }
             // Just past the limit, a full throw proves that the limit is passed.
@@ -110,6 +116,12 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
             };
             let throw = Throw::random(self.ring, &self.packing.layout, size, &mut run.random);
             let (first_pass, occupied) = self.count_terms(run, &throw)?;
+            run.step(SOURCE, || {
+                format!(
+                    "A throw into {size} buckets fills {occupied}, so about {:.0} terms are left.",
+                    self.most_left()
+                )
+            });
             if (size as f64) < USEFUL_BUCKETS_A_TERM * self.most_left() && capped == wanted {
                 wanted = buckets_for(self.most_left()).max(2 * size);
                 continue;
@@ -117,6 +129,9 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
             let before = self.found();
             self.add_throw(throw, first_pass)?;
             run.monitor.set_terms(self.found() as u64);
+            run.table(1, |_| {
+                format!("Buckets with one term give up {} terms.", self.found() - before)
+            });
             wanted = buckets_for(self.most_left());
             if 16 * (self.found() - before) < occupied {
                 stalls += usize::from(4 * occupied < size);

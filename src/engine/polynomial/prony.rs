@@ -10,6 +10,7 @@ use super::Packing;
 use super::residual::monomials_at;
 use crate::blackbox::{Probe, Progression, monomial_values};
 use crate::engine::domain::Image;
+use crate::engine::explain::{coordinates, in_z, list};
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::{Recurrence, Ring, Vandermonde};
@@ -130,7 +131,32 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
     fn terms(&self, run: &mut Run, output: usize, passes: &[&[F::Elem]]) -> Option<Image<F>> {
         let (ring, field, layout) = (self.ring, &self.ring.field, &self.packing.layout);
         let recurrence = &self.recurrences[output];
-        let mut roots = ring.roots(&recurrence.polynomial(ring), &mut run.random)?;
+        let show = |value: &F::Elem| coordinates(field, value);
+        run.step("Ben-Or and Tiwari, §3", || {
+            format!(
+                "Probe along a geometric progression with the ratio ({}).",
+                list(&self.points.ratio, show)
+            )
+        });
+        run.table(recurrence.terms().len(), |i| {
+            format!(
+                "v{i} = f({}) = {}",
+                list(&self.points.point(field, i), show),
+                show(&recurrence.terms()[i])
+            )
+        });
+        let auxiliary = recurrence.polynomial(ring);
+        run.step("Kaltofen and Lakshman, §4", || {
+            format!(
+                "The Hankel rank stays at {}. The auxiliary polynomial is {}.",
+                recurrence.order(),
+                in_z(&auxiliary, show)
+            )
+        });
+        let mut roots = ring.roots(&auxiliary, &mut run.random)?;
+        run.step("Kaltofen and Lakshman, §6", || {
+            format!("The logarithms of its roots ({}) are the exponents.", list(&roots, show))
+        });
         let solver = Vandermonde::new(ring, &roots)?;
         let weights = solver.solve_transposed(ring, recurrence.terms())?;
         let mut inverses = weights.clone();

@@ -5,17 +5,18 @@
 //! program divides by. Whatever is left is found from lines through a fixed point.
 
 mod factors;
+mod hidden;
 mod lines;
 mod race;
 
 use indexmap::IndexSet;
 
-use super::domain::{Domain, Probing};
+use super::domain::Domain;
 use super::run::{Attempt, Run, Setback};
 use super::survey::{Section, Survey, covering};
 use super::{check, polynomial};
 use crate::blackbox::{Graph, NodeId, Program, bounds};
-use crate::poly::{Coefficient, Polynomial, Quotient, Span};
+use crate::poly::{Coefficient, Polynomial, Quotient};
 use factors::{Candidates, Shadow, is_constant, unshifted};
 use race::Remainder;
 
@@ -23,10 +24,26 @@ pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attem
     check::admit_divisions(run, program)?;
     let ring = domain.probing(run);
     let mut graph = program.graph.clone();
-    let (denominators, spans) = match bounds::spans(program, run.monitor) {
-        Some(_) => (vec![graph.integer(1); program.outputs().len()], None),
-        None => find_denominators(run, domain, &ring, program, &mut graph)?,
-    };
+    let (mut denominators, mut spans) = (vec![graph.integer(1); program.outputs().len()], None);
+    if bounds::spans(program, run.monitor).is_none() {
+        let mut survey = Survey::new(run, &ring, program.variables().len());
+        let evaluator = ring.evaluator(run, program)?;
+        let axes = survey.axes(run, &evaluator)?;
+        let has_denominator = axes.iter().flatten().any(Section::has_denominator);
+        if has_denominator && program.is_hidden() {
+            return hidden::rinterp(run, domain, survey, program, axes);
+        }
+        if has_denominator {
+            denominators = find_denominators(run, domain, survey, &axes, (program, &mut graph))?;
+        }
+        let exponents = |section: &Section<D::Field>| {
+            section.spans().into_iter().take(1 + usize::from(has_denominator))
+        };
+        spans = Some(
+            axes.iter().map(|sections| covering(sections.iter().flat_map(exponents))).collect(),
+        );
+    }
+    run.step("lines", || "With the denominators known, each side is a polynomial box.".into());
     // Each distinct side is one output; a denominator of one is none.
     let (one, mut sides) = (graph.integer(1), IndexSet::new());
     let mut positions = Vec::new();
@@ -49,22 +66,15 @@ pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attem
     )
 }
 
-/// A node for each output's denominator, which no variable divides, and spans that cover those
-/// and the numerators.
+/// A node for each output's denominator, which no variable divides.
 fn find_denominators<D: Domain>(
     run: &mut Run,
     domain: &D,
-    ring: &Probing<D::Field>,
-    program: &Program,
-    graph: &mut Graph,
-) -> Attempt<(Vec<NodeId>, Option<Vec<Span>>)> {
-    let mut survey = Survey::new(run, ring, program.variables().len());
-    let evaluator = ring.evaluator(run, program)?;
-    let axes = survey.axes(run, &evaluator)?;
-    if !axes.iter().flatten().any(Section::has_denominator) {
-        let spans = axes.iter().map(|sections| covering(sections.iter().map(Section::span)));
-        return Ok((vec![graph.integer(1); program.outputs().len()], Some(spans.collect())));
-    }
+    mut survey: Survey<D::Field>,
+    axes: &[Vec<Section<D::Field>>],
+    (program, graph): (&Program, &mut Graph),
+) -> Attempt<Vec<NodeId>> {
+    let ring = survey.ring;
     let candidates = Candidates::find(run, &mut survey, program, graph)?;
     let mut known: Vec<(Shadow<D::Field>, NodeId)> = Vec::new();
     let mut denominators = Vec::new();
@@ -78,6 +88,14 @@ fn find_denominators<D: Domain>(
         }
         let mut rest = whole.clone();
         let mut factors = candidates.divide_out(&mut rest);
+        run.step("lines", || {
+            let share = if is_constant::<D::Field>(&rest) {
+                "all of the denominator"
+            } else {
+                "a part of the denominator; lines through a fixed point give the rest"
+            };
+            format!("{} factor(s) that the box divides by make up {share}.", factors.len())
+        });
         if !is_constant::<D::Field>(&rest) {
             let cleared = graph.product([&factors[..], &[output]].concat()).ok();
             let shifts = sections.iter().map(|section| section.shift);
@@ -97,8 +115,14 @@ fn find_denominators<D: Domain>(
         denominators.push(graph.product(factors).map_err(|_| Setback::Unlucky)?);
         known.push((whole, denominators[index]));
     }
-    let spans = axes.iter().map(|sections| covering(sections.iter().flat_map(Section::spans)));
-    Ok((denominators, Some(spans.collect())))
+    Ok(denominators)
+}
+
+/// The quotients of numerators and denominators that alternate, each scaled as it is shown.
+pub fn pair_up<D: Domain>(domain: &D, sides: Vec<Polynomial>) -> Vec<Quotient> {
+    let positions: Vec<_> =
+        (0..sides.len()).step_by(2).map(|above| (above, Some(above + 1))).collect();
+    assemble(domain, sides, &positions, 0)
 }
 
 /// Pairs the sides up, moves negative exponents below, and scales each quotient as it is shown.

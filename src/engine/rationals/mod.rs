@@ -17,6 +17,9 @@ use crate::field::{ExactField, Field, FiniteField, WordField, lift};
 use crate::poly::{Coefficient, Polynomial, Quotient};
 use residues::{Care, Residues};
 
+/// Another program's residues may belong to no rational number, so lifting them ends here.
+const EXTERNAL_BITS: u64 = 1 << 15;
+
 /// Q, with the square root of the integer if there is one.
 pub struct NumberField<'a>(pub Option<&'a BigInt>);
 
@@ -82,6 +85,7 @@ impl Domain for NumberField<'_> {
 
     fn probing<'m>(&self, run: &mut Run<'m>) -> Probing<'m, WordField> {
         let prime = run.primes.smooth(&mut run.random, |prime| self.splits(prime));
+        run.step("field", || format!("Work modulo the prime {prime}, whose p - 1 is smooth."));
         self.modulo(run, prime)
     }
 
@@ -99,6 +103,8 @@ impl Domain for NumberField<'_> {
         loop {
             run.monitor.set_stage("lifting");
             if let Some(guess) = residues.guess(care, run.monitor) {
+                let bits = residues.modulus_bits();
+                run.step("lifting", || format!("Modulo {primes} prime(s), of {bits} bits together, every coefficient is a small rational."));
                 if let Some(accepted) = target.judge(run, self.polynomials(&images, guess))? {
                     return Ok(accepted);
                 }
@@ -111,6 +117,9 @@ impl Domain for NumberField<'_> {
             }
             if residues.modulus_bits() > 4 * MAX_CONSTANT_BITS {
                 return Err(EngineError::CoefficientTooLarge.into());
+            }
+            if run.is_external && residues.modulus_bits() > 2 * EXTERNAL_BITS {
+                return Err(EngineError::NotOverRationals { bits: EXTERNAL_BITS }.into());
             }
             // A guess costs more than a prime when the numbers are long, so guess ever less often.
             for _ in 0..1 + primes / 8 {

@@ -72,7 +72,16 @@ pub fn find_terms<F: FiniteField>(
         };
         let mut plans: Vec<Plan<F>> = pairs.iter().zip(&axes[axis]).map(plan).collect();
         bands::prune(survey, evaluator, axes, &order[..=done], &pairs, &mut plans)?;
+        let candidates: usize =
+            plans.iter().flatten().flatten().map(|class| class.candidates.len()).sum();
+        let before = run.probes();
         pairs = stage.add_variable(run, &order[..=done], pairs, plans)?;
+        let probes = run.probes() - before;
+        run.step("Kaltofen and Lakshman, §3", || {
+            let [above, below] = [0, 1].map(|side| pairs.iter().map(|pair| pair[side].len()).sum::<usize>());
+            let name = &evaluator.program().variables()[axis];
+            format!("Adding {name}: of {candidates} candidates, {probes} probes leave {above} terms over {below}.")
+        });
         run.admit_terms(pairs.iter().flatten().map(Image::<F>::len))?;
         run.monitor.set_terms(pairs.iter().flatten().map(|side| side.len() as u64).sum());
     }

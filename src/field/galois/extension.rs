@@ -62,6 +62,14 @@ impl<B: Field> Field for Extension<B> {
         self.constant(self.base.integer(value))
     }
 
+    fn modulus(&self) -> Option<BigUint> {
+        self.base.modulus().filter(|_| self.degree == 1)
+    }
+
+    fn as_rational(&self, a: &Self::Elem) -> Option<num_rational::BigRational> {
+        self.base.as_rational(&a[0]).filter(|_| self.degree == 1)
+    }
+
     fn add(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem {
         a.iter().zip(b).map(|(a, b)| self.base.add(a, b)).collect()
     }

@@ -12,7 +12,9 @@ use num_traits::ToPrimitive;
 pub use binary::BinaryField;
 pub use either::Either;
 pub use extension::Extension;
-pub use moduli::{first_irreducible, first_primitive, is_irreducible};
+pub use moduli::{
+    first_generator, first_irreducible, first_primitive, irreducibles, is_irreducible,
+};
 pub use table::TableField;
 
 use super::{BigField, FiniteField, Random, WordField};

@@ -57,12 +57,10 @@ pub fn first_irreducible(prime: &BigUint, degree: usize) -> Vec<BigUint> {
 
 /// The first polynomial whose root generates all units. `None` if their number cannot be factored.
 pub fn first_primitive(prime: &BigUint, degree: usize) -> Option<Vec<BigUint>> {
-    let units = prime.pow(degree as u32) - 1u32;
     let factors = prime_factors(prime, degree)?;
     let generates = |modulus: &Vec<BigUint>| {
         with_field!(AnyField::with_modulus(prime, modulus), field => {
-            let root = root_of(&field, modulus);
-            factors.iter().all(|factor| field.big_power(&root, &(&units / factor)) != field.one())
+            is_generator(&field, &root_of(&field, modulus), &factors)
         })
     };
     // No binomial of higher degree is primitive.
@@ -71,6 +69,34 @@ pub fn first_primitive(prime: &BigUint, degree: usize) -> Option<Vec<BigUint>> {
     candidates.find(|modulus| {
         !modulus[0].is_zero() && is_irreducible(prime, modulus) && generates(modulus)
     })
+}
+
+/// For a unit, given the prime factors of the number of units.
+fn is_generator<F: FiniteField>(field: &F, unit: &F::Elem, factors: &[BigUint]) -> bool {
+    let units = field.order() - 1u32;
+    factors.iter().all(|factor| field.big_power(unit, &(&units / factor)) != field.one())
+}
+
+/// The first element that generates all units. `None` if their number cannot be factored.
+pub fn first_generator<F: FiniteField>(field: &F) -> Option<F::Elem> {
+    let (prime, degree) = (field.characteristic(), field.degree());
+    let factors = prime_factors(&prime, degree)?;
+    let digits = counting(&prime, degree, if degree == 1 { BigUint::one() } else { prime.clone() });
+    digits
+        .map(|digits| field.element(&digits[..degree]))
+        .find(|unit| is_generator(field, unit, &factors))
+}
+
+/// All irreducible polynomials by rising degree, starting z, z - 1, z - 2.
+pub fn irreducibles(prime: &BigUint) -> impl Iterator<Item = Vec<BigUint>> {
+    let of_degree = move |degree: usize| {
+        let count = prime.pow(degree as u32).try_into().unwrap_or(usize::MAX);
+        counting(prime, degree, BigUint::ZERO).take(count).map(move |mut digits| {
+            digits[0] = (prime - &digits[0]) % prime;
+            digits
+        })
+    };
+    (1..).flat_map(of_degree).filter(|polynomial| is_irreducible(prime, polynomial))
 }
 
 /// The prime factors of `prime^degree - 1`, found one cyclotomic part at a time.

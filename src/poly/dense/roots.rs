@@ -13,6 +13,8 @@ use crate::field::{FiniteField, Random, slices};
 const ROOM: usize = 4;
 /// Graeffe's transforms pay when the candidates are at most this many times the degree.
 const MOST_ROOM: usize = 1024;
+/// Up to this characteristic, every value of a trace is tried.
+const SMALL_CHARACTERISTIC: u32 = 31;
 /// Below this degree splitting is faster.
 const GRAEFFE_CUTOFF: usize = 24;
 
@@ -106,18 +108,60 @@ impl<F: FiniteField> Ring<'_, F> {
         polynomial: Dense<F>,
         random: &mut Random,
     ) -> Option<Vec<F::Elem>> {
+        self.split(polynomial, |factor, _| self.splitter(factor, random))
+    }
+
+    /// The roots, each once, of any trimmed polynomial of positive degree.
+    pub fn distinct_roots(&self, polynomial: &[F::Elem], random: &mut Random) -> Vec<F::Elem> {
+        let field = &self.field;
+        let mut fixed = self.power_modulo(&[field.zero(), field.one()], &field.order(), polynomial);
+        self.add_shifted(&mut fixed, &[field.small(-1)], 1);
+        self.roots(&self.gcd(polynomial, &self.trimmed(fixed)), random).unwrap_or_default()
+    }
+
+    pub fn has_small_characteristic(field: &F) -> bool {
+        field.characteristic() <= SMALL_CHARACTERISTIC.into()
+    }
+
+    /// As [`Ring::roots`], with the splitters taken in a fixed order: in a small characteristic
+    /// Berlekamp's traces, and else the quadratic characters of successive shifts.
+    pub fn roots_without_chance(&self, polynomial: Dense<F>) -> Option<Vec<F::Elem>> {
+        let (field, prime) = (&self.field, self.field.characteristic());
+        self.split(polynomial, |factor, attempt| {
+            let (turn, residue) =
+                (BigUint::from(attempt) / &prime, BigUint::from(attempt) % &prime);
+            if !Self::has_small_characteristic(field) {
+                let shift = field.element(&[residue, turn + 1u32][..field.degree().min(2)]);
+                return self.character(&[shift, field.one()], factor);
+            }
+            let basis: Vec<_> =
+                (0..field.degree()).map(|index| BigUint::from(turn == index.into())).collect();
+            let mut trace = self.trace(&[field.zero(), field.element(&basis)], factor);
+            self.add_shifted(&mut trace, &[field.element(&[residue])], 0);
+            self.trimmed(trace)
+        })
+    }
+
+    /// Splits by the gcd with `splitter(factor, attempt)` until the factors are linear.
+    fn split(
+        &self,
+        polynomial: Dense<F>,
+        mut splitter: impl FnMut(&[F::Elem], usize) -> Dense<F>,
+    ) -> Option<Vec<F::Elem>> {
         let z = [self.field.zero(), self.field.one()];
         if polynomial.len() > 2 && self.power_modulo(&z, &self.field.order(), &polynomial) != z {
             return None;
         }
-        let (mut open, mut roots) = (vec![polynomial], Vec::new());
-        while let Some(factor) = open.pop() {
+        let (mut open, mut roots) = (vec![(polynomial, 0)], Vec::new());
+        while let Some((factor, attempt)) = open.pop() {
             match &factor[..] {
                 [] | [_] => {}
                 [constant, _] => roots.push(self.field.neg(constant)),
                 _ => {
-                    let part = self.gcd(&factor, &self.splitter(&factor, random));
-                    open.extend([self.divide(&factor, &part).0, part]);
+                    let part = self.gcd(&factor, &splitter(&factor, attempt));
+                    open.extend(
+                        [self.divide(&factor, &part).0, part].map(|part| (part, attempt + 1)),
+                    );
                 }
             }
         }
@@ -127,16 +171,31 @@ impl<F: FiniteField> Ring<'_, F> {
     /// A polynomial that vanishes on a random half of the field, reduced by `modulus`.
     fn splitter(&self, modulus: &[F::Elem], random: &mut Random) -> Dense<F> {
         let field = &self.field;
-        let (linear, two) = (vec![field.random(random), field.random(random)], BigUint::from(2u32));
-        if field.characteristic() != two {
-            let mut character = self.power_modulo(&linear, &(field.order() >> 1), modulus);
-            self.add_shifted(&mut character, &[field.one()], 0);
-            return self.trimmed(character);
+        let linear = [field.random(random), field.random(random)];
+        if field.characteristic().bit(0) {
+            self.character(&linear, modulus)
+        } else {
+            self.trace(&linear, modulus)
         }
-        let mut trace = linear.clone();
-        for _ in 1..field.degree() {
-            trace = self.divide(&self.multiply(&trace, &trace), modulus).1;
-            self.add_shifted(&mut trace, &linear, 0);
+    }
+
+    /// It vanishes where `linear` is no square.
+    fn character(&self, linear: &[F::Elem], modulus: &[F::Elem]) -> Dense<F> {
+        let mut character = self.power_modulo(linear, &(self.field.order() >> 1), modulus);
+        self.add_shifted(&mut character, &[self.field.one()], 0);
+        self.trimmed(character)
+    }
+
+    /// The trace of `linear` down to the prime field.
+    fn trace(&self, linear: &[F::Elem], modulus: &[F::Elem]) -> Dense<F> {
+        let (prime, mut trace) = (self.field.characteristic(), linear.to_vec());
+        for _ in 1..self.field.degree() {
+            trace = if prime.bit(0) {
+                self.power_modulo(&trace, &prime, modulus)
+            } else {
+                self.divide(&self.multiply(&trace, &trace), modulus).1
+            };
+            self.add_shifted(&mut trace, linear, 0);
         }
         self.trimmed(trace)
     }

@@ -1,0 +1,72 @@
+//! Facts about a box that hold at almost every point, as building other boxes needs them.
+
+use super::check::{ERROR_BITS, Trials, count_probe};
+use super::run::Run;
+use super::{Certainty, EngineError, Options, Outcome};
+use crate::blackbox::{Program, evaluate_at};
+use crate::field::Field;
+use crate::field::galois::with_field;
+use crate::field::matrix::Echelon;
+use crate::monitor::Monitor;
+
+/// One statement may ask many such questions, so each gets a small share of the allowed error.
+const SPARE_BITS: u32 = 24;
+
+#[derive(Clone, Copy)]
+pub enum Question {
+    /// Which outputs are not identically zero?
+    NonZero,
+    /// Read as a matrix with so many columns, which rows are a basis of all rows?
+    Basis { columns: usize },
+}
+
+/// The indices that the question asks for, rising. Each is certain; one may be missing by chance.
+pub fn ask(
+    program: &Program,
+    question: Question,
+    monitor: &Monitor,
+) -> Result<Outcome<Vec<usize>>, EngineError> {
+    let outputs = program.outputs().len();
+    let most = match question {
+        Question::NonZero => outputs,
+        Question::Basis { columns } => columns.min(outputs / columns),
+    };
+    Run::execute(program, &Options::default(), monitor, |run| {
+        // A minor weighs no more than all the entries together.
+        let trials =
+            Trials::weighing(program, &[], (ERROR_BITS + SPARE_BITS).into(), outputs as u64);
+        let mut best = Vec::new();
+        for _ in 0..trials.rounds {
+            let found = trials.at_a_regular_point(run, count_probe, |site, point| {
+                with_field!(&site.field, field => {
+                    let values = evaluate_at(program, &site.embedding(field), &Trials::located(field, point), monitor)?;
+                    Ok(answer(field, question, &values, monitor))
+                })
+            })?;
+            best = std::cmp::max_by_key(found.1, best, Vec::len);
+            if best.len() == most {
+                run.certainty = Certainty::Proven;
+                break;
+            }
+        }
+        Ok(best)
+    })
+}
+
+fn answer<F: Field>(
+    field: &F,
+    question: Question,
+    values: &[F::Elem],
+    monitor: &Monitor,
+) -> Vec<usize> {
+    match question {
+        Question::NonZero => {
+            (0..values.len()).filter(|&index| !field.is_zero(&values[index])).collect()
+        }
+        Question::Basis { columns } => {
+            let column = |column| values[column..].iter().step_by(columns).cloned().collect();
+            Echelon::new(field, (0..columns).map(column).collect(), values.len() / columns, monitor)
+                .pivots
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Quotients of which only the values are known, at few probes.
+//!
+//! Linear factors in one variable show in the survey as small rational roots, and are divided out
+//! first. `zippel`'s stages then find both sides at once, and later primes reuse their support.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use crate::blackbox::{BuildError, Graph, NodeId, Place, Program};
+use crate::engine::domain::{Domain, Image, Probing, Target};
+use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::survey::{Section, Survey};
+use crate::engine::{check, zippel};
+use crate::field::{Field, FiniteField, lift};
+use crate::poly::lacunary::Lacunary;
+use crate::poly::{Polynomial, Quotient};
+
+/// A root counts as rational if its fraction leaves this many bits of the prime unused.
+const ROOT_MARGIN: u64 = 24;
+/// No roots are sought in a section of higher degree.
+const HIGHEST_DEGREE: u64 = 1 << 12;
+
+/// `(variable - root)^exponent`
+struct Factor {
+    variable: usize,
+    root: BigRational,
+    exponent: i64,
+}
+
+pub fn rinterp<D: Domain>(
+    run: &mut Run,
+    domain: &D,
+    mut survey: Survey<D::Field>,
+    program: &Program,
+    mut axes: Vec<Vec<Section<D::Field>>>,
+) -> Attempt<Vec<Quotient>> {
+    let ring = survey.ring;
+    let mut factors: Vec<Vec<Factor>> = program.outputs().iter().map(|_| Vec::new()).collect();
+    for (variable, sections) in axes.iter_mut().enumerate() {
+        for (section, factors) in sections.iter_mut().zip(&mut factors) {
+            for (side, sign) in [(&mut section.numerator, 1), (&mut section.denominator, -1)] {
+                let roots = divide_out_roots(run, ring, side, &survey.base[variable]);
+                factors.extend(roots.into_iter().map(|(root, count)| Factor {
+                    variable,
+                    root,
+                    exponent: sign * count,
+                }));
+            }
+        }
+    }
+    let all: Vec<_> = factors.iter().flatten().collect();
+    run.step("lines", || {
+        format!(
+            "The sections show {} linear factors in one variable, which are divided out.",
+            all.len()
+        )
+    });
+    run.table(all.len(), |index| {
+        let Factor { variable, root, exponent } = all[index];
+        format!("({} - {root})^{exponent}", program.variables()[*variable]).replace("- -", "+ ")
+    });
+    let reduced = with_factors(program, program.graph.clone(), program.outputs(), &factors, -1)?;
+    // A factor's removal may add terms, and the user's bounds are on the whole.
+    let bound = if all.is_empty() { run.options.terms } else { run.options.terms.take() };
+    let found = (ring.evaluator(run, &reduced))
+        .and_then(|evaluator| zippel::find_terms(run, &mut survey, &evaluator, &axes))
+        .and_then(|pairs| {
+            domain.lift(
+                run,
+                ring,
+                pairs.into_iter().flatten().collect(),
+                &Sides { domain, program: &reduced },
+            )
+        });
+    run.options.terms = bound;
+    if all.is_empty() {
+        return found;
+    }
+    let mut graph = program.graph.clone();
+    let as_node = |quotient| as_node(&mut graph, program, quotient);
+    let cores: Vec<_> =
+        found?.into_iter().map(as_node).collect::<Result<_, _>>().map_err(|_| Setback::Unlucky)?;
+    let whole = with_factors(program, graph, &cores, &factors, 1)?;
+    let quotients = run.silently(|run| super::rinterp(run, domain, &whole))?;
+    check::confirm_quotients(run, program, &quotients)?.then_some(quotients).ok_or(Setback::Unlucky)
+}
+
+fn as_node(graph: &mut Graph, program: &Program, quotient: Quotient) -> Result<NodeId, BuildError> {
+    let generator = graph.generator();
+    let [above, below] = [quotient.numerator, quotient.denominator].map(|side| {
+        graph.algebraic_polynomial(
+            Arc::new(side),
+            generator,
+            program.variable_nodes(),
+            Place::default(),
+        )
+    });
+    let inverse = graph.inverse(below?, Place::default())?;
+    graph.product(vec![above?, inverse])
+}
+
+/// The program of each node times its factors, or over them if `sign` is negative.
+fn with_factors(
+    program: &Program,
+    mut graph: Graph,
+    nodes: &[NodeId],
+    factors: &[Vec<Factor>],
+    sign: i64,
+) -> Attempt<Program> {
+    let variables = program.variable_nodes();
+    let product = |(&node, factors): (&NodeId, &Vec<Factor>)| {
+        let mut parts = vec![node];
+        for factor in factors {
+            let root = graph.constant(factor.root.clone())?;
+            let linear = graph.difference(variables[factor.variable], root)?;
+            parts.push(graph.power(linear, &(sign * factor.exponent).into(), Place::default())?);
+        }
+        graph.product(parts)
+    };
+    let outputs = nodes.iter().zip(factors).map(product).collect::<Result<_, _>>();
+    Ok(program.derive(graph, outputs.map_err(|_| Setback::Unlucky)?))
+}
+
+/// Divides a side of a section by its factors `x - root`, where x is `base` times the section's
+/// variable, and returns the roots with their multiplicities.
+fn divide_out_roots<F: FiniteField>(
+    run: &mut Run,
+    ring: &Probing<F>,
+    side: &mut Lacunary<F::Elem>,
+    base: &F::Elem,
+) -> Vec<(BigRational, i64)> {
+    let field = &ring.field;
+    // Dividing by a factor makes a sparse side dense.
+    let is_worth = (1..=HIGHEST_DEGREE).contains(&side.degree())
+        && 2 * side.terms().len() as u64 > side.degree();
+    let (Some(prime), Some(mut dense)) =
+        (field.modulus(), is_worth.then(|| side.to_dense(field)).flatten())
+    else {
+        return Vec::new();
+    };
+    let mut roots = Vec::new();
+    for root in ring.distinct_roots(&dense, &mut run.random) {
+        let residue = field.mul(&root, base);
+        let Some(fraction) =
+            lift::small_fraction(&field.coordinates(&residue)[0], &prime, ROOT_MARGIN)
+        else {
+            continue;
+        };
+        let (linear, mut count) = ([field.neg(&residue), base.clone()], 0);
+        while let (quotient, rest) = ring.divide(&dense, &linear)
+            && rest.is_empty()
+        {
+            (dense, count) = (quotient, count + 1);
+        }
+        roots.push((fraction, count));
+    }
+    *side = Lacunary::from_dense(field, dense);
+    roots
+}
+
+struct Sides<'a, D> {
+    domain: &'a D,
+    program: &'a Program,
+}
+
+impl<D: Domain> Target<D::Field> for Sides<'_, D> {
+    type Accepted = Vec<Quotient>;
+
+    fn resample(
+        &self,
+        run: &mut Run,
+        ring: &Probing<D::Field>,
+        images: &[Image<D::Field>],
+    ) -> Attempt<Vec<Vec<<D::Field as Field>::Elem>>> {
+        let evaluator = ring.evaluator(run, self.program)?;
+        let pairs = run.silently(|run| zippel::resample(run, ring, &evaluator, images))?;
+        Ok(pairs.iter().flatten().map(|side| side.coefficients().to_vec()).collect())
+    }
+
+    fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Vec<Quotient>>> {
+        let quotients = super::pair_up(self.domain, guess);
+        Ok(check::confirm_quotients(run, self.program, &quotients)?.then_some(quotients))
+    }
+}
