@@ -3,5 +3,6 @@
 mod blackbox;
 mod engine;
 mod field;
+mod lang;
 mod monitor;
 mod poly;

@@ -1,8 +1,12 @@
 //! What a running statement shares with whoever watches it: its progress, and a way to stop it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
+
+/// A stack that holds a walk over the deepest expression that is allowed.
+pub const DEEP_STACK: usize = 256 << 20;
 
 /// Why a statement was stopped from outside its algorithm.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -43,9 +47,12 @@ impl Monitor {
         self.interrupted.store(true, Relaxed);
     }
 
-    /// Forgets an earlier interruption and all progress.
-    pub fn reset(&self) {
+    /// Forgets an earlier interruption.
+    pub fn resume(&self) {
         self.interrupted.store(false, Relaxed);
+    }
+
+    pub fn clear_progress(&self) {
         self.probes.store(0, Relaxed);
         self.set_terms(0);
         self.set_stage("");
@@ -64,6 +71,34 @@ impl Monitor {
             Ok(stop) => *stop,
             Err(other) => resume_unwind(other),
         })
+    }
+
+    /// Runs work that never checks. If it is long, it gets a thread, which an interruption leaves
+    /// behind.
+    pub fn uninterruptible<T: Send + 'static>(
+        &self,
+        is_long: bool,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> T {
+        if !is_long {
+            return work();
+        }
+        let (sender, receiver) = mpsc::channel();
+        let started = std::thread::Builder::new()
+            .stack_size(DEEP_STACK)
+            .spawn(move || drop(sender.send(work())));
+        let worker = started.unwrap_or_else(|cause| {
+            Stop::Failed(format!("cannot start a thread: {cause}")).raise()
+        });
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(50)) {
+                Ok(result) => return result,
+                Err(mpsc::RecvTimeoutError::Timeout) => self.check(),
+                Err(mpsc::RecvTimeoutError::Disconnected) => {
+                    resume_unwind(worker.join().expect_err("it sent nothing"))
+                }
+            }
+        }
     }
 
     pub fn progress(&self) -> Progress {

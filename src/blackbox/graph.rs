@@ -72,6 +72,10 @@ impl Graph {
         }
     }
 
+    pub fn find_variable(&self, name: &Arc<str>) -> Option<NodeId> {
+        self.nodes.get_index_of(&Node::Variable(name.clone())).map(|index| NodeId(index as u32))
+    }
+
     pub fn is_zero(&self, id: NodeId) -> bool {
         self.as_constant(id).is_some_and(Zero::is_zero)
     }

@@ -131,3 +131,8 @@ fn constants(program: &Program) -> Option<Vec<Quotient>> {
     };
     program.outputs().iter().map(quotient).collect()
 }
+
+/// Whether the random methods need no extension of the prime field.
+pub fn probes_in_prime_field(galois: &crate::field::ground::Galois) -> bool {
+    choice::probing_degree(galois) == 1
+}

@@ -111,6 +111,19 @@ impl Layout {
         self.spans[variable].at(self.digit(monomial, variable))
     }
 
+    /// The monomial with these exponents, which must lie in the spans.
+    pub fn pack(&self, exponents: &[i64]) -> Vec<u64> {
+        let mut monomial = vec![0; self.words];
+        for (variable, (span, &exponent)) in self.spans.iter().zip(exponents).enumerate() {
+            self.set_digit(
+                &mut monomial,
+                variable,
+                span.position(exponent).expect("the span covers it"),
+            );
+        }
+        monomial
+    }
+
     /// Multiplies every monomial in this layout by the one with the given exponents.
     pub fn shift(&mut self, by: &[i64]) {
         self.spans.iter_mut().zip(by).for_each(|(span, &by)| *span = span.shifted(by));

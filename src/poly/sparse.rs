@@ -1,5 +1,7 @@
 //! Sparse multivariate Laurent polynomials with any kind of coefficient.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::{Layout, MonomialTables, Span};
@@ -23,6 +25,10 @@ impl<C> Sparse<C> {
 
     pub fn is_empty(&self) -> bool {
         self.coefficients.is_empty()
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.is_empty() || self.len() == 1 && self.exponents(0).all(|exponent| exponent == 0)
     }
 
     pub fn variable_count(&self) -> usize {
@@ -134,14 +140,27 @@ impl<C: Clone + Sync> Sparse<C> {
         let layout = Layout::new((0..variable_count).map(span).collect());
         let mut polynomial = Self::new(layout.clone());
         for (exponents, coefficient) in terms {
-            let mut monomial = vec![0; layout.words()];
-            for (variable, (span, exponent)) in layout.spans().iter().zip(exponents).enumerate() {
-                let digit = span.position(exponent).expect("the span covers its exponents");
-                layout.set_digit(&mut monomial, variable, digit);
-            }
-            polynomial.push(&monomial, coefficient);
+            polynomial.push(&layout.pack(&exponents), coefficient);
         }
         polynomial.sorted(|_, _| unreachable!("the exponent vectors are distinct"))
+    }
+
+    /// The coefficient of each monomial in the chosen variables; `None` is one that does not occur.
+    pub fn split(&self, chosen: &[Option<usize>]) -> BTreeMap<Vec<i64>, Self> {
+        let mut spans = self.layout.spans().to_vec();
+        chosen.iter().flatten().for_each(|&variable| spans[variable] = Span::ZERO);
+        let (layout, mut parts) = (Layout::new(spans), BTreeMap::new());
+        for (term, coefficient) in self.coefficients.iter().enumerate() {
+            let mut exponents: Vec<_> = self.exponents(term).collect();
+            let key =
+                chosen.iter().map(|j| j.map_or(0, |j| std::mem::take(&mut exponents[j]))).collect();
+            // Terms with the same exponents in the chosen variables are in order already.
+            parts
+                .entry(key)
+                .or_insert_with(|| Self::new(layout.clone()))
+                .push(&layout.pack(&exponents), coefficient.clone());
+        }
+        parts
     }
 
     pub fn constant(variable_count: usize, value: C) -> Self {

@@ -1,0 +1,173 @@
+//! From a command to what the engines are asked: a program and its options.
+
+use std::sync::Arc;
+
+use super::syntax::Operator;
+use super::{
+    Answer, Command, Diagnostic, Expr, Fallible, Lowering, Shape, Value, Verb, suggestion,
+};
+use crate::blackbox::{NodeId, Program};
+use crate::engine::{Method, Options};
+use crate::field::Ground;
+
+/// Each option's name, form and meaning.
+pub const OPTIONS: [(&str, &str, &str); 5] = [
+    (
+        "terms",
+        "terms = T",
+        "At most T terms in each numerator and denominator. It makes `zerotest` deterministic.",
+    ),
+    ("degree", "degree = D", "At most D in each variable."),
+    (
+        "method",
+        "method = M",
+        "`auto`, or for `interp`: `peel`, `prony`, `zippel`, `bt`, `gks`; for `rinterp`: `lines`, `gk`; for `zerotest`: `random`, `bt`, `gks`.",
+    ),
+    ("positive", "positive = true", "All coefficients are positive, so `bt` needs no `terms`."),
+    ("seed", "seed = N", "Replaces the default seed, which is a hash of the box."),
+];
+
+pub enum Request {
+    /// A result that is known already, and is only shown again.
+    Known(Arc<Answer>),
+    Compute {
+        program: Box<Program>,
+        options: Options,
+        shape: Shape,
+        labels: Option<Arc<[String]>>,
+    },
+}
+
+impl Lowering<'_> {
+    pub fn request(&mut self, command: &Command) -> Fallible<Request> {
+        let options = self.read_options(command)?;
+        let subject = match &command.field {
+            Some(field) => self.enter_field(field).and_then(|()| self.value(&command.subject))?,
+            None => self.in_its_own_field(&command.subject)?,
+        };
+        let (place, mut ground) = (command.subject.place, self.ground.clone());
+        let (shape, entries, labels) = match &subject {
+            Value::Kept(answer)
+                if command.is_bare
+                    && !command.explain
+                    && command.options.is_empty()
+                    && answer.ground == ground =>
+            {
+                return Ok(Request::Known(answer.clone()));
+            }
+            Value::Equation(_) | Value::Items(_)
+                if matches!(command.verb, Verb::Zerotest | Verb::Assert) =>
+            {
+                let (shape, entries) = self.differences(&subject, command)?;
+                (shape, entries, None)
+            }
+            _ => {
+                if let Value::Count(_) = subject {
+                    ground = Ground::Rationals;
+                }
+                let array = self.as_array(&subject, place)?;
+                (array.shape, array.entries.clone(), array.labels.clone())
+            }
+        };
+        if entries.is_empty() {
+            return Err(Diagnostic::at(place, "this has no entries"));
+        }
+        let program = self.compile(&entries, &ground)?;
+        if program.variables().iter().any(|name| name == "I")
+            && !matches!(ground, Ground::Finite(_))
+        {
+            self.note(format!(
+                "I is a variable over {ground}; for the imaginary unit, add `over Q(I)`"
+            ));
+        }
+        Ok(Request::Compute { program: Box::new(program), options, shape, labels })
+    }
+
+    /// What is zero exactly if an equation, or each in a list, holds.
+    fn differences(
+        &mut self,
+        subject: &Value,
+        command: &Command,
+    ) -> Fallible<(Shape, Vec<NodeId>)> {
+        let place = command.subject.place;
+        let difference = match subject {
+            Value::Equation(sides) => self.subtract(sides, place)?,
+            Value::Items(items) => {
+                let parts = items
+                    .iter()
+                    .map(|item| Ok(self.differences(item, command)?.1))
+                    .collect::<Fallible<Vec<_>>>()?
+                    .concat();
+                return Ok((Shape::List(parts.len()), parts));
+            }
+            other => other.clone(),
+        };
+        let array = self.as_array(&difference, place)?;
+        Ok((array.shape, array.entries.clone()))
+    }
+
+    fn read_options(&mut self, command: &Command) -> Fallible<Options> {
+        let (mut options, mut seen) =
+            (Options { explain: command.explain, ..self.options() }, Vec::new());
+        for option in &command.options {
+            let pair = option
+                .as_binary(Operator::Bind)
+                .and_then(|[name, value]| Some((name.as_name()?, name.place, value)));
+            let Some((name, place, value)) = pair else {
+                return Err(Diagnostic::at(option.place, "expected an option such as `terms = 3`")
+                    .hint("several expressions go in a list: [a, b]"));
+            };
+            if seen.contains(&name) {
+                return Err(Diagnostic::at(place, format!("the option `{name}` is given twice")));
+            }
+            seen.push(name);
+            match &**name {
+                "terms" => options.terms = Some(self.natural(value, "the bound on terms")?),
+                "degree" => options.degree = Some(self.natural(value, "the bound on the degree")?),
+                "seed" => {
+                    let seed = self.integer(value, "the seed")?.try_into();
+                    options.seed = Some(seed.map_err(|_| {
+                        Diagnostic::at(value.place, "the seed must lie in 0..2^64")
+                    })?);
+                }
+                "method" => options.method = method(command.verb, value)?,
+                "positive" if command.verb == Verb::Interp => {
+                    options.positive = choice(value, &["false", "true"], "value")? == 1
+                }
+                "positive" => {
+                    return Err(Diagnostic::at(place, "`positive` is an option of `interp` only"));
+                }
+                _ => {
+                    let names = OPTIONS.map(|option| option.0);
+                    let help = suggestion(name, names)
+                        .unwrap_or_else(|| format!("the options are {}", names.join(", ")));
+                    return Err(
+                        Diagnostic::at(place, format!("unknown option `{name}`")).help(help)
+                    );
+                }
+            }
+        }
+        Ok(options)
+    }
+}
+
+fn method(verb: Verb, value: &Expr) -> Fallible<Method> {
+    let methods = match verb {
+        Verb::Interp => Method::FOR_INTERP,
+        Verb::Rinterp => Method::FOR_RINTERP,
+        Verb::Zerotest | Verb::Assert => Method::FOR_ZEROTEST,
+    };
+    let names: Vec<_> = methods.iter().map(|method| method.name()).collect();
+    Ok(methods[choice(value, &names, &format!("method of `{}`", verb.name()))?])
+}
+
+fn choice(value: &Expr, names: &[&str], what: &str) -> Fallible<usize> {
+    let word = match &value.kind {
+        super::syntax::ExprKind::Name(word) | super::syntax::ExprKind::Text(word) => word,
+        _ => "",
+    };
+    names.iter().position(|name| name.eq_ignore_ascii_case(word)).ok_or_else(|| {
+        let message = format!("this is no {what}: choose from {}", names.join(", "));
+        Diagnostic::at(value.place, message).help(suggestion(word, names.iter().copied()))
+    })
+}

@@ -1,0 +1,52 @@
+//! From a file as an editor saved it to text whose lines end in `\n`.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+const MOST_BYTES: u64 = 256 << 20;
+
+fn too_large() -> io::Error {
+    io::Error::other("it is too large: the limit on files is 256 MiB")
+}
+
+pub fn read_file(path: &Path) -> io::Result<String> {
+    let file = std::fs::File::open(path)?;
+    if file.metadata()?.len() > MOST_BYTES { Err(too_large()) } else { read_text(file) }
+}
+
+pub fn read_text(reader: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    if reader.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
+        return Err(too_large());
+    }
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text =
+        text.ok_or_else(|| io::Error::other(format!("it is not valid {}", encoding.name())))?;
+    Ok(with_plain_line_ends(&text))
+}
+
+/// Text in UTF-16 is mostly ASCII here, so every other byte is zero.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(256)];
+    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match [0, 1].map(|parity| 4 * zeros(parity) > start.len()) {
+        [false, true] => UTF_16LE,
+        [true, false] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// Also drops the end-of-file mark of DOS.
+pub fn with_plain_line_ends(text: &str) -> String {
+    let (text, others) =
+        (text.trim_end_matches('\u{1a}'), ['\r', '\u{85}', '\u{2028}', '\u{2029}']);
+    if text.contains(others) {
+        text.replace("\r\n", "\n").replace(others, "\n")
+    } else {
+        text.to_owned()
+    }
+}

@@ -1,0 +1,253 @@
+//! What building a box must sometimes ask of the engines: a rank, a degree, a result.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use super::Lowering;
+use crate::blackbox::{Expansion, ForeignRoot, Node, NodeId, Place, Program};
+use crate::engine::generic::{self, Question};
+use crate::engine::{self, Certainty, EngineError, Options, Outcome};
+use crate::field::Ground;
+use crate::lang::value::Array;
+use crate::lang::{Answer, Diagnostic, Entry, Fallible, Shape, Value};
+use crate::poly::Polynomial;
+
+impl Lowering<'_> {
+    pub(in crate::lang) fn depend_on_field(&mut self, is_guess: bool) {
+        self.traits.built_over = Some(self.ground.clone());
+        self.traits.is_guess |= is_guess;
+    }
+
+    pub(in crate::lang) fn compile(
+        &self,
+        outputs: &[NodeId],
+        ground: &Ground,
+    ) -> Fallible<Program> {
+        self.context.monitor.set_stage("compiling");
+        Program::compile(self.graph, outputs, ground).map_err(|ForeignRoot { radicand, place }| {
+            let help = match ground {
+                Ground::Rationals => format!("add `over {}`", Ground::Quadratic(radicand.clone())),
+                Ground::Quadratic(_) => {
+                    "a field holds the multiples of one square root only".into()
+                }
+                Ground::Finite(_) => format!(
+                    "write the root as a residue, or name it: GF(p^2, a, a^2 - ({radicand}))"
+                ),
+            };
+            Diagnostic::at(place, format!("sqrt({radicand}) is not a constant of {ground}"))
+                .help(help)
+        })
+    }
+
+    pub(in crate::lang) fn options(&self) -> Options {
+        Options { max_terms: self.context.max_terms, seed: self.context.seed, ..Options::default() }
+    }
+
+    fn account<T>(
+        &mut self,
+        outcome: Result<Outcome<T>, EngineError>,
+        place: Place,
+    ) -> Fallible<T> {
+        let outcome = outcome.map_err(|error| Diagnostic::of_engine(place, error))?;
+        self.probes += outcome.probes + outcome.checks;
+        self.depend_on_field(outcome.certainty != Certainty::Proven);
+        Ok(outcome.value)
+    }
+
+    pub(in crate::lang) fn recover(
+        &mut self,
+        array: &Array,
+        ground: &Ground,
+        place: Place,
+    ) -> Fallible<Answer> {
+        let program = self.compile(&array.entries, ground)?;
+        let quotients =
+            self.account(engine::rinterp(&program, &self.options(), self.context.monitor), place)?;
+        Ok(Answer::new(&program, array.shape, quotients))
+    }
+
+    /// A kept result as it is, and any other box in lowest terms.
+    pub(in crate::lang) fn as_answer(
+        &mut self,
+        value: &Value,
+        place: Place,
+    ) -> Fallible<Arc<Answer>> {
+        if let Value::Kept(answer) = value {
+            self.depend_on_field(false);
+            if answer.ground == self.ground {
+                return Ok(answer.clone());
+            }
+        }
+        let array = self.as_array(value, place)?;
+        self.recover(&array, &self.ground.clone(), place).map(Arc::new)
+    }
+
+    /// The node's value, if it is written with no variable and no root.
+    pub(super) fn constant(&mut self, node: NodeId, place: Place) -> Fallible<Option<BigRational>> {
+        if let Some(value) = self.graph.as_constant(node) {
+            return Ok(Some(value.clone()));
+        }
+        let is_symbol =
+            |id| matches!(self.graph.node(id), Node::Variable(_) | Node::SquareRoot(..));
+        if self.graph.reachable(&[node]).into_iter().any(is_symbol) {
+            return Ok(None);
+        }
+        let array = self.as_array(&Value::Scalar(node), place)?;
+        let [above, below] = self.recover(&array, &Ground::Rationals, place)?.entries[0].sides();
+        let value = |side: &Polynomial| {
+            side.coefficients().first().map_or_else(BigRational::zero, |c| c.rational_part())
+        };
+        Ok(Some(value(&above) / value(&below)))
+    }
+
+    fn ask(
+        &mut self,
+        outputs: &[NodeId],
+        question: Question,
+        place: Place,
+    ) -> Fallible<Vec<usize>> {
+        if outputs.is_empty() {
+            return Ok(Vec::new());
+        }
+        let program = self.compile(outputs, &self.ground)?;
+        self.account(generic::ask(&program, question, self.context.monitor), place)
+    }
+
+    /// The positions of the nodes that are not identically zero.
+    pub(in crate::lang) fn non_zero(
+        &mut self,
+        nodes: &[NodeId],
+        place: Place,
+    ) -> Fallible<Vec<usize>> {
+        if nodes.iter().all(|&node| self.graph.is_zero(node)) {
+            Ok(Vec::new())
+        } else {
+            self.ask(nodes, Question::NonZero, place)
+        }
+    }
+
+    /// Rows that are a basis of all rows.
+    pub(in crate::lang) fn basis(
+        &mut self,
+        entries: &[NodeId],
+        columns: usize,
+        place: Place,
+    ) -> Fallible<Vec<usize>> {
+        self.ask(entries, Question::Basis { columns }, place)
+    }
+
+    /// The one X with A X = B, in B's shape. A is square if it is being inverted.
+    pub(in crate::lang) fn solve(
+        &mut self,
+        a: &Array,
+        b: &Array,
+        is_inversion: bool,
+        place: Place,
+    ) -> Fallible<Array> {
+        let ((rows, unknowns), (height, sides)) = (a.shape.size(), b.shape.size());
+        if height != rows {
+            return Err(Diagnostic::at(
+                place,
+                format!(
+                    "the sizes do not fit: {} has {rows} rows, but the right side is {}",
+                    a.shape, b.shape
+                ),
+            ));
+        }
+        let shape = if let Shape::Matrix(..) = b.shape {
+            Shape::Matrix(unknowns, sides)
+        } else {
+            Shape::List(unknowns)
+        };
+        let basis = self.basis(&a.entries, unknowns, place)?;
+        let rank = basis.len();
+        if is_inversion && rank < rows {
+            return Err(Diagnostic::at(
+                place,
+                format!(
+                    "this matrix is singular, with rank {rank} of {rows}, so it has no inverse"
+                ),
+            ));
+        }
+        if rank < rows {
+            let row = |row: usize| {
+                a.entries[row * unknowns..][..unknowns]
+                    .iter()
+                    .chain(&b.entries[row * sides..][..sides])
+            };
+            let augmented: Vec<_> = (0..rows).flat_map(row).copied().collect();
+            if self.basis(&augmented, unknowns + sides, place)?.len() > rank {
+                return Err(Diagnostic::at(
+                    place,
+                    "this system is inconsistent: it has no solution",
+                ));
+            }
+        }
+        if rank < unknowns {
+            let message = format!(
+                "this system is singular: with rank {rank} for {unknowns} unknowns, it has many solutions"
+            );
+            return Err(Diagnostic::at(place, message));
+        }
+        let chosen = |array: &Array, width: usize| {
+            basis
+                .iter()
+                .flat_map(|row| &array.entries[row * width..][..width])
+                .copied()
+                .collect::<Vec<_>>()
+        };
+        let entries = match unknowns * sides {
+            0 => Vec::new(),
+            _ => self.build(place, |graph| {
+                graph.solve(&chosen(a, unknowns), &chosen(b, sides), place)
+            })?,
+        };
+        Ok(Array { shape, entries, labels: None })
+    }
+
+    /// The coefficients of `node` in these variables, none of them zero. `None` if it is no
+    /// polynomial in them.
+    pub(in crate::lang) fn expansion(
+        &mut self,
+        node: NodeId,
+        variables: &[NodeId],
+        place: Place,
+    ) -> Fallible<Option<Expansion>> {
+        if let Some(expansion) = self.graph.expand(node, variables) {
+            let (monomials, nodes): (Vec<_>, Vec<_>) = expansion.into_iter().unzip();
+            let kept = self.non_zero(&nodes, place)?;
+            return Ok(Some(
+                kept.into_iter().map(|index| (monomials[index].clone(), nodes[index])).collect(),
+            ));
+        }
+        let answer = self.as_answer(&Value::Scalar(node), place)?;
+        let position = |&variable: &NodeId| {
+            answer
+                .variables
+                .iter()
+                .position(|name| Some(&name[..]) == self.graph.as_variable(variable))
+        };
+        let positions: Vec<_> = variables.iter().map(position).collect();
+        let entry = &answer.entries[0];
+        if positions
+            .iter()
+            .flatten()
+            .any(|&j| entry.denominator.as_ref().is_some_and(|below| below.exponent_range(j).1 > 0))
+        {
+            return Ok(None);
+        }
+        let mut expansion = Expansion::new();
+        for (exponents, part) in entry.numerator.split(&positions) {
+            let entry = Entry { numerator: Arc::new(part), denominator: entry.denominator.clone() };
+            let coefficient =
+                Value::Kept(Arc::new(answer.with_entries(Shape::Scalar, vec![entry])));
+            expansion.insert(
+                exponents.into_iter().map(|e| e as u64).collect(),
+                self.as_node(&coefficient, place)?,
+            );
+        }
+        Ok(Some(expansion))
+    }
+}

@@ -1,0 +1,27 @@
+//! The language: from bytes to a syntax tree, and from the tree to boxes.
+
+mod answer;
+pub mod builtins;
+mod command;
+mod decode;
+mod diagnostic;
+mod lower;
+mod names;
+mod parse;
+mod prepare;
+pub mod saved;
+mod source;
+mod syntax;
+mod value;
+
+pub use answer::{Answer, Entry};
+pub use command::{OPTIONS, Request};
+pub use decode::{read_file, read_text};
+pub use diagnostic::{Diagnostic, Fallible, suggestion};
+pub use lower::{Context, Lowering, Workspace};
+pub use names::{Binding, Traits};
+pub use parse::parse_script;
+pub use prepare::is_incomplete;
+pub use source::{Location, Source, Sources};
+pub use syntax::{Command, Expr, Name, Statement, StatementKind, Verb, Word};
+pub use value::{Shape, Value};
