@@ -1,8 +1,28 @@
 //! Exact answers from black boxes, by sparse interpolation.
+//!
+//! Run statements of the `sparsely` language in a [`Session`]:
+//!
+//! ```
+//! let mut session = sparsely::Session::new();
+//! let outputs = session.run("f = 1/x + 1/(x + 1); rinterp f")?;
+//! assert_eq!(outputs[0].to_string(), "(2*x + 1)/(x^2 + x)");
+//! # Ok::<(), sparsely::Error>(())
+//! ```
+//!
+//! Or implement [`BlackBox`], and [`interpolate`] it.
 
+mod api;
 mod blackbox;
+mod cli;
 mod engine;
 mod field;
 mod lang;
 mod monitor;
 mod poly;
+mod render;
+mod session;
+
+pub use api::{BlackBox, Error, Output, Session, Term, interpolate};
+/// The binary's entry point, which is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as command_line;

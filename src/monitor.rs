@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// A stack that holds a walk over the deepest expression that is allowed.
 pub const DEEP_STACK: usize = 256 << 20;
@@ -31,12 +31,15 @@ pub struct Progress {
     pub stage: &'static str,
     pub probes: u64,
     pub terms: u64,
+    /// Since the statement began.
+    pub elapsed: Duration,
 }
 
 #[derive(Debug, Default)]
 pub struct Monitor {
     interrupted: AtomicBool,
     stage: Mutex<&'static str>,
+    start: Mutex<Option<Instant>>,
     probes: AtomicU64,
     terms: AtomicU64,
 }
@@ -53,6 +56,9 @@ impl Monitor {
     }
 
     pub fn clear_progress(&self) {
+        if let Ok(mut start) = self.start.lock() {
+            *start = Some(Instant::now());
+        }
         self.probes.store(0, Relaxed);
         self.set_terms(0);
         self.set_stage("");
@@ -106,6 +112,12 @@ impl Monitor {
             stage: self.stage.lock().map_or("", |stage| *stage),
             probes: self.probes.load(Relaxed),
             terms: self.terms.load(Relaxed),
+            elapsed: self
+                .start
+                .lock()
+                .ok()
+                .and_then(|start| *start)
+                .map_or(Duration::ZERO, |start| start.elapsed()),
         }
     }
 

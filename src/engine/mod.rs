@@ -17,6 +17,7 @@ mod tests;
 mod zerotest;
 mod zippel;
 
+pub use check::ERROR_BITS;
 pub use explain::Step;
 pub use request::{Certainty, EngineError, Method, Options, Outcome, Verdict, Witness};
 

@@ -79,6 +79,15 @@ pub enum Certainty {
     ErrorBits(u32),
 }
 
+impl std::fmt::Display for Certainty {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Proven => write!(out, "proven"),
+            Self::ErrorBits(bits) => write!(out, "error < 2^-{bits}"),
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Outcome<T> {
     pub value: T,

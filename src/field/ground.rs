@@ -117,10 +117,6 @@ impl Galois {
     pub fn degree(&self) -> usize {
         self.modulus.len() - 1
     }
-
-    pub fn order(&self) -> BigUint {
-        self.prime.pow(self.degree() as u32)
-    }
 }
 
 fn prime_power(size: &BigInt) -> Result<(BigUint, usize), GroundError> {

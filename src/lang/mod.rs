@@ -20,7 +20,7 @@ pub use decode::{read_file, read_text};
 pub use diagnostic::{Diagnostic, Fallible, suggestion};
 pub use lower::{Context, Lowering, Workspace};
 pub use names::{Binding, Traits};
-pub use parse::parse_script;
+pub use parse::{is_name, parse_script};
 pub use prepare::is_incomplete;
 pub use source::{Location, Source, Sources};
 pub use syntax::{Command, Expr, Name, Statement, StatementKind, Verb, Word};

@@ -36,6 +36,10 @@ pub fn parse_script(sources: &Sources, source: u32, monitor: &Monitor) -> Fallib
     parse(sources, source, Rule::script, monitor, |parser, pair| parser.statement(pair))
 }
 
+pub fn is_name(text: &str) -> bool {
+    Grammar::parse(Rule::name, text).is_ok_and(|pairs| pairs.as_str() == text)
+}
+
 /// The expressions of a file that is loaded.
 pub fn parse_data(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Expr>> {
     parse(sources, source, Rule::data_file, monitor, |parser, pair| parser.expression(pair))

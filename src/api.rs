@@ -1,0 +1,238 @@
+//! The library's public face. All of it is kept working in later releases, so it is small.
+
+use std::sync::Arc;
+use std::{fmt, io};
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+use rayon::prelude::*;
+
+use crate::blackbox::{self, Oracle};
+use crate::engine::Certainty;
+use crate::lang::{Source, is_name};
+use crate::monitor::Monitor;
+use crate::poly::{Polynomial, Speller};
+use crate::render::{self, Failure, Finding, Format, Report, Style};
+use crate::session::{self, Audience, Event, Halt, Settings};
+
+/// A rational function with rational coefficients that is known only by its values modulo primes.
+///
+/// ```
+/// struct Cube;
+///
+/// impl sparsely::BlackBox for Cube {
+///     fn variables(&self) -> Vec<String> {
+///         vec!["x".into(), "y".into()]
+///     }
+///
+///     fn evaluate(&self, prime: u64, point: &[u64]) -> Option<Vec<u64>> {
+///         let (p, sum) = (u128::from(prime), u128::from(point[0] + point[1]));
+///         Some(vec![(sum * sum % p * sum % p) as u64])
+///     }
+/// }
+///
+/// let cube = sparsely::interpolate(Cube)?;
+/// assert_eq!(cube.to_string(), "x^3 + 3*x^2*y + 3*x*y^2 + y^3");
+/// assert_eq!(cube.numerator(0).unwrap()[1].exponents, [2, 1]);
+/// # Ok::<(), sparsely::Error>(())
+/// ```
+pub trait BlackBox: Send + Sync + 'static {
+    /// The names of its arguments.
+    fn variables(&self) -> Vec<String>;
+
+    /// How many values it gives at a point.
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    /// Its outputs modulo `prime`, which is below 2^63, or `None` at a pole. Several threads may
+    /// call this at once.
+    fn evaluate(&self, prime: u64, point: &[u64]) -> Option<Vec<u64>>;
+}
+
+/// Recovers a box over Q in lowest terms, with few evaluations.
+pub fn interpolate(function: impl BlackBox) -> Result<Output, Error> {
+    let mut session = Session::new();
+    session.define("black_box", function)?;
+    Ok(session.run("rinterp black_box")?.remove(0))
+}
+
+/// Definitions, kept results and a default field, as in the REPL.
+#[derive(Default)]
+pub struct Session(session::Session);
+
+impl Session {
+    /// A session over Q in which nothing is defined. It may not start other programs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Runs statements up to the first that fails, and gives an output for each `interp`,
+    /// `rinterp` and `zerotest`.
+    pub fn run(&mut self, statements: &str) -> Result<Vec<Output>, Error> {
+        let mut outputs = Vec::new();
+        match self.0.run(Source::typed("<input>", statements, false), &mut outputs) {
+            Err(Halt::Failed(failure)) => Err(Error(failure)),
+            Ok(()) | Err(Halt::Quit) => Ok(outputs),
+        }
+    }
+
+    /// Gives a box a name, by which statements can use it.
+    pub fn define(&mut self, name: &str, function: impl BlackBox) -> Result<(), Error> {
+        let variables = function.variables();
+        let refuse = |message: String| Err(Error(Failure::new(message)));
+        if let Some(odd) =
+            variables.iter().map(String::as_str).chain([name]).find(|own| !is_name(own))
+        {
+            return refuse(format!("`{odd}` is no name"));
+        }
+        if let Some(twice) = (0..variables.len()).find(|&j| variables[..j].contains(&variables[j]))
+        {
+            return refuse(format!("the variable {} is listed twice", variables[twice]));
+        }
+        if function.outputs() == 0 {
+            return refuse("there must be at least one output".into());
+        }
+        let source = blackbox::Source(Arc::new(Caller { name: format!("`{name}`"), function }));
+        self.0.define_source(name, source, &variables);
+        Ok(())
+    }
+}
+
+impl Audience for Vec<Output> {
+    fn show(&mut self, event: Event, _: &Settings) -> io::Result<()> {
+        if let Event::Report(report) = event {
+            self.push(Output(report.clone()));
+        }
+        Ok(())
+    }
+}
+
+struct Caller<B> {
+    name: String,
+    function: B,
+}
+
+impl<B: BlackBox> Oracle for Caller<B> {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn output_count(&self) -> usize {
+        self.function.outputs()
+    }
+
+    fn ask(
+        &self,
+        modulus: &BigUint,
+        points: &[Vec<BigRational>],
+        monitor: &Monitor,
+        deliver: &mut dyn FnMut(blackbox::Answer),
+    ) -> Result<(), String> {
+        let prime = modulus.to_i64().filter(|&prime| prime > 0);
+        let prime = prime
+            .ok_or("gives values only modulo primes below 2^63, and this method needs others")?;
+        let evaluate = |point: &Vec<BigRational>| {
+            monitor.check();
+            let residues: Vec<_> = point.iter().filter_map(|x| x.numer().to_u64()).collect();
+            self.function.evaluate(prime as u64, &residues)
+        };
+        for values in points.par_iter().map(evaluate).collect::<Vec<_>>() {
+            if let Some(count) = values.as_ref().map(Vec::len).filter(|&n| n != self.output_count())
+            {
+                return Err(format!("gave {count} values, not {}", self.output_count()));
+            }
+            deliver(
+                values.map(|values| values.into_iter().map(|v| BigInt::from(v).into()).collect()),
+            );
+        }
+        Ok(())
+    }
+}
+
+/// What one command found. It displays in the `plain` format.
+#[derive(Debug, Clone)]
+pub struct Output(Report);
+
+/// A term of a result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Term {
+    /// In the `plain` format, such as `-3/4` or `a^2 + 1`.
+    pub coefficient: String,
+    /// One for each of [`Output::variables`].
+    pub exponents: Vec<u64>,
+}
+
+impl Output {
+    /// The box's variables, in the order of the exponents.
+    pub fn variables(&self) -> &[String] {
+        match &self.0.finding {
+            Finding::Answer(answer) => &answer.variables,
+            Finding::Decision(decision) => &decision.variables,
+        }
+    }
+
+    /// The numerator of an entry, counted by rows from zero. `None` past the last, and for a `zerotest`.
+    pub fn numerator(&self, entry: usize) -> Option<Vec<Term>> {
+        self.side(entry, 0)
+    }
+
+    /// The denominator that goes with [`Output::numerator`].
+    pub fn denominator(&self, entry: usize) -> Option<Vec<Term>> {
+        self.side(entry, 1)
+    }
+
+    /// Whether the box is identically zero.
+    pub fn is_zero(&self) -> bool {
+        match &self.0.finding {
+            Finding::Answer(answer) => answer.term_counts()[0] == 0,
+            Finding::Decision(decision) => decision.is_zero(),
+        }
+    }
+
+    /// Whether it is certain, given the stated bounds. If not, it is wrong with a probability below 2^-64.
+    pub fn is_proven(&self) -> bool {
+        self.0.account.certainty == Certainty::Proven
+    }
+
+    /// How often the box was evaluated, the final check included.
+    pub fn evaluations(&self) -> u64 {
+        self.0.account.probes + self.0.account.checks
+    }
+
+    /// The line that `--format json` prints.
+    pub fn to_json(&self) -> String {
+        self.written(Format::Json)
+    }
+
+    fn side(&self, entry: usize, side: usize) -> Option<Vec<Term>> {
+        let Finding::Answer(answer) = &self.0.finding else { return None };
+        let polynomial: &Polynomial = &answer.entries.get(entry)?.sides()[side];
+        let speller = Speller::plain(&[], &answer.ground);
+        let term = |(index, coefficient)| Term {
+            coefficient: speller.coefficient(coefficient),
+            exponents: polynomial.exponents(index).map(i64::unsigned_abs).collect(),
+        };
+        Some(polynomial.coefficients().iter().enumerate().map(term).collect())
+    }
+
+    fn written(&self, format: Format) -> String {
+        let (mut text, style) = (Vec::new(), Style { format, ..Style::default() });
+        render::write_finding(&mut text, &self.0, &style, &Monitor::default())
+            .expect("a vector takes any bytes");
+        String::from_utf8_lossy(text.trim_ascii_end()).into_owned()
+    }
+}
+
+impl fmt::Display for Output {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.written(Format::Plain))
+    }
+}
+
+/// Why a statement failed. It displays as the command line shows it, with its place.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(Failure);

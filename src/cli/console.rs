@@ -1,0 +1,123 @@
+//! Results to standard output, and all else to standard error.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::lang::Verb;
+use crate::monitor::Monitor;
+use crate::render::{self, Failure, Finding, Format, Paint, Report};
+use crate::session::settings::Color;
+use crate::session::{Audience, Event, Settings};
+
+const CUT: &str =
+    "cut short; `:set cut off` and then `_` shows it all, and `:save _ FILE` writes it";
+
+/// The line of a terminal that shows progress. Whoever writes there holds it.
+#[derive(Default)]
+pub struct ProgressLine {
+    is_drawn: Mutex<bool>,
+}
+
+impl ProgressLine {
+    /// Does nothing while something else is written.
+    pub fn draw(&self, text: &str) {
+        if let Ok(mut is_drawn) = self.is_drawn.try_lock() {
+            *is_drawn = write!(io::stderr(), "\r\x1b[K{text}").is_ok();
+        }
+    }
+
+    pub fn clear(&self) -> MutexGuard<'_, bool> {
+        let mut is_drawn = self.is_drawn.lock().unwrap_or_else(PoisonError::into_inner);
+        self.is_drawn.clear_poison();
+        if std::mem::take(&mut *is_drawn) {
+            let _ = io::stderr().write_all(b"\r\x1b[K");
+        }
+        is_drawn
+    }
+}
+
+pub fn is_capable(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub fn paint(stream: &impl IsTerminal, settings: &Settings) -> Paint {
+    Paint(match settings.color {
+        Color::Auto => {
+            is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
+        }
+        other => other == Color::Always,
+    })
+}
+
+/// A message that cannot be written is not worth a failure.
+fn say(text: &str) {
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+pub struct Console {
+    monitor: Arc<Monitor>,
+    progress: Arc<ProgressLine>,
+}
+
+impl Console {
+    pub fn new(monitor: Arc<Monitor>) -> Self {
+        Self { monitor, progress: Arc::default() }
+    }
+
+    pub fn progress_line(&self) -> Arc<ProgressLine> {
+        self.progress.clone()
+    }
+
+    pub fn complain(&self, failure: &Failure, settings: &Settings) {
+        let _line = self.progress.clear();
+        say(&failure.render(paint(&io::stderr(), settings)));
+    }
+
+    /// Says whether the result was cut short.
+    fn report(&self, report: &Report, settings: &Settings) -> io::Result<bool> {
+        let (mut out, style) = (BufWriter::new(io::stdout().lock()), &settings.style);
+        let width = style.columns();
+        // In the formats that programs read, the steps are comments.
+        let comment = match style.format {
+            Format::Json => None,
+            Format::Pretty => Some(["", ""]),
+            Format::Plain | Format::Python => Some(["# ", ""]),
+            Format::Latex => Some(["% ", ""]),
+            Format::Mathematica => Some(["(* ", " *)"]),
+        };
+        if let Some([before, after]) = comment {
+            let paint = Paint(before.is_empty() && paint(&io::stdout(), settings).0);
+            for line in render::steps(&report.steps, width - before.len() - after.len(), paint) {
+                writeln!(out, "{before}{line}{after}")?;
+            }
+        }
+        let is_shown = report.kept_as.is_none() && report.verb != Verb::Assert;
+        let is_cut = is_shown && render::write_finding(&mut out, report, style, &self.monitor)?;
+        out.flush().map(|()| is_cut)
+    }
+}
+
+impl Audience for Console {
+    fn show(&mut self, event: Event, settings: &Settings) -> io::Result<()> {
+        let (_line, paint) = (self.progress.clear(), paint(&io::stderr(), settings));
+        match event {
+            Event::Text(text) if settings.style.format == Format::Json => say(text),
+            Event::Text(text) => writeln!(io::stdout(), "{text}")?,
+            Event::Note(_) if settings.is_quiet => {}
+            Event::Note(text) => say(&render::note(text, paint)),
+            Event::Report(report) => {
+                if self.report(report, settings)? {
+                    say(&render::note(CUT, paint));
+                }
+                // A number that took no probe says all that there is to say.
+                let is_evident = report.kept_as.is_none()
+                    && report.account.probes == 0
+                    && matches!(&report.finding, Finding::Answer(answer) if answer.variables.is_empty());
+                if !settings.is_quiet && !is_evident {
+                    say(&render::summary(report, paint));
+                }
+            }
+        }
+        Ok(())
+    }
+}

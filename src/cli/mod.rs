@@ -1,0 +1,88 @@
+//! The command line and the REPL: all that touches the terminal.
+
+mod arguments;
+mod console;
+mod editor;
+mod repl;
+mod watch;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use arguments::Arguments;
+use console::Console;
+use watch::Watch;
+
+use crate::lang::{Source, read_text};
+use crate::render::Failure;
+use crate::session::{Halt, Session};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    Failed = 1,
+    BadUsage = 2,
+    Interrupted = 130,
+}
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::read();
+    if let Some(shell) = arguments.completions {
+        let written = io::stdout().write_all(&Arguments::completion_script(shell));
+        return written.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    }
+    // Each stream decides for itself, through `Paint`.
+    colored::control::set_override(true);
+    let mut session = Session::default();
+    session.settings = arguments.settings();
+    let mut console = Console::new(session.monitor.clone());
+    let status = run(&arguments, &mut session, &mut console).unwrap_or_else(|(status, failure)| {
+        console.complain(&failure, &session.settings);
+        status
+    });
+    // Freeing millions of terms one by one would only keep the user waiting.
+    std::mem::forget(session);
+    ExitCode::from(status as u8)
+}
+
+fn run(
+    arguments: &Arguments,
+    session: &mut Session,
+    console: &mut Console,
+) -> Result<Status, (Status, Failure)> {
+    let failed = |cause: String| (Status::Failed, Failure::new(cause));
+    let threads = arguments.threads.map_or(0, usize::from);
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global();
+    pool.map_err(|cause| failed(format!("cannot start the threads: {cause}")))?;
+    let script =
+        script(arguments, session).map_err(|cause| (Status::BadUsage, Failure::new(cause)))?;
+    let watch = Watch::start(session.monitor.clone(), console.progress_line(), script.is_none())
+        .map_err(|cause| failed(format!("cannot watch for signals: {cause}")))?;
+    let Some(script) = script else {
+        return repl::run(session, console, &watch)
+            .map_err(|cause| failed(format!("cannot read the terminal: {cause}")));
+    };
+    match watch.during(session, console, script) {
+        Ok(()) | Err(Halt::Quit) => Ok(Status::Success),
+        Err(Halt::Failed(failure)) if failure.is_interruption => {
+            Err((Status::Interrupted, failure))
+        }
+        Err(Halt::Failed(failure)) => Err((Status::Failed, failure)),
+    }
+}
+
+/// `None` if a person is typing.
+fn script(arguments: &Arguments, session: &Session) -> Result<Option<Source>, String> {
+    let typed = |name, text: &str| Some(Source::typed(name, text, arguments.allow_exec));
+    match &arguments.file {
+        _ if !arguments.eval.is_empty() => Ok(typed("<command line>", &arguments.eval.join("\n;"))),
+        Some(path) if path.as_os_str() != "-" => session.read_script(path).map(Some),
+        None if io::stdin().is_terminal() => Ok(None),
+        _ => {
+            let text = read_text(io::stdin())
+                .map_err(|cause| format!("cannot read the input: {cause}"))?;
+            Ok(typed("<stdin>", &text))
+        }
+    }
+}

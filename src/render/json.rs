@@ -1,0 +1,99 @@
+//! One line of JSON for each command. The terms are streamed, as there may be millions.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::sum::stream;
+use super::{Finding, Report};
+use crate::engine::{Certainty, Method, Verdict};
+use crate::lang::{Answer, Shape};
+use crate::monitor::Monitor;
+use crate::poly::notation::push_integer;
+use crate::poly::{Coefficient, Polynomial, Speller};
+
+fn field(out: &mut dyn Write, name: &str, value: impl Into<Value>) -> io::Result<()> {
+    write!(out, r#", "{name}": {}"#, value.into())
+}
+
+pub fn write(out: &mut dyn Write, report: &Report, monitor: &Monitor) -> io::Result<()> {
+    write!(out, r#"{{"command": "{}""#, report.verb.name())?;
+    match &report.finding {
+        Finding::Answer(answer) => write_answer(out, answer, monitor)?,
+        Finding::Decision(decision) => {
+            field(out, "field", decision.ground.to_string())?;
+            field(out, "zero", decision.is_zero())?;
+            if let Verdict::NonZero(witness) = &decision.verdict {
+                field(out, "witness", Value::from_iter(decision.coordinates(witness)))?;
+                if let Some(extension) = &witness.extension {
+                    field(out, "witness_field", extension.to_string())?;
+                }
+                if decision.shape != Shape::Scalar {
+                    field(out, "output", witness.output)?;
+                }
+            }
+        }
+    }
+    let account = report.account;
+    field(out, "method", account.method.map_or("none", Method::name))?;
+    field(out, "probes", account.probes)?;
+    field(out, "checks", account.checks)?;
+    field(out, "proven", account.certainty == Certainty::Proven)?;
+    if let Certainty::ErrorBits(bits) = account.certainty {
+        field(out, "error_bits", bits)?;
+    }
+    if !report.steps.is_empty() {
+        let steps = report.steps.iter();
+        let steps = steps.map(|s| json!({"source": s.source, "text": s.text, "rows": s.rows}));
+        field(out, "steps", Value::from_iter(steps))?;
+    }
+    out.write_all(b"}\n")
+}
+
+fn write_answer(out: &mut dyn Write, answer: &Answer, monitor: &Monitor) -> io::Result<()> {
+    field(out, "field", answer.ground.to_string())?;
+    field(out, "variables", &answer.variables[..])?;
+    let shape = match answer.shape {
+        Shape::Scalar => vec![],
+        Shape::List(length) => vec![length],
+        Shape::Matrix(rows, columns) => vec![rows, columns],
+    };
+    field(out, "shape", shape)?;
+    if let Some(labels) = &answer.labels {
+        field(out, "unknowns", &labels[..])?;
+    }
+    let speller = Speller::plain(&[], &answer.ground);
+    for (index, entry) in answer.entries.iter().enumerate() {
+        let lead = if index == 0 { r#""results": ["# } else { "" };
+        let [above, below] = entry.sides();
+        write!(out, r#", {lead}{{"numerator": ["#)?;
+        write_terms(out, &speller, &above, monitor)?;
+        write!(out, r#"], "denominator": ["#)?;
+        write_terms(out, &speller, &below, monitor)?;
+        write!(out, "]}}")?;
+    }
+    out.write_all(b"]")
+}
+
+fn write_terms(
+    out: &mut dyn Write,
+    speller: &Speller,
+    polynomial: &Polynomial,
+    monitor: &Monitor,
+) -> io::Result<()> {
+    stream(out, polynomial.len(), monitor, |text, term| {
+        text.push_str(if term == 0 { "[\"" } else { ", [\"" });
+        match &polynomial.coefficients()[term] {
+            Coefficient::Small(value) => push_integer(text, *value),
+            other => text.push_str(&speller.coefficient(other)),
+        }
+        text.push_str("\", [");
+        for (variable, exponent) in polynomial.exponents(term).enumerate() {
+            if variable > 0 {
+                text.push_str(", ");
+            }
+            push_integer(text, exponent);
+        }
+        text.push_str("]]");
+    })
+}

@@ -1,0 +1,194 @@
+//! What is said beside the results: errors, notes, the summary and the steps.
+
+use std::fmt;
+use std::time::Duration;
+
+use colored::{ColoredString, Colorize};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Finding, Report};
+use crate::engine::Step;
+use crate::field::Ground;
+use crate::lang::{Diagnostic, Location, Shape, Sources};
+
+/// Of more steps than this, the first and the last are shown.
+const MOST_STEPS: usize = 40;
+
+/// Whether a stream takes colours.
+#[derive(Debug, Clone, Copy)]
+pub struct Paint(pub bool);
+
+impl Paint {
+    pub fn with(self, text: &str, style: fn(ColoredString) -> ColoredString) -> String {
+        if self.0 { style(text.normal()).to_string() } else { text.into() }
+    }
+}
+
+/// The user's text with nothing left in it that a terminal would obey.
+pub fn escaped(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\t' => safe.push(' '),
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+                safe.extend(character.escape_unicode())
+            }
+            _ if character.is_control() => safe.extend(character.escape_default()),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
+
+/// Such as `1,338,076`.
+pub fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// Breaks between words. The first line starts with `lead`, and the others with as many spaces.
+pub fn wrapped(lead: &str, text: &str, width: usize) -> String {
+    let (mut lines, margin, mut used) = (lead.to_owned(), lead.width(), 0);
+    for word in text.split(' ') {
+        if used > 0 && margin + used + 1 + word.width() > width {
+            lines += &format!("\n{:margin$}", "");
+            used = 0;
+        } else if used > 0 {
+            lines.push(' ');
+            used += 1;
+        }
+        lines += word;
+        used += word.width();
+    }
+    lines
+}
+
+/// A diagnostic that no longer needs the text that it is about.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Failure {
+    pub message: String,
+    pub location: Option<Box<Location>>,
+    pub help: Option<String>,
+    pub is_interruption: bool,
+}
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), ..Self::default() }
+    }
+
+    pub fn located(diagnostic: Diagnostic, sources: &Sources) -> Self {
+        let Diagnostic { message, place, help, is_interruption } = diagnostic;
+        Self { message, location: sources.locate(place).map(Box::new), help, is_interruption }
+    }
+
+    pub fn render(&self, paint: Paint) -> String {
+        if self.is_interruption {
+            return paint.with("interrupted", |text| text.yellow());
+        }
+        let frame = |text: &str| paint.with(text, |text| text.blue().bold());
+        let alarm = |text: &str| paint.with(text, |text| text.red().bold());
+        let mut text =
+            format!("{} {}", alarm("error:"), paint.with(&escaped(&self.message), |t| t.bold()));
+        let mut margin = String::from(" ");
+        if let Some(Location { file, line, column, parts }) = self.location.as_deref() {
+            margin = " ".repeat(line.to_string().len());
+            let [before, within, after] = parts.each_ref().map(|part| escaped(part));
+            text += &format!("\n{margin}{} {}:{line}:{column}", frame("-->"), escaped(file));
+            text += &format!("\n{} {before}{within}{after}", frame(&format!("{line} |")));
+            let carets = alarm(&"^".repeat(within.width().max(1)));
+            text += &format!("\n{margin} {} {}{carets}", frame("|"), " ".repeat(before.width()));
+        }
+        if let Some(help) = &self.help {
+            text += &format!("\n{margin} {} {}", frame("= help:"), escaped(help));
+        }
+        text
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.render(Paint(false)))
+    }
+}
+
+pub fn note(text: &str, paint: Paint) -> String {
+    format!("{} {}", paint.with("note:", |text| text.cyan().bold()), escaped(text))
+}
+
+fn duration(elapsed: Duration) -> String {
+    match elapsed.as_secs_f64() {
+        seconds @ ..0.01 => format!("{:.1} ms", 1e3 * seconds),
+        seconds @ ..1.0 => format!("{:.0} ms", 1e3 * seconds),
+        seconds => format!("{seconds:.2} s"),
+    }
+}
+
+pub fn summary(report: &Report, paint: Paint) -> String {
+    let (mut parts, account) = (Vec::new(), report.account);
+    let ground = match &report.finding {
+        Finding::Answer(answer) => {
+            let mut size = match answer.term_counts() {
+                [above, 0] => counted(above as u64, "term"),
+                [above, below] => {
+                    format!("{}/{} terms", grouped(above as u64), grouped(below as u64))
+                }
+            };
+            match (answer.labels.as_deref(), answer.shape) {
+                (Some([first, _, _, _, _, .., last]), _) => {
+                    size += &format!(" for {first} … {last}")
+                }
+                (Some(labels), _) => size += &format!(" for [{}]", labels.join(", ")),
+                (None, Shape::Scalar) => {}
+                (None, shape) => size += &format!(" in {shape}"),
+            }
+            parts.push(
+                report.kept_as.iter().map(|name| format!("{name}: ")).collect::<String>() + &size,
+            );
+            &answer.ground
+        }
+        Finding::Decision(decision) => &decision.ground,
+    };
+    if *ground != Ground::Rationals {
+        parts.push(format!("over {ground}"));
+    }
+    if let Some(method) = account.method {
+        let mut cost = counted(account.probes, "probe");
+        if account.checks > 0 {
+            cost += &format!(" + {}", counted(account.checks, "check"));
+        }
+        parts.extend([
+            method.name().into(),
+            cost,
+            duration(account.elapsed),
+            account.certainty.to_string(),
+        ]);
+    }
+    paint.with(&parts.join(" · "), |text| text.dimmed())
+}
+
+/// The lines that `explain` prints.
+pub fn steps(steps: &[Step], width: usize, paint: Paint) -> Vec<String> {
+    let hidden = MOST_STEPS * 3 / 4..steps.len().saturating_sub(MOST_STEPS / 4);
+    let mut lines = Vec::new();
+    for (index, step) in steps.iter().enumerate() {
+        if !hidden.contains(&index) {
+            let (lead, source) = (format!("{:>2}. ", index + 1), format!("[{}]", step.source));
+            let text = wrapped(&lead, &format!("{source} {}", step.text), width);
+            let text = text.replacen(&source, &paint.with(&source, |text| text.cyan()), 1);
+            let rows = step.rows.iter().map(|row| wrapped("      ", row, width));
+            for block in std::iter::once(text).chain(rows) {
+                lines.extend(block.lines().map(String::from));
+            }
+        } else if index == hidden.start {
+            lines.push(format!("    ... {} more steps", hidden.len()));
+        }
+    }
+    lines
+}

@@ -1,0 +1,90 @@
+//! What one command found, and what that cost.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::engine::{Certainty, Method, Step, Verdict, Witness};
+use crate::field::Ground;
+use crate::lang::{Answer, Shape, Verb};
+use crate::poly::Speller;
+
+#[derive(Debug, Clone)]
+pub struct Report {
+    pub verb: Verb,
+    /// The name that keeps the result, which is then not printed.
+    pub kept_as: Option<String>,
+    pub finding: Finding,
+    pub account: Account,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Finding {
+    Answer(Arc<Answer>),
+    Decision(Box<Decision>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Decision {
+    pub ground: Ground,
+    pub variables: Vec<String>,
+    pub shape: Shape,
+    pub verdict: Verdict,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Account {
+    /// `None` for a result that was known already.
+    pub method: Option<Method>,
+    pub probes: u64,
+    pub checks: u64,
+    pub certainty: Certainty,
+    pub elapsed: Duration,
+}
+
+impl Account {
+    pub const KNOWN: Self = Self {
+        method: None,
+        probes: 0,
+        checks: 0,
+        certainty: Certainty::Proven,
+        elapsed: Duration::ZERO,
+    };
+}
+
+impl Decision {
+    pub fn is_zero(&self) -> bool {
+        self.verdict == Verdict::Zero
+    }
+
+    /// Each variable's value, and then that of the field's generator if the point lies outside.
+    pub(super) fn coordinates(&self, witness: &Witness) -> Vec<(String, String)> {
+        let speller = Speller::plain(&[], witness.extension.as_ref().unwrap_or(&self.ground));
+        let names = self.variables.iter().map(String::as_str);
+        let generator = self.ground.generator_name().zip(witness.generator.as_ref());
+        let pairs = names.zip(&witness.point).chain(generator);
+        pairs.map(|(name, value)| (name.to_owned(), speller.coefficient(value))).collect()
+    }
+
+    /// Such as ` in entry [2] at x = 1`, with its leading space.
+    pub fn whereabouts(&self, witness: &Witness) -> String {
+        let mut text = String::new();
+        if self.shape != Shape::Scalar {
+            text += &format!(" in entry {}", self.shape.index(witness.output));
+        }
+        for (index, (name, value)) in self.coordinates(witness).iter().enumerate() {
+            text += &format!("{} {name} = {value}", if index == 0 { " at" } else { "," });
+        }
+        if let Some(extension) = &witness.extension {
+            text += &format!(", in {extension}");
+        }
+        text
+    }
+
+    pub(super) fn sentence(&self, certainty: Certainty) -> String {
+        match &self.verdict {
+            Verdict::Zero => format!("identically zero ({certainty})"),
+            Verdict::NonZero(witness) => format!("not zero{}", self.whereabouts(witness)),
+        }
+    }
+}

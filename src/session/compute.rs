@@ -1,0 +1,87 @@
+//! Running `interp`, `rinterp`, `zerotest` and `assert`.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::Session;
+use crate::blackbox::Program;
+use crate::engine::{self, Certainty, EngineError, Options, Outcome, Verdict};
+use crate::lang::{Answer, Command, Diagnostic, Fallible, Lowering, Request, Shape, Verb, Word};
+use crate::render::{Account, Decision, Finding, Report};
+
+impl Session {
+    /// `None` for an assertion that holds.
+    pub(super) fn compute(
+        &mut self,
+        name: Option<&Word>,
+        command: &Command,
+        notes: &mut Vec<String>,
+    ) -> Fallible<Option<Report>> {
+        name.map(|name| self.admit_name(name)).transpose()?;
+        let (start, place) = (Instant::now(), command.subject.place);
+        let build = |lowering: &mut Lowering| {
+            Ok((lowering.request(command)?, lowering.traits.is_guess, lowering.probes))
+        };
+        let (request, is_guess, building_probes) = self.lower(notes, build)?;
+        let (finding, account, steps) = match request {
+            Request::Known(answer) => (Finding::Answer(answer), Account::KNOWN, Vec::new()),
+            Request::Compute { program, options, shape, labels } => {
+                let outcome = self.find(command.verb, &program, &options, shape, labels);
+                let Outcome { value, method, probes, checks, certainty, steps } =
+                    outcome.map_err(|error| Diagnostic::of_engine(place, error))?;
+                let account = Account {
+                    method: Some(method),
+                    probes: probes + building_probes,
+                    checks,
+                    certainty: match certainty {
+                        Certainty::Proven if is_guess => Certainty::ErrorBits(engine::ERROR_BITS),
+                        other => other,
+                    },
+                    elapsed: start.elapsed(),
+                };
+                (value, account, steps)
+            }
+        };
+        let kept_as = name.map(|name| name.text.clone());
+        match &finding {
+            Finding::Answer(answer) => self.keep(kept_as.as_deref(), answer.clone()),
+            Finding::Decision(decision) if command.verb == Verb::Assert => {
+                if let Verdict::NonZero(witness) = &decision.verdict {
+                    let message = format!(
+                        "assertion failed: the sides differ{}",
+                        decision.whereabouts(witness)
+                    );
+                    return Err(Diagnostic::at(place, message));
+                }
+                if !command.explain {
+                    return Ok(None);
+                }
+            }
+            Finding::Decision(_) => {}
+        }
+        Ok(Some(Report { verb: command.verb, kept_as, finding, account, steps }))
+    }
+
+    fn find(
+        &self,
+        verb: Verb,
+        program: &Program,
+        options: &Options,
+        shape: Shape,
+        labels: Option<Arc<[String]>>,
+    ) -> Result<Outcome<Finding>, EngineError> {
+        let found = |answer| Finding::Answer(Arc::new(Answer { labels, ..answer }));
+        Ok(match verb {
+            Verb::Interp => engine::interp(program, options, &self.monitor)?
+                .map(|entries| found(Answer::new(program, shape, entries))),
+            Verb::Rinterp => engine::rinterp(program, options, &self.monitor)?
+                .map(|entries| found(Answer::new(program, shape, entries))),
+            Verb::Zerotest | Verb::Assert => engine::zerotest(program, options, &self.monitor)?
+                .map(|verdict| {
+                    let (ground, variables) =
+                        (program.ground.clone(), program.variables().to_vec());
+                    Finding::Decision(Box::new(Decision { ground, variables, shape, verdict }))
+                }),
+        })
+    }
+}

@@ -1,0 +1,258 @@
+//! The user's names and settings, and the running of statements. One that fails changes nothing.
+
+mod commands;
+mod compute;
+pub mod help;
+mod save;
+pub mod settings;
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use commands::COMMANDS;
+pub use settings::Settings;
+
+use crate::blackbox::{self, Place};
+use crate::field::Ground;
+use crate::lang::{
+    Answer, Binding, Context, Diagnostic, Expr, Fallible, Lowering, Shape, Source, Statement,
+    StatementKind, Traits, Value, Word, Workspace, parse_script, read_file, saved,
+};
+use crate::monitor::{DEEP_STACK, Monitor};
+use crate::render::{Failure, Report};
+
+/// What a statement has to show.
+pub enum Event<'a> {
+    Report(&'a Report),
+    Note(&'a str),
+    /// What a session command prints.
+    Text(&'a str),
+}
+
+/// Where events go.
+pub trait Audience: Send {
+    fn show(&mut self, event: Event, settings: &Settings) -> io::Result<()>;
+}
+
+/// Why the statements after this one do not run.
+#[derive(Debug)]
+pub enum Halt {
+    Failed(Failure),
+    /// `:quit`, or nobody reads the output any more.
+    Quit,
+}
+
+impl From<io::Error> for Halt {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::Quit,
+            _ => Self::Failed(Failure::new(format!("cannot write the result: {error}"))),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Session {
+    workspace: Workspace,
+    ground: Ground,
+    pub settings: Settings,
+    pub monitor: Arc<Monitor>,
+    /// How many scripts are running, each started by the one before.
+    depth: usize,
+    /// The nodes and the sources that definitions may refer to.
+    needed: (usize, u32),
+}
+
+impl Session {
+    pub fn run(&mut self, source: Source, audience: &mut dyn Audience) -> Result<(), Halt> {
+        // Within the pool, parallel work starts with no change of thread.
+        rayon::scope(|_| stacker::grow(DEEP_STACK, || self.run_source(source, audience)))
+    }
+
+    /// A script, with the leave to start programs that this session gives to files.
+    pub fn read_script(&self, path: &Path) -> Result<Source, String> {
+        let text =
+            read_file(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        Ok(Source::file(path, text, self.settings.may_execute))
+    }
+
+    /// Each defined name, and how it is called if it is a function.
+    pub fn names(&self) -> Vec<(String, Option<String>)> {
+        let describe = |(name, binding): (&str, &Binding)| match &binding.value {
+            Value::Function(closure) => {
+                (name.into(), Some(format!("{name}({})", closure.function.parameters.join(", "))))
+            }
+            _ => (name.into(), None),
+        };
+        self.workspace.names.all().into_iter().map(describe).collect()
+    }
+
+    /// Defines a box whose values come from outside.
+    pub fn define_source(&mut self, name: &str, source: blackbox::Source, variables: &[String]) {
+        let graph = &mut self.workspace.graph;
+        let arguments = variables.iter().map(|name| graph.variable(name)).collect();
+        let outputs = graph.call(source, arguments);
+        let shape = if outputs.len() == 1 { Shape::Scalar } else { Shape::List(outputs.len()) };
+        let value = Value::shaped(shape, outputs);
+        self.bind(
+            name,
+            Binding { value, traits: Traits::default(), recipe: None, place: Place::default() },
+        );
+    }
+
+    fn run_source(&mut self, source: Source, audience: &mut dyn Audience) -> Result<(), Halt> {
+        let source = self.workspace.sources.add(source);
+        let outcome = self.run_statements(source, audience);
+        self.forget_after(source - 1);
+        outcome
+    }
+
+    fn run_statements(&mut self, source: u32, audience: &mut dyn Audience) -> Result<(), Halt> {
+        let start = Place { source, start: 0, end: 0 };
+        self.monitor.clear_progress();
+        let read = |session: &mut Self| {
+            let context = context(&session.settings, &session.monitor);
+            saved::read(&session.workspace.sources, source, context).transpose()
+        };
+        if let Some((name, answer)) = self.attempt(start, read)? {
+            let name = Word { text: name, place: start };
+            self.attempt(start, |session| session.admit_name(&name))?;
+            let text = format!("{} is restored, over {}", name.text, answer.ground);
+            self.keep(Some(&name.text), Arc::new(answer));
+            return Ok(audience.show(Event::Note(&text), &self.settings)?);
+        }
+        let parse =
+            |session: &mut Self| parse_script(&session.workspace.sources, source, &session.monitor);
+        for statement in self.attempt(start, parse)? {
+            self.monitor.clear_progress();
+            self.run_statement(&statement, audience)?;
+            self.forget_after(source);
+        }
+        Ok(())
+    }
+
+    fn run_statement(
+        &mut self,
+        statement: &Statement,
+        audience: &mut dyn Audience,
+    ) -> Result<(), Halt> {
+        let (place, mut notes) = (statement.place, Vec::new());
+        let outcome = match &statement.kind {
+            StatementKind::Session(words) => return self.run_command(words, place, audience),
+            StatementKind::Define(name, expr) => self.attempt(place, |session| {
+                session.define(name, expr, place, &mut notes).map(|()| None)
+            }),
+            StatementKind::Field(expr) => self.attempt(place, |session| {
+                let enter = |lowering: &mut Lowering| {
+                    lowering.enter_field(expr).map(|()| lowering.ground.clone())
+                };
+                session.ground = session.lower(&mut notes, enter)?;
+                Ok(None)
+            }),
+            StatementKind::Run(name, command) => {
+                self.attempt(place, |session| session.compute(name.as_ref(), command, &mut notes))
+            }
+        };
+        for note in &notes {
+            audience.show(Event::Note(note), &self.settings)?;
+        }
+        if let Some(report) = outcome? {
+            self.monitor.set_stage("printing");
+            self.attempt(place, |session| {
+                Ok(audience.show(Event::Report(&report), &session.settings))
+            })??;
+        }
+        Ok(())
+    }
+
+    /// Runs work that may fail or be stopped.
+    fn attempt<T>(
+        &mut self,
+        place: Place,
+        work: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Result<T, Halt> {
+        let outcome = Monitor::catch(|| {
+            self.monitor.check();
+            work(self)
+        });
+        let outcome = outcome.unwrap_or_else(|stop| Err(Diagnostic::of_stop(place, stop)));
+        outcome.map_err(|error| Halt::Failed(Failure::located(*error, &self.workspace.sources)))
+    }
+
+    fn lower<T>(
+        &mut self,
+        notes: &mut Vec<String>,
+        work: impl FnOnce(&mut Lowering) -> Fallible<T>,
+    ) -> Fallible<T> {
+        self.monitor.set_stage("building");
+        let context = context(&self.settings, &self.monitor);
+        let mut lowering = Lowering::new(&mut self.workspace, context, self.ground.clone());
+        let outcome = work(&mut lowering);
+        notes.append(&mut lowering.notes);
+        outcome
+    }
+
+    fn admit_name(&self, name: &Word) -> Fallible<()> {
+        if self.ground.generator_name() == Some(&name.text) {
+            let message = format!("`{}` is the generator of the field {}", name.text, self.ground);
+            return Err(
+                Diagnostic::at(name.place, message).hint("choose another name, or `field Q`")
+            );
+        }
+        Ok(())
+    }
+
+    fn define(
+        &mut self,
+        name: &Word,
+        expr: &Arc<Expr>,
+        place: Place,
+        notes: &mut Vec<String>,
+    ) -> Fallible<()> {
+        self.admit_name(name)?;
+        let (value, traits) = self.lower(notes, |lowering| {
+            Ok((lowering.in_its_own_field(expr)?, lowering.traits.clone()))
+        })?;
+        let recipe = traits.built_over.is_some().then(|| expr.clone());
+        self.bind(&name.text, Binding { value, traits, recipe, place });
+        Ok(())
+    }
+
+    fn bind(&mut self, name: &str, binding: Binding) {
+        self.workspace.names.define(name, binding);
+        self.needed = (self.workspace.graph.len(), self.workspace.sources.count());
+    }
+
+    /// Makes a result the last one, and gives it a name.
+    fn keep(&mut self, name: Option<&str>, answer: Arc<Answer>) {
+        let home = Some(answer.ground.clone()).filter(|ground| *ground != Ground::Rationals);
+        let traits = Traits { home, ..Traits::default() };
+        let binding =
+            Binding { value: Value::Kept(answer), traits, recipe: None, place: Place::default() };
+        for name in name.into_iter().chain(["_"]) {
+            self.workspace.names.define(name, binding.clone());
+        }
+    }
+
+    /// Frees the nodes, and the sources after this one, that no definition needs.
+    fn forget_after(&mut self, source: u32) {
+        self.workspace.graph.truncate(self.needed.0);
+        self.workspace.sources.truncate(self.needed.1.max(source));
+    }
+}
+
+fn context<'a>(settings: &Settings, monitor: &'a Monitor) -> Context<'a> {
+    Context {
+        monitor,
+        max_terms: settings.max_terms,
+        seed: settings.seed,
+        may_execute: settings.may_execute,
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        stacker::grow(DEEP_STACK, || drop(std::mem::take(&mut self.workspace)));
+    }
+}

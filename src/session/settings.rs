@@ -1,0 +1,141 @@
+//! What flags and `:set` can change.
+
+use clap::ValueEnum;
+
+use crate::engine::Options;
+use crate::render::{Format, Style};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub style: Style,
+    pub color: Color,
+    pub is_quiet: bool,
+    pub seed: Option<u64>,
+    pub max_terms: u64,
+    /// Whether files may start programs. No script can change it.
+    pub may_execute: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            style: Style::default(),
+            color: Color::Auto,
+            is_quiet: false,
+            seed: None,
+            max_terms: Options::default().max_terms,
+            may_execute: false,
+        }
+    }
+}
+
+pub struct Setting {
+    pub name: &'static str,
+    /// Its values; one in capitals stands for many.
+    pub values: &'static [&'static str],
+    pub help: &'static str,
+    pub get: fn(&Settings) -> String,
+    /// `None` for a value that it does not take.
+    pub set: fn(&mut Settings, &str) -> Option<()>,
+}
+
+fn name_of(value: impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+fn number_or(value: Option<impl ToString>, word: &str) -> String {
+    value.map_or(word.into(), |value| value.to_string())
+}
+
+/// `Some(None)` for `word`.
+fn read_number_or<T: std::str::FromStr + PartialOrd>(
+    text: &str,
+    word: &str,
+    least: T,
+) -> Option<Option<T>> {
+    if text == word { Some(None) } else { text.parse().ok().filter(|n| *n >= least).map(Some) }
+}
+
+pub const ALL: [Setting; 8] = [
+    Setting {
+        name: "format",
+        values: &["pretty", "plain", "json", "latex", "mathematica", "python"],
+        help: "How results are written.",
+        get: |settings| name_of(settings.style.format),
+        set: |settings, text| {
+            Format::from_str(text, true).ok().map(|own| settings.style.format = own)
+        },
+    },
+    Setting {
+        name: "collect",
+        values: &["VARIABLE", "off"],
+        help: "Groups terms by the powers of one variable.",
+        get: |settings| settings.style.collect.clone().unwrap_or("off".into()),
+        set: |settings, text| {
+            let is_name = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
+            is_name.then(|| {
+                settings.style.collect =
+                    (text != "off").then(|| super::commands::variable_name(text))
+            })
+        },
+    },
+    Setting {
+        name: "cut",
+        values: &["TERMS", "off"],
+        help: "`pretty` shortens a longer result.",
+        get: |settings| number_or(settings.style.cut, "off"),
+        set: |settings, text| {
+            read_number_or(text, "off", 2u32)
+                .map(|own| settings.style.cut = own.map(|n| n as usize))
+        },
+    },
+    Setting {
+        name: "width",
+        values: &["COLUMNS", "auto"],
+        help: "Where `pretty` breaks its lines.",
+        get: |settings| number_or(settings.style.width, "auto"),
+        set: |settings, text| {
+            read_number_or(text, "auto", 20u16)
+                .map(|own| settings.style.width = own.map(usize::from))
+        },
+    },
+    Setting {
+        name: "color",
+        values: &["auto", "always", "never"],
+        help: "`auto` colours a terminal unless NO_COLOR is set.",
+        get: |settings| name_of(settings.color),
+        set: |settings, text| Color::from_str(text, true).ok().map(|own| settings.color = own),
+    },
+    Setting {
+        name: "quiet",
+        values: &["on", "off"],
+        help: "Hides summaries, notes and progress.",
+        get: |settings| if settings.is_quiet { "on" } else { "off" }.into(),
+        set: |settings, text| {
+            ["on", "off"].contains(&text).then(|| settings.is_quiet = text == "on")
+        },
+    },
+    Setting {
+        name: "seed",
+        values: &["NUMBER", "auto"],
+        help: "`auto` is a hash of each box.",
+        get: |settings| number_or(settings.seed, "auto"),
+        set: |settings, text| read_number_or(text, "auto", 0).map(|own| settings.seed = own),
+    },
+    Setting {
+        name: "max-terms",
+        values: &["TERMS"],
+        help: "A larger result is refused.",
+        get: |settings| settings.max_terms.to_string(),
+        set: |settings, text| {
+            text.parse().ok().filter(|&own| own > 0).map(|own| settings.max_terms = own)
+        },
+    },
+];
