@@ -16,11 +16,13 @@ mod blackbox;
 mod cli;
 mod engine;
 mod field;
+mod journal;
 mod lang;
 mod monitor;
 mod poly;
 mod render;
 mod session;
+mod wire;
 
 pub use api::{BlackBox, Error, Output, Session, Term, interpolate};
 /// The binary's entry point, which is no part of the library's interface.

@@ -1,4 +1,8 @@
-//! A program made ready for one field, and run on blocks of points across the threads.
+//! A program made ready for one field, and run on blocks of points across the threads. Every probe
+//! passes through here, and so through the checkpoint and the other ranks; the final check does not.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -6,19 +10,68 @@ use super::tape::{self, Tape};
 use super::{Embedding, Points, Probe, ProbeError, Program, Progression, Values, evaluate_each};
 use crate::field::{Field, FiniteField, Random};
 use crate::monitor::Monitor;
+use crate::wire::Wire;
 
+/// From this many multiplications a probe, `prony`'s fewer probes pay for its algebra.
+pub const DEAR_PROBE: f64 = 60_000.0;
 /// A thread takes about this many multiplications at a time.
-const TASK_COST: usize = 10_000_000;
+const TASK_COST: usize = 4_000_000;
 /// Another program is sent at most this many questions at a time.
 const MOST_QUESTIONS: usize = 256;
 
-pub struct Evaluator<'a, F: FiniteField> {
-    program: &'a Program,
-    embedding: Embedding<F>,
-    monitor: &'a Monitor,
+pub struct Evaluator<'a, F: Field> {
+    pub(super) program: &'a Program,
+    pub(super) embedding: Embedding<F>,
+    pub(super) monitor: &'a Monitor,
     /// `None` when the program is run point by point.
-    tape: Option<Tape<F>>,
+    pub(super) tape: Option<Tape<F>>,
     is_hidden: bool,
+}
+
+/// The outputs at consecutive points.
+pub(super) struct Piece<F: Field> {
+    pub points: Range<usize>,
+    pub values: Values<F>,
+    /// The points among them that are poles, whose values mean nothing.
+    pub poles: Vec<usize>,
+}
+
+pub(super) type Deliver<'a, F> = &'a (dyn Fn(Piece<F>) + Sync);
+
+impl<F: Field> Piece<F> {
+    /// `None` for a pole.
+    pub fn single(point: usize, outputs: Option<Vec<F::Elem>>) -> Self {
+        let poles = Vec::from_iter(outputs.is_none().then_some(point));
+        let values = outputs.into_iter().flatten().map(|value| vec![value]).collect();
+        Self { points: point..point + 1, values, poles }
+    }
+
+    /// The outputs at one of its points; `None` at a pole.
+    pub fn at(&self, point: usize) -> Option<Vec<F::Elem>> {
+        let outputs = self.values.iter().map(|values| values[point - self.points.start].clone());
+        (!self.poles.contains(&point)).then(|| outputs.collect())
+    }
+
+    fn absorb(&mut self, part: Self) {
+        let start = part.points.start - self.points.start;
+        for (values, mut own) in self.values.iter_mut().zip(part.values) {
+            values[start..][..own.len()].swap_with_slice(&mut own);
+        }
+        self.poles.extend(part.poles);
+    }
+}
+
+impl<F: Field> Wire for Piece<F> {
+    fn put(&self, out: &mut Vec<u8>) {
+        [self.points.start, self.points.end].put(out);
+        self.values.put(out);
+        self.poles.put(out);
+    }
+
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        let [start, end] = Wire::take(input)?;
+        Some(Self { points: start..end, values: Wire::take(input)?, poles: Wire::take(input)? })
+    }
 }
 
 impl<'a, F: FiniteField> Evaluator<'a, F> {
@@ -29,19 +82,37 @@ impl<'a, F: FiniteField> Evaluator<'a, F> {
         monitor: &'a Monitor,
     ) -> Result<Self, ProbeError> {
         let trial_point = embedding.field.random_units(random, program.variables().len());
-        let (is_hidden, is_external) = (program.is_hidden(), program.sources().next().is_some());
-        let tape = if is_external {
-            None
-        } else {
-            tape::record(program, embedding, trial_point, monitor)?
-        };
-        let evaluator = Self { program, embedding: embedding.clone(), monitor, tape, is_hidden };
-        evaluator.count(usize::from(program.eliminates() && !is_external));
+        let mut evaluator = Self::pointwise(program, embedding, monitor);
+        if program.sources().next().is_none() {
+            evaluator.tape = tape::record(program, embedding, trial_point, monitor)?;
+            evaluator.count(usize::from(program.eliminates()));
+        }
         Ok(evaluator)
+    }
+}
+
+impl<'a, F: Field> Evaluator<'a, F> {
+    /// With no tape, and so with no random choice.
+    pub(super) fn pointwise(
+        program: &'a Program,
+        embedding: &Embedding<F>,
+        monitor: &'a Monitor,
+    ) -> Self {
+        Self {
+            program,
+            embedding: embedding.clone(),
+            monitor,
+            tape: None,
+            is_hidden: program.is_hidden(),
+        }
     }
 
     pub fn program(&self) -> &'a Program {
         self.program
+    }
+
+    pub fn is_dear(&self) -> bool {
+        self.cost() >= DEAR_PROBE
     }
 
     fn count(&self, probes: usize) {
@@ -50,64 +121,90 @@ impl<'a, F: FiniteField> Evaluator<'a, F> {
         }
     }
 
-    fn task_length(&self, count: usize) -> usize {
+    pub fn evaluate(&self, points: &Points<F>, count: usize) -> Result<Values<F>, ProbeError> {
+        let whole = self.evaluate_past_poles(points, count);
+        if whole.poles.is_empty() { Ok(whole.values) } else { Err(ProbeError::Pole(None)) }
+    }
+
+    /// Every point is evaluated, so the count of probes does not depend on the threads.
+    fn evaluate_past_poles(&self, points: &Points<F>, count: usize) -> Piece<F> {
+        self.gather(0..count, |deliver| {
+            let counting = |piece: Piece<F>| {
+                self.count(piece.points.len());
+                deliver(piece);
+            };
+            match self.program.services.journal.as_deref().filter(|_| self.program.asks_the_box()) {
+                Some(journal) => self.spread_through(journal, points, count, &counting),
+                None => self.spread(points, 0..count, &counting),
+            }
+        })
+    }
+
+    fn blank(&self, points: Range<usize>) -> Piece<F> {
+        let zeros = |_| vec![self.embedding.field.zero(); points.len()];
+        Piece { values: (0..self.output_count()).map(zeros).collect(), points, poles: Vec::new() }
+    }
+
+    /// Joins the pieces that `work` delivers.
+    pub(super) fn gather(&self, points: Range<usize>, work: impl FnOnce(Deliver<F>)) -> Piece<F> {
+        let whole = Mutex::new(self.blank(points));
+        work(&|piece| whole.lock().unwrap_or_else(PoisonError::into_inner).absorb(piece));
+        whole.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// How many of so many points a task takes, when there are so many threads.
+    pub(super) fn task_length(&self, points: usize, threads: usize) -> usize {
         match &self.tape {
             Some(tape) => {
                 (TASK_COST / tape.cost().max(1)).max(1).next_multiple_of(tape.block_length())
             }
-            None => share(count),
+            None => (points / (4 * threads)).clamp(1, MOST_QUESTIONS),
         }
     }
 
-    pub fn evaluate(&self, points: &Points<F>, count: usize) -> Result<Values<F>, ProbeError> {
-        let length = self.task_length(count);
-        let zeros = |_| vec![self.embedding.field.zero(); count];
-        let mut values: Values<F> = (0..self.output_count()).map(zeros).collect();
-        let mut tasks: Vec<Vec<_>> = (0..count.div_ceil(length)).map(|_| Vec::new()).collect();
-        for output in &mut values {
-            tasks
-                .iter_mut()
-                .zip(output.chunks_mut(length))
-                .for_each(|(task, part)| task.push(part));
+    /// Evaluates on all threads, and all ranks.
+    pub(super) fn spread(&self, points: &Points<F>, range: Range<usize>, deliver: Deliver<F>) {
+        #[cfg(feature = "mpi")]
+        if let Some(cluster) = &self.program.services.cluster
+            && cluster.share(self, points, range.clone(), deliver)
+        {
+            return;
         }
-        // Every task runs to its end, so the count of probes does not depend on the threads.
-        let run = |(task, parts): (usize, Vec<_>)| self.fill(points, task * length, parts);
-        let outcomes: Vec<_> = tasks.into_par_iter().enumerate().map(run).collect();
-        outcomes.into_iter().collect::<Result<(), _>>().map(|()| values)
+        let (length, end) =
+            (self.task_length(range.len(), rayon::current_num_threads()), range.end);
+        let task = |start: usize| self.run_task(points, start..end.min(start + length), deliver);
+        range.into_par_iter().step_by(length).with_max_len(1).for_each(task);
     }
 
-    /// Fills each output's part with its values from point number `first` on.
-    fn fill(
-        &self,
-        points: &Points<F>,
-        first: usize,
-        mut parts: Vec<&mut [F::Elem]>,
-    ) -> Result<(), ProbeError> {
-        let count = parts.first().map_or(0, |part| part.len());
-        let doubtful = match &self.tape {
-            Some(tape) => {
-                tape::run(&self.embedding.field, tape, points, first, &mut parts[..], self.monitor)
-            }
-            None => (0..count).collect(),
+    /// Evaluates on this thread. With no tape, each point is delivered as soon as it is known.
+    pub(super) fn run_task(&self, points: &Points<F>, range: Range<usize>, deliver: Deliver<F>) {
+        let field = &self.embedding.field;
+        let one_by_one = |indices: Vec<usize>, deliver: &mut dyn FnMut(Piece<F>)| {
+            let points: Vec<_> = indices.iter().map(|&index| points.point(field, index)).collect();
+            evaluate_each(
+                self.program,
+                &self.embedding,
+                &points,
+                self.monitor,
+                &mut |index, found| {
+                    deliver(Piece::single(indices[index], found.ok()));
+                },
+            );
         };
-        self.count(count - doubtful.len());
-        let point = |index: &usize| points.point(&self.embedding.field, first + index);
-        let (points, mut outcome): (Vec<_>, _) = (doubtful.iter().map(point).collect(), Ok(()));
-        evaluate_each(self.program, &self.embedding, &points, self.monitor, &mut |index, found| {
-            self.count(1);
-            match found {
-                Ok(values) => parts
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(part, value)| part[doubtful[index]] = value),
-                Err(pole) => outcome = Err(pole),
-            }
+        let Some(tape) = &self.tape else {
+            return one_by_one(range.collect(), &mut |piece| deliver(piece));
+        };
+        let (first, mut piece) = (range.start, self.blank(range));
+        let mut parts: Vec<_> = piece.values.iter_mut().map(Vec::as_mut_slice).collect();
+        let doubtful = tape::run(field, tape, points, first, &mut parts, self.monitor);
+        one_by_one(doubtful.iter().map(|index| first + index).collect(), &mut |part| {
+            piece.absorb(part)
         });
-        outcome
+        deliver(piece);
     }
 }
 
-impl<F: FiniteField> Probe<F> for Evaluator<'_, F> {
+impl<F: Field> Probe<F> for Evaluator<'_, F> {
     fn output_count(&self) -> usize {
         self.program.outputs().len()
     }
@@ -122,25 +219,22 @@ impl<F: FiniteField> Probe<F> for Evaluator<'_, F> {
     }
 }
 
-/// The outputs at each point, or `None` at a pole, with no tape and so with no random choice.
+/// The outputs at each point, or `None` at a pole, with no random choice.
 pub fn evaluate_all<F: Field>(
     program: &Program,
     embedding: &Embedding<F>,
     points: &[Vec<F::Elem>],
     monitor: &Monitor,
 ) -> Vec<Option<Vec<F::Elem>>> {
-    let mut values = vec![None; points.len()];
-    let length = share(points.len());
-    values.par_chunks_mut(length).zip(points.par_chunks(length)).for_each(|(values, points)| {
-        evaluate_each(program, embedding, points, monitor, &mut |index, found| {
-            monitor.add_probes(1);
-            values[index] = found.ok();
-        });
-    });
-    values
+    let columns = columns_of(points, program.variables().len());
+    let evaluator = Evaluator::pointwise(program, embedding, monitor);
+    let mut whole = evaluator.evaluate_past_poles(&Points::Listed(&columns), points.len());
+    let poles = std::mem::take(&mut whole.poles);
+    let mut outputs: Vec<_> = (0..points.len()).map(|point| whole.at(point)).collect();
+    poles.into_iter().for_each(|pole| outputs[pole] = None);
+    outputs
 }
 
-/// How many of these points one task takes, when they are evaluated one by one.
-fn share(points: usize) -> usize {
-    (points / (4 * rayon::current_num_threads())).clamp(1, MOST_QUESTIONS)
+pub(super) fn columns_of<T: Clone>(points: &[Vec<T>], variables: usize) -> Vec<Vec<T>> {
+    (0..variables).map(|j| points.iter().map(|point| point[j].clone()).collect()).collect()
 }

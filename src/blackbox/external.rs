@@ -180,6 +180,10 @@ impl Oracle for External {
         Ok(())
     }
 
+    fn launch(&self) -> Option<(&[String], &Path)> {
+        Some((&self.command, &self.folder))
+    }
+
     fn rest(&self) {
         if let Ok(mut idle) = self.idle.lock() {
             idle.iter_mut().for_each(|process| process.questions = None);

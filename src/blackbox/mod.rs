@@ -1,10 +1,13 @@
 //! Black boxes: expression graphs, the programs they compile to, and their evaluation.
 
 pub mod bounds;
+#[cfg(feature = "mpi")]
+pub mod cluster;
 mod evaluator;
 mod expand;
 mod external;
 mod graph;
+pub mod journaled;
 mod linear;
 mod node;
 mod pointwise;
@@ -12,14 +15,15 @@ mod probe;
 mod program;
 mod rewrite;
 mod source;
+mod stored;
 mod tape;
 
-pub use evaluator::{Evaluator, evaluate_all};
+pub use evaluator::{DEAR_PROBE, Evaluator, evaluate_all};
 pub use expand::Expansion;
 pub use external::External;
 pub use graph::{BuildError, Graph, MAX_CONSTANT_BITS, MAX_DEGREE};
 pub use node::{Node, NodeId, Place, augmented_rows};
 pub use pointwise::{evaluate_at, evaluate_each, monomial_values, polynomial_at};
 pub use probe::{Embedding, Points, Probe, ProbeError, Progression, Values};
-pub use program::{ForeignRoot, Program, natural_order};
+pub use program::{ForeignRoot, Program, Services, natural_order};
 pub use source::{Answer, Oracle, Source};

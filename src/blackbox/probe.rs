@@ -1,7 +1,10 @@
 //! What an engine may ask of a box.
 
+use std::ops::Range;
+
 use super::NodeId;
-use crate::field::Field;
+use crate::field::{Field, slices};
+use crate::wire::{Wire, put_all};
 
 /// For each output, its value at each point.
 pub type Values<F> = Vec<Vec<<F as Field>::Elem>>;
@@ -17,6 +20,13 @@ pub enum ProbeError {
 pub struct Embedding<F: Field> {
     pub field: F,
     pub generator: F::Elem,
+}
+
+impl<F: Field> Embedding<F> {
+    pub fn put(&self, out: &mut Vec<u8>) {
+        self.field.describe(out);
+        self.generator.put(out);
+    }
 }
 
 /// The points `first * ratio^i`, coordinate by coordinate.
@@ -51,6 +61,32 @@ pub enum Points<'a, F: Field> {
 }
 
 impl<F: Field> Points<'_, F> {
+    /// The first byte of a progression.
+    pub const ALONG: u8 = b'g';
+
+    /// Appends some of the points: the first and the ratio, or each variable's values.
+    pub fn put(&self, field: &F, range: Range<usize>, out: &mut Vec<u8>) {
+        match self {
+            Self::Along(progression) => {
+                out.push(Self::ALONG);
+                vec![progression.point(field, range.start), progression.ratio.clone()].put(out);
+            }
+            Self::Listed(columns) => {
+                out.push(b'l');
+                columns.len().put(out);
+                columns.iter().for_each(|column| put_all(&column[range.clone()], out));
+            }
+        }
+    }
+
+    pub fn all(&self, field: &F, count: usize) -> Vec<Vec<F::Elem>> {
+        let Self::Along(Progression { first, ratio }) = self else {
+            return (0..count).map(|index| self.point(field, index)).collect();
+        };
+        let column = |(first, ratio)| slices::progression(field, first, ratio, count);
+        Points::Listed(&first.iter().zip(ratio).map(column).collect::<Vec<_>>()).all(field, count)
+    }
+
     pub fn point(&self, field: &F, index: usize) -> Vec<F::Elem> {
         match self {
             Self::Along(progression) => progression.point(field, index),

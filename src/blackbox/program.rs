@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
@@ -10,6 +11,8 @@ use super::node::Number;
 use super::{Graph, Node, NodeId, Place, Source};
 use crate::field::Ground;
 use crate::field::ground::{radicand_of, rational_root};
+use crate::journal::Journal;
+use crate::wire::{Digest, digest};
 
 /// The box holds a multiple of the square root of `radicand`, and its field does not.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -18,11 +21,21 @@ pub struct ForeignRoot {
     pub place: Place,
 }
 
+/// What a long run's probes pass through.
+#[derive(Debug, Clone, Default)]
+pub struct Services {
+    pub journal: Option<Arc<Journal>>,
+    #[cfg(feature = "mpi")]
+    pub cluster: Option<Arc<super::cluster::Cluster>>,
+}
+
 /// Node `j` is variable `j`, and the variables are in display order.
 #[derive(Debug, Clone)]
 pub struct Program {
     pub graph: Graph,
     pub ground: Ground,
+    pub services: Services,
+    digest: OnceLock<Digest>,
     outputs: Vec<NodeId>,
     /// The nodes that the outputs need, operands first.
     instructions: Vec<NodeId>,
@@ -68,29 +81,44 @@ impl Program {
             };
             images.insert(id, image);
         }
-        let outputs: Vec<_> = roots.iter().map(|root| images[root]).collect();
-        let (instructions, roots) = (graph.reachable(&outputs), outputs.iter().copied().collect());
-        let ground = ground.clone();
-        Ok(Self {
+        let outputs = roots.iter().map(|root| images[root]).collect();
+        Ok(Self { ground: ground.clone(), places, ..Self::of_graph(graph, variables, outputs) })
+    }
+
+    /// Over Q, for a graph that starts with the variables.
+    pub(super) fn of_graph(graph: Graph, variables: Vec<String>, outputs: Vec<NodeId>) -> Self {
+        Self {
+            instructions: graph.reachable(&outputs),
+            roots: outputs.iter().copied().collect(),
             graph,
-            ground,
+            ground: Ground::Rationals,
+            services: Services::default(),
+            digest: OnceLock::new(),
             outputs,
-            instructions,
-            roots,
             asks_the_box: true,
             variables,
-            places,
-        })
+            places: FxHashMap::default(),
+        }
     }
 
     /// A program in the same variables, whose `graph` has grown from this one's.
     pub fn derive(&self, graph: Graph, outputs: Vec<NodeId>) -> Self {
-        let (variables, places) = (self.variables.clone(), self.places.clone());
-        let instructions = graph.reachable(&outputs);
-        let is_root = |&id: &NodeId| self.roots.contains(&id) && graph.as_constant(id).is_none();
-        let (roots, asks_the_box) = (self.roots.clone(), instructions.iter().any(is_root));
-        let ground = self.ground.clone();
-        Self { graph, ground, outputs, instructions, roots, asks_the_box, variables, places }
+        let own = Self::of_graph(graph, self.variables.clone(), outputs);
+        let is_root =
+            |&id: &NodeId| self.roots.contains(&id) && own.graph.as_constant(id).is_none();
+        Self {
+            ground: self.ground.clone(),
+            services: self.services.clone(),
+            roots: self.roots.clone(),
+            asks_the_box: own.instructions.iter().any(is_root),
+            places: self.places.clone(),
+            ..own
+        }
+    }
+
+    /// What names it in a checkpoint, in every release.
+    pub fn digest(&self) -> &Digest {
+        self.digest.get_or_init(|| digest(&self.to_bytes()))
     }
 
     pub fn outputs(&self) -> &[NodeId] {

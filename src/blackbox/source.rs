@@ -28,6 +28,11 @@ pub trait Oracle: Send + Sync {
         deliver: &mut dyn FnMut(Answer),
     ) -> Result<(), String>;
 
+    /// The command that starts it and the folder that it runs in, if it is another program.
+    fn launch(&self) -> Option<(&[String], &std::path::Path)> {
+        None
+    }
+
     /// Frees what was started for the command that has ended.
     fn rest(&self) {}
 }

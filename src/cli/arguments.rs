@@ -65,6 +65,10 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = Settings::default().max_terms, value_parser = value_parser!(u64).range(1..))]
     max_terms: u64,
 
+    /// Save progress in this folder, and go on from what it holds
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub checkpoint: Option<PathBuf>,
+
     /// Print a completion script for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     pub completions: Option<Shell>,
@@ -94,6 +98,7 @@ impl Arguments {
             seed: self.seed,
             max_terms: self.max_terms,
             may_execute: self.allow_exec,
+            ..Settings::default()
         }
     }
 

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::{Ending, Status};
 use crate::lang::Verb;
 use crate::monitor::Monitor;
 use crate::render::{self, Failure, Finding, Format, Paint, Report};
@@ -71,6 +72,13 @@ impl Console {
     pub fn complain(&self, failure: &Failure, settings: &Settings) {
         let _line = self.progress.clear();
         say(&failure.render(paint(&io::stderr(), settings)));
+    }
+
+    pub fn conclude(&self, ending: Ending, settings: &Settings) -> Status {
+        ending.unwrap_or_else(|(status, failure)| {
+            self.complain(&failure, settings);
+            status
+        })
     }
 
     /// Says whether the result was cut short.

@@ -13,6 +13,7 @@ use arguments::Arguments;
 use console::Console;
 use watch::Watch;
 
+use crate::journal::Journal;
 use crate::lang::{Source, read_text};
 use crate::render::Failure;
 use crate::session::{Halt, Session};
@@ -36,29 +37,58 @@ pub fn main() -> ExitCode {
     let mut session = Session::default();
     session.settings = arguments.settings();
     let mut console = Console::new(session.monitor.clone());
-    let status = run(&arguments, &mut session, &mut console).unwrap_or_else(|(status, failure)| {
-        console.complain(&failure, &session.settings);
-        status
-    });
+    let status = match start_threads(&arguments) {
+        Ok(()) => run_on_this_rank(&arguments, &mut session, &mut console),
+        Err(failure) => console.conclude(Err(failure), &session.settings),
+    };
     // Freeing millions of terms one by one would only keep the user waiting.
     std::mem::forget(session);
     ExitCode::from(status as u8)
 }
 
-fn run(
-    arguments: &Arguments,
-    session: &mut Session,
-    console: &mut Console,
-) -> Result<Status, (Status, Failure)> {
-    let failed = |cause: String| (Status::Failed, Failure::new(cause));
-    let threads = arguments.threads.map_or(0, usize::from);
+type Ending = Result<Status, (Status, Failure)>;
+
+fn failed(cause: String) -> (Status, Failure) {
+    (Status::Failed, Failure::new(cause))
+}
+
+fn start_threads(arguments: &Arguments) -> Result<(), (Status, Failure)> {
     let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global();
-    pool.map_err(|cause| failed(format!("cannot start the threads: {cause}")))?;
+        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
+    pool.stack_size(16 << 20)
+        .build_global()
+        .map_err(|cause| failed(format!("cannot start the threads: {cause}")))
+}
+
+fn run_on_this_rank(arguments: &Arguments, session: &mut Session, console: &mut Console) -> Status {
+    #[cfg(feature = "mpi")]
+    let _job = match crate::blackbox::cluster::Job::join() {
+        Err(cause) => return console.conclude(Err(failed(cause)), &session.settings),
+        Ok(Some(job)) if job.cluster().is_none() => {
+            watch::leave_signals_to_rank_0();
+            job.serve(&session.monitor);
+            return Status::Success;
+        }
+        Ok(job) => job.inspect(|job| session.settings.services.cluster = job.cluster()),
+    };
+    let ending = run(arguments, session, console);
+    let status = console.conclude(ending, &session.settings);
+    if let (Status::Interrupted, Some(journal)) = (status, &session.settings.services.journal) {
+        journal.sync();
+    }
+    status
+}
+
+fn run(arguments: &Arguments, session: &mut Session, console: &mut Console) -> Ending {
     let script =
         script(arguments, session).map_err(|cause| (Status::BadUsage, Failure::new(cause)))?;
     let watch = Watch::start(session.monitor.clone(), console.progress_line(), script.is_none())
         .map_err(|cause| failed(format!("cannot watch for signals: {cause}")))?;
+    if let Some(folder) = &arguments.checkpoint {
+        let refusal =
+            |cause| failed(format!("cannot use the checkpoint in {}: {cause}", folder.display()));
+        session.settings.services.journal = Some(Journal::open(folder).map_err(refusal)?);
+    }
     let Some(script) = script else {
         return repl::run(session, console, &watch)
             .map_err(|cause| failed(format!("cannot read the terminal: {cause}")));

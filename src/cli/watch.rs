@@ -50,6 +50,9 @@ impl Watch {
         let on_interrupt = if is_repl { &watch.interrupted } else { &watch.ended };
         signal_hook::flag::register(SIGINT, on_interrupt.clone())?;
         signal_hook::flag::register(SIGTERM, watch.ended.clone())?;
+        // Past the limit on a file's size, a write then fails, and can be reported.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         let own = watch.clone();
         std::thread::Builder::new().spawn(move || own.keep_watch())?;
         Ok(watch)
@@ -97,6 +100,24 @@ impl Watch {
                 self.line.draw(&describe(progress));
             }
         }
+    }
+}
+
+/// A launcher passes a signal to every rank, and kills them all once one has ended. Rank 0 must
+/// first put the checkpoint on the disk.
+#[cfg(feature = "mpi")]
+pub fn leave_signals_to_rank_0() {
+    let ended = Arc::<AtomicBool>::default();
+    let own = ended.clone();
+    let watcher = std::thread::Builder::new().spawn(move || {
+        while !own.load(SeqCst) {
+            std::thread::sleep(TICK);
+        }
+        std::thread::sleep(2 * GRACE);
+        std::process::exit(Status::Interrupted as i32);
+    });
+    for signal in [SIGINT, SIGTERM].into_iter().filter(|_| watcher.is_ok()) {
+        let _ = signal_hook::flag::register(signal, ended.clone());
     }
 }
 

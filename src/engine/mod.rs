@@ -3,6 +3,7 @@
 mod check;
 mod domain;
 mod explain;
+mod finished;
 mod finite;
 pub mod generic;
 mod papers;
@@ -26,6 +27,7 @@ use crate::field::Ground;
 use crate::field::galois::with_field;
 use crate::monitor::Monitor;
 use crate::poly::{Polynomial, Quotient};
+use finished::unless_saved;
 use finite::{Subfield, choice, shortcut};
 use rationals::NumberField;
 use run::Run;
@@ -55,7 +57,7 @@ pub fn interp(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<Polynomial>>, EngineError> {
-    Run::execute(program, options, monitor, |run| checked_polynomials(run, program))
+    unless_saved(program, options, monitor, |run| checked_polynomials(run, program))
 }
 
 /// Recovers each output as a quotient in lowest terms.
@@ -64,7 +66,7 @@ pub fn rinterp(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<Quotient>>, EngineError> {
-    Run::execute(program, options, monitor, |run| checked_quotients(run, program))
+    unless_saved(program, options, monitor, |run| checked_quotients(run, program))
 }
 
 /// Decides whether every output is identically zero.
@@ -73,7 +75,7 @@ pub fn zerotest(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome<Verdict>, EngineError> {
-    Run::execute(program, options, monitor, |run| match (options.method, options.terms) {
+    unless_saved(program, options, monitor, |run| match (options.method, options.terms) {
         (Method::Random, _) | (Method::Auto, None) => zerotest::at_random(run, program),
         _ => papers::zerotest(run, program),
     })

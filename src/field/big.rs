@@ -7,6 +7,8 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::{Field, FiniteField, Random};
+use crate::field::recipe;
+use crate::wire::Wire;
 
 #[derive(Debug, Clone)]
 pub struct BigField(Arc<BigUint>);
@@ -20,6 +22,11 @@ impl BigField {
 impl Field for BigField {
     type Elem = BigUint;
     type Sum = BigUint;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        out.push(recipe::BIG);
+        self.0.put(out);
+    }
 
     fn zero(&self) -> BigUint {
         BigUint::ZERO

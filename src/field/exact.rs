@@ -7,6 +7,8 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::{Field, lift};
+use crate::field::recipe;
+use crate::wire::Wire;
 
 /// Elements are `[a, b]` for a + b sqrt(d). In Q, d and every b are zero.
 #[derive(Debug, Clone)]
@@ -46,6 +48,11 @@ impl ExactField {
 impl Field for ExactField {
     type Elem = [BigRational; 2];
     type Sum = Self::Elem;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        out.push(recipe::EXACT);
+        self.radicand.numer().put(out);
+    }
 
     fn zero(&self) -> Self::Elem {
         self.small(0)

@@ -10,6 +10,7 @@ mod logarithm;
 pub mod matrix;
 pub mod primes;
 mod random;
+pub mod recipe;
 pub mod slices;
 #[cfg(test)]
 mod tests;
@@ -31,9 +32,11 @@ pub use random::Random;
 pub use units::{Units, smooth_factors};
 pub use word::WordField;
 
+use crate::wire::Wire;
+
 pub trait Field: Clone + Send + Sync + 'static {
     /// Each element has one form, so equality and hashing are the field's.
-    type Elem: Clone + Eq + Hash + Debug + Send + Sync;
+    type Elem: Clone + Eq + Hash + Debug + Send + Sync + Wire;
     /// A sum of products that is not yet reduced.
     type Sum;
 
@@ -49,6 +52,9 @@ pub trait Field: Clone + Send + Sync + 'static {
     fn start_sum(&self, first: &Self::Elem) -> Self::Sum;
     fn add_product(&self, sum: &mut Self::Sum, a: &Self::Elem, b: &Self::Elem);
     fn finish_sum(&self, sum: Self::Sum) -> Self::Elem;
+
+    /// Appends what tells this field, with this form of its elements, from every other.
+    fn describe(&self, out: &mut Vec<u8>);
 
     /// Runs `kernel` on the widest lanes that this field has on this processor.
     fn vectorize<K: Kernel<Self>>(&self, kernel: K) -> K::Output {

@@ -5,6 +5,8 @@ use num_rational::BigRational;
 
 use super::lanes::{InstructionSet, Kernel};
 use super::{Field, FiniteField, Random};
+use crate::field::recipe;
+use crate::wire::Wire;
 
 #[derive(Debug, Clone, Copy)]
 pub struct WordField {
@@ -62,6 +64,11 @@ impl WordField {
 impl Field for WordField {
     type Elem = u64;
     type Sum = u128;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        out.push(recipe::WORD);
+        self.prime.put(out);
+    }
 
     #[inline]
     fn zero(&self) -> u64 {

@@ -53,6 +53,11 @@ impl<E: Clone> Lacunary<E> {
         low
     }
 
+    /// `factor` must not be zero.
+    pub fn scale<F: FiniteField<Elem = E>>(&mut self, field: &F, factor: &E) {
+        self.0.iter_mut().for_each(|term| term.1 = field.mul(&term.1, factor));
+    }
+
     fn map_exponents(&self, map: impl Fn(u64) -> u64) -> Self {
         Self(self.0.iter().map(|(exponent, c)| (map(*exponent), c.clone())).collect())
     }

@@ -6,6 +6,7 @@ pub mod lacunary;
 mod layout;
 pub mod notation;
 mod sparse;
+mod stored;
 
 pub use coefficient::Coefficient;
 pub use layout::{Layout, MonomialTables, Span};

@@ -9,18 +9,20 @@ pub mod settings;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub use commands::COMMANDS;
 pub use settings::Settings;
 
 use crate::blackbox::{self, Place};
 use crate::field::Ground;
+use crate::journal::Journal;
 use crate::lang::{
     Answer, Binding, Context, Diagnostic, Expr, Fallible, Lowering, Shape, Source, Statement,
     StatementKind, Traits, Value, Word, Workspace, parse_script, read_file, saved,
 };
 use crate::monitor::{DEEP_STACK, Monitor};
-use crate::render::{Failure, Report};
+use crate::render::{Failure, Report, grouped};
 
 /// What a statement has to show.
 pub enum Event<'a> {
@@ -154,6 +156,7 @@ impl Session {
                 self.attempt(place, |session| session.compute(name.as_ref(), command, &mut notes))
             }
         };
+        notes.extend(self.settings.services.journal.as_deref().and_then(reuse));
         for note in &notes {
             audience.show(Event::Note(note), &self.settings)?;
         }
@@ -163,7 +166,11 @@ impl Session {
                 Ok(audience.show(Event::Report(&report), &session.settings))
             })??;
         }
-        Ok(())
+        // A result that could not be saved has at least been shown.
+        self.attempt(place, |session| {
+            session.settings.services.journal.iter().for_each(|journal| journal.check());
+            Ok(())
+        })
     }
 
     /// Runs work that may fail or be stopped.
@@ -242,9 +249,19 @@ impl Session {
     }
 }
 
-fn context<'a>(settings: &Settings, monitor: &'a Monitor) -> Context<'a> {
+/// What the checkpoint has spared since this was last asked.
+fn reuse(journal: &Journal) -> Option<String> {
+    match [&journal.reused_results, &journal.reused_probes].map(|count| count.swap(0, Relaxed)) {
+        [0, 0] => None,
+        [_, 0] => Some("the result comes from the checkpoint".into()),
+        [_, probes] => Some(format!("{} probes came from the checkpoint", grouped(probes))),
+    }
+}
+
+fn context<'a>(settings: &'a Settings, monitor: &'a Monitor) -> Context<'a> {
     Context {
         monitor,
+        services: &settings.services,
         max_terms: settings.max_terms,
         seed: settings.seed,
         may_execute: settings.may_execute,

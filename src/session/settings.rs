@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use crate::blackbox::Services;
 use crate::engine::Options;
 use crate::render::{Format, Style};
 
@@ -21,6 +22,7 @@ pub struct Settings {
     pub max_terms: u64,
     /// Whether files may start programs. No script can change it.
     pub may_execute: bool,
+    pub services: Services,
 }
 
 impl Default for Settings {
@@ -32,6 +34,7 @@ impl Default for Settings {
             seed: None,
             max_terms: Options::default().max_terms,
             may_execute: false,
+            services: Services::default(),
         }
     }
 }

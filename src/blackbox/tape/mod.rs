@@ -54,6 +54,9 @@ pub struct Tape<F: Field> {
     inputs: Vec<(usize, Slot)>,
     outputs: Vec<Slot>,
     registers: usize,
+    /// Where its pivots were chosen.
+    #[cfg(feature = "mpi")]
+    pub trial_point: Vec<F::Elem>,
 }
 
 impl<F: Field> Tape<F> {

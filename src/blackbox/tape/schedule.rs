@@ -93,7 +93,11 @@ struct Assigner<'a, F: Field> {
 
 impl<'a, F: Field> Assigner<'a, F> {
     fn new(builder: &'a Builder<'a, F>, uses_left: Vec<u32>) -> Self {
+        let inputs =
+            builder.operations.iter().take_while(|&kind| *kind == Operation::Input).count();
         let tape = Tape {
+            #[cfg(feature = "mpi")]
+            trial_point: builder.values[..inputs].to_vec(),
             steps: Vec::new(),
             pairs: Vec::new(),
             constants: Vec::new(),
@@ -103,8 +107,7 @@ impl<'a, F: Field> Assigner<'a, F> {
         };
         let registers = vec![0; uses_left.len()];
         let mut assigner = Self { builder, uses_left, registers, free: Vec::new(), tape };
-        let inputs = builder.operations.iter().take_while(|&kind| *kind == Operation::Input);
-        for variable in 0..inputs.count() {
+        for variable in 0..inputs {
             if assigner.uses_left[variable] > 0 {
                 let register = assigner.assign(variable as Slot);
                 assigner.tape.inputs.push((variable, register));

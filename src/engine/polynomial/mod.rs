@@ -16,13 +16,10 @@ use super::explain::{coordinates, list};
 use super::run::{Attempt, Run};
 use super::survey::{Section, Survey, covering};
 use super::{EngineError, Method, check, zippel};
-use crate::blackbox::{Evaluator, Probe, Program, bounds};
+use crate::blackbox::{DEAR_PROBE, Evaluator, Probe, Program, bounds};
 use crate::field::FiniteField;
 use crate::poly::dense::Ring;
 use crate::poly::{Polynomial, Span, Speller};
-
-/// From this many multiplications a probe, `prony`'s fewer probes pay for its algebra.
-const DEAR_PROBE: f64 = 60_000.0;
 
 /// Loose bounds on the exponents are tightened by probing if that takes at most this many points.
 const SURVEY_BUDGET: u64 = 4096;
@@ -30,10 +27,6 @@ const SURVEY_BUDGET: u64 = 4096;
 /// `peel` needs transforms this long, and `auto` takes `prony` only with logarithms this quick.
 const LEAST_TRANSFORM: usize = 1 << 14;
 const LEAST_SMOOTH_ORDER: u64 = 1 << 30;
-
-pub fn is_dear<F: FiniteField>(evaluator: &Evaluator<F>) -> bool {
-    evaluator.cost() >= DEAR_PROBE
-}
 
 pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Polynomial>> {
     check::admit_divisions(run, program)?;
@@ -56,7 +49,7 @@ fn choose_method<F: FiniteField>(
             return Err(EngineError::Unfit { method: Method::Peel, reason: reason.into() });
         }
         named @ (Method::Peel | Method::Prony | Method::Zippel) => return Ok(named),
-        _ if can_peel && !is_dear(evaluator) => {
+        _ if can_peel && !evaluator.is_dear() => {
             (Method::Peel, "probes are cheap, and it needs the least algebra")
         }
         _ if ring.units.order() < LEAST_SMOOTH_ORDER => {

@@ -49,6 +49,21 @@ pub fn rinterp<D: Domain>(
             }
         }
     }
+    // Along the other axes a factor is a constant, which their sections must lose too.
+    for (output, factors) in factors.iter().enumerate() {
+        for Factor { variable, root, exponent } in factors {
+            let value = ring
+                .field
+                .fraction(root)
+                .map(|root| ring.field.sub(&survey.base[*variable], &root));
+            let inverse =
+                value.and_then(|value| ring.field.inverse(&value)).ok_or(Setback::Unlucky)?;
+            let scale = ring.field.signed_power(&inverse, *exponent);
+            for (_, sections) in axes.iter_mut().enumerate().filter(|pair| pair.0 != *variable) {
+                sections[output].numerator.scale(&ring.field, &scale);
+            }
+        }
+    }
     let all: Vec<_> = factors.iter().flatten().collect();
     run.step("lines", || {
         format!(

@@ -8,7 +8,9 @@ use smallvec::smallvec;
 
 use super::extension::{DoubleLimbs, Limbs};
 use crate::field::lanes::carryless;
+use crate::field::recipe;
 use crate::field::{Field, FiniteField, Random};
+use crate::wire::Wire;
 
 #[derive(Clone)]
 pub struct BinaryField {
@@ -84,6 +86,11 @@ impl BinaryField {
 impl Field for BinaryField {
     type Elem = Limbs<u64>;
     type Sum = DoubleLimbs<u128>;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        out.push(recipe::BINARY);
+        self.modulus.put(out);
+    }
 
     fn zero(&self) -> Limbs<u64> {
         smallvec![0; self.words]

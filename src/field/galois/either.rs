@@ -27,6 +27,7 @@ impl<A: Field, B: Field<Elem = A::Elem, Sum = A::Sum>> Field for Either<A, B> {
     type Sum = A::Sum;
 
     delegate! {
+        fn describe(out: &mut Vec<u8>) -> ();
         fn zero() -> A::Elem;
         fn one() -> A::Elem;
         fn is_zero(a: &A::Elem) -> bool;

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 use smallvec::{SmallVec, smallvec};
 
+use crate::field::recipe;
 use crate::field::{Field, FiniteField, Random};
+use crate::wire::Wire;
 
 /// Short enough to need no allocation in the fields that are chosen for probing.
 pub type Limbs<T> = SmallVec<[T; 6]>;
@@ -45,6 +47,17 @@ impl<B: Field> Extension<B> {
 impl<B: Field> Field for Extension<B> {
     type Elem = Limbs<B::Elem>;
     type Sum = DoubleLimbs<B::Sum>;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        let mut modulus = vec![self.base.zero(); self.degree];
+        self.overflow
+            .iter()
+            .for_each(|(exponent, value)| modulus[*exponent] = self.base.neg(value));
+        modulus.push(self.base.one());
+        out.push(recipe::EXTENSION);
+        self.base.describe(out);
+        modulus.put(out);
+    }
 
     fn zero(&self) -> Self::Elem {
         smallvec![self.base.zero(); self.degree]

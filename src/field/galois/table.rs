@@ -7,7 +7,9 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
 use super::first_primitive;
+use crate::field::recipe;
 use crate::field::{Field, FiniteField, Random, WordField};
+use crate::wire::Wire;
 
 /// An element is zero, or its logarithm plus one. Its *index* has its coordinates as digits.
 #[derive(Clone)]
@@ -63,6 +65,12 @@ impl TableField {
 impl Field for TableField {
     type Elem = u64;
     type Sum = u128;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        out.push(recipe::TABLE);
+        self.prime_field.prime().put(out);
+        self.degree.put(out);
+    }
 
     fn zero(&self) -> u64 {
         0

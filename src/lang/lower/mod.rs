@@ -17,7 +17,7 @@ use super::names::Names;
 use super::prepare::{MOST_NESTING, TOO_DEEP};
 use super::syntax::{Expr, ExprKind, Name, Operator};
 use super::{Diagnostic, Fallible, Shape, Sources, Traits, Value};
-use crate::blackbox::{BuildError, Graph, NodeId, Place};
+use crate::blackbox::{BuildError, Graph, NodeId, Place, Services};
 use crate::field::Ground;
 use crate::monitor::Monitor;
 
@@ -37,6 +37,7 @@ pub struct Workspace {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub monitor: &'a Monitor,
+    pub services: &'a Services,
     pub max_terms: u64,
     pub seed: Option<u64>,
     /// Whether files may start programs.

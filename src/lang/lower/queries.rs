@@ -26,19 +26,27 @@ impl Lowering<'_> {
         ground: &Ground,
     ) -> Fallible<Program> {
         self.context.monitor.set_stage("compiling");
-        Program::compile(self.graph, outputs, ground).map_err(|ForeignRoot { radicand, place }| {
-            let help = match ground {
-                Ground::Rationals => format!("add `over {}`", Ground::Quadratic(radicand.clone())),
-                Ground::Quadratic(_) => {
-                    "a field holds the multiples of one square root only".into()
-                }
-                Ground::Finite(_) => format!(
-                    "write the root as a residue, or name it: GF(p^2, a, a^2 - ({radicand}))"
-                ),
-            };
-            Diagnostic::at(place, format!("sqrt({radicand}) is not a constant of {ground}"))
-                .help(help)
-        })
+        let serve = |mut program: Program| {
+            program.services = self.context.services.clone();
+            program
+        };
+        Program::compile(self.graph, outputs, ground).map(serve).map_err(
+            |ForeignRoot { radicand, place }| {
+                let help = match ground {
+                    Ground::Rationals => {
+                        format!("add `over {}`", Ground::Quadratic(radicand.clone()))
+                    }
+                    Ground::Quadratic(_) => {
+                        "a field holds the multiples of one square root only".into()
+                    }
+                    Ground::Finite(_) => format!(
+                        "write the root as a residue, or name it: GF(p^2, a, a^2 - ({radicand}))"
+                    ),
+                };
+                Diagnostic::at(place, format!("sqrt({radicand}) is not a constant of {ground}"))
+                    .help(help)
+            },
+        )
     }
 
     pub(in crate::lang) fn options(&self) -> Options {

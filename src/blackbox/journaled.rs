@@ -1,0 +1,141 @@
+//! Probing with a checkpoint: saved values are reused, and new ones are saved.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use super::evaluator::{Deliver, Piece, columns_of};
+use super::{DEAR_PROBE, Evaluator, Points, Probe};
+use crate::field::Field;
+use crate::journal::{Journal, Kind};
+use crate::wire::{Digest, Wire, digest, put_bytes, take_bytes};
+
+/// So many saved points in each field are put to an external program again.
+const ASKED_AGAIN: usize = 3;
+/// A cheap box's values are saved in blocks of about this many multiplications.
+const BLOCK_COST: f64 = 2e9;
+/// Until a statement has run this long, a cheap box's values are not worth their disk space.
+const UNSAVED_START: Duration = Duration::from_secs(2);
+
+pub const CHANGED: &str = "holds other values than the external program now gives: it has changed, \
+    so remove the folder or choose another";
+
+impl<F: Field> Evaluator<'_, F> {
+    pub(super) fn spread_through(
+        &self,
+        journal: &Journal,
+        points: &Points<F>,
+        count: usize,
+        deliver: Deliver<F>,
+    ) {
+        let mut subject = self.program.digest().to_vec();
+        self.embedding.put(&mut subject);
+        let cost = match self.tape {
+            None if !self.program.is_hidden() => self.program.pointwise_cost(),
+            _ => self.cost(),
+        };
+        if cost >= DEAR_PROBE {
+            self.point_by_point(journal, &digest(&subject), points, count, deliver);
+        } else {
+            let length = (BLOCK_COST / cost.max(1.0)) as usize;
+            for start in (0..count).step_by(length) {
+                deliver(self.block(journal, &subject, points, start..count.min(start + length)));
+            }
+        }
+    }
+
+    fn point_by_point(
+        &self,
+        journal: &Journal,
+        key: &Digest,
+        points: &Points<F>,
+        count: usize,
+        deliver: Deliver<F>,
+    ) {
+        let (saved, is_external) = (journal.points(key), self.program.sources().next().is_some());
+        // The points to ask, and for each its index and the answer that it gave before.
+        let (mut open, mut origins) = (Vec::new(), Vec::new());
+        for (index, point) in points.all(&self.embedding.field, count).into_iter().enumerate() {
+            self.monitor.check();
+            let known =
+                saved.and_then(|saved| Some((saved, saved.answers.get(&point.to_bytes()[..])?)));
+            match known {
+                Some((saved, answer))
+                    if !is_external || saved.asked_again.fetch_add(1, Relaxed) >= ASKED_AGAIN =>
+                {
+                    journal.reused_probes.fetch_add(1, Relaxed);
+                    deliver(Piece::single(index, read(journal, answer)));
+                }
+                _ => {
+                    open.push(point);
+                    origins.push((index, known.map(|pair| &pair.1[..])));
+                }
+            }
+        }
+        let save = |piece: Piece<F>| {
+            let mut body = Vec::new();
+            for asked in piece.points.clone() {
+                let (outputs, (index, earlier)) = (piece.at(asked), origins[asked]);
+                match (outputs.to_bytes(), earlier) {
+                    (answer, None) => {
+                        put_bytes(&open[asked].to_bytes(), &mut body);
+                        put_bytes(&answer, &mut body);
+                    }
+                    (answer, Some(earlier)) if answer != earlier => journal.fail(CHANGED),
+                    _ => {}
+                }
+                deliver(Piece::single(index, outputs));
+            }
+            if !body.is_empty() {
+                journal.append(Kind::Points, key, &body);
+                journal.check();
+            }
+        };
+        // The old points come first, so that a changed program adds nothing to the journal.
+        let columns = columns_of(&open, self.program.variables().len());
+        let old = origins.iter().rposition(|origin| origin.1.is_some()).map_or(0, |last| last + 1);
+        for range in [0..old, old..open.len()] {
+            self.spread(&Points::Listed(&columns), range, &save);
+        }
+    }
+
+    fn block(
+        &self,
+        journal: &Journal,
+        subject: &[u8],
+        points: &Points<F>,
+        range: std::ops::Range<usize>,
+    ) -> Piece<F> {
+        let compute =
+            || self.gather(range.clone(), |deliver| self.spread(points, range.clone(), deliver));
+        let is_saved = self.monitor.progress().elapsed > UNSAVED_START;
+        if journal.is_new() && !is_saved {
+            return compute();
+        }
+        let mut described = [range.start, range.end].to_bytes();
+        points.put(&self.embedding.field, range.clone(), &mut described);
+        let key = digest(&[subject, &described].concat());
+        if let Some(body) = journal.find(Kind::Block, &key) {
+            journal.reused_probes.fetch_add(range.len() as u64, Relaxed);
+            let mut rest = &body[..];
+            take_bytes(&mut rest);
+            return read(journal, rest);
+        }
+        let piece = compute();
+        if is_saved {
+            // Listed points would take many times the space of their values.
+            let mut body = Vec::new();
+            put_bytes(if matches!(points, Points::Along(_)) { &described } else { &[] }, &mut body);
+            piece.put(&mut body);
+            journal.append(Kind::Block, &key, &body);
+            journal.check();
+        }
+        piece
+    }
+}
+
+/// What a record holds.
+pub fn read<T: Wire>(journal: &Journal, mut bytes: &[u8]) -> T {
+    T::take(&mut bytes)
+        .filter(|_| bytes.is_empty())
+        .unwrap_or_else(|| journal.fail("holds a damaged record"))
+}

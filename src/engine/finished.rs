@@ -1,0 +1,151 @@
+//! Finished commands in a checkpoint. A result that is restored goes through the final check again.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::run::Run;
+use super::{Certainty, EngineError, Method, Options, Outcome, Verdict, Witness, check};
+use crate::blackbox::Program;
+use crate::blackbox::journaled::{CHANGED, read};
+use crate::field::Ground;
+use crate::field::ground::Galois;
+use crate::journal::Kind;
+use crate::monitor::Monitor;
+use crate::poly::{Polynomial, Quotient};
+use crate::wire::{Wire, digest};
+
+/// What a command finds.
+pub trait Finished: Wire {
+    const COMMAND: &str;
+
+    /// Whether it is true of the box; `None` if only running the command can tell.
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError>;
+}
+
+/// Runs a command, unless the checkpoint holds its outcome.
+pub fn unless_saved<T: Finished>(
+    program: &Program,
+    options: &Options,
+    monitor: &Monitor,
+    command: impl FnOnce(&mut Run) -> Result<T, EngineError>,
+) -> Result<Outcome<T>, EngineError> {
+    let is_trivial = program.outputs().iter().all(|&id| program.graph.as_constant(id).is_some());
+    let Some(journal) = program.services.journal.as_deref().filter(|_| !is_trivial) else {
+        return Run::execute(program, options, monitor, command);
+    };
+    let mut key = program.digest().to_vec();
+    [T::COMMAND, &program.ground.to_string(), options.method.name()]
+        .iter()
+        .for_each(|text| text.to_string().put(&mut key));
+    [options.terms, options.degree, options.seed].iter().for_each(|number| number.put(&mut key));
+    key.push(options.positive.into());
+    let key = digest(&key);
+    let saved = journal.find(Kind::Result, &key);
+    // The steps that `explain` shows are not saved.
+    if let Some(body) = saved.as_ref().filter(|_| !options.explain) {
+        let outcome: Outcome<T> = read(journal, body);
+        match Run::execute(program, options, monitor, |run| outcome.value.confirm(run, program))?
+            .value
+        {
+            Some(true) => {
+                journal.reused_results.fetch_add(1, Relaxed);
+                return Ok(outcome);
+            }
+            Some(false) if program.sources().next().is_some() => journal.fail(CHANGED),
+            Some(false) => journal.fail("holds a result that the box contradicts"),
+            None => {}
+        }
+    }
+    let outcome = Run::execute(program, options, monitor, command)?;
+    if saved.is_none() {
+        journal.append(Kind::Result, &key, &outcome.to_bytes());
+    }
+    Ok(outcome)
+}
+
+impl Finished for Vec<Polynomial> {
+    const COMMAND: &str = "interp";
+
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
+        self.iter().try_for_each(|found| run.admit_result(program, found))?;
+        check::confirm_polynomials(run, program, self).map(Some)
+    }
+}
+
+impl Finished for Vec<Quotient> {
+    const COMMAND: &str = "rinterp";
+
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
+        let mut sides = self.iter().flat_map(|found| [&found.numerator, &found.denominator]);
+        sides.try_for_each(|side| run.admit_result(program, side))?;
+        check::confirm_quotients(run, program, self).map(Some)
+    }
+}
+
+impl Finished for Verdict {
+    const COMMAND: &str = "zerotest";
+
+    /// Only an external program can have changed under the same key.
+    fn confirm(&self, run: &mut Run, _: &Program) -> Result<Option<bool>, EngineError> {
+        Ok((!run.is_external).then_some(true))
+    }
+}
+
+impl<T: Wire> Wire for Outcome<T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.method.name().to_owned().put(out);
+        [self.probes, self.checks].put(out);
+        match self.certainty {
+            Certainty::Proven => 0,
+            Certainty::ErrorBits(bits) => bits as usize,
+        }
+        .put(out);
+        self.value.put(out);
+    }
+
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        let (name, [probes, checks]) = (String::take(input)?, Wire::take(input)?);
+        let methods = [Method::FOR_INTERP, Method::FOR_RINTERP, Method::FOR_ZEROTEST].concat();
+        let method = methods.into_iter().find(|method| method.name() == name)?;
+        let certainty = match usize::take(input)? {
+            0 => Certainty::Proven,
+            bits => Certainty::ErrorBits(bits.try_into().ok()?),
+        };
+        Some(Self { value: T::take(input)?, method, probes, checks, certainty, steps: Vec::new() })
+    }
+}
+
+impl Wire for Verdict {
+    fn put(&self, out: &mut Vec<u8>) {
+        let Self::NonZero(witness) = self else { return out.push(0) };
+        out.push(1);
+        witness.output.put(out);
+        witness.point.put(out);
+        witness.generator.put(out);
+        let Some(Ground::Finite(galois)) = &witness.extension else { return out.push(0) };
+        out.push(1);
+        galois.prime.put(out);
+        galois.modulus.put(out);
+        galois.generator.put(out);
+    }
+
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        if u8::take(input)? == 0 {
+            return Some(Self::Zero);
+        }
+        let (output, point, generator) =
+            (Wire::take(input)?, Wire::take(input)?, Wire::take(input)?);
+        let extension = match u8::take(input)? {
+            0 => None,
+            _ => {
+                let (prime, modulus) = (Wire::take(input)?, Wire::take(input)?);
+                Some(Ground::Finite(Arc::new(Galois {
+                    prime,
+                    modulus,
+                    generator: Wire::take(input)?,
+                })))
+            }
+        };
+        Some(Self::NonZero(Witness { output, point, extension, generator }))
+    }
+}

@@ -1,0 +1,61 @@
+//! The first byte of each field's description, and fields rebuilt from their descriptions.
+
+pub const EXACT: u8 = b'Q';
+pub const WORD: u8 = b'w';
+pub const BIG: u8 = b'p';
+pub const BINARY: u8 = b'b';
+pub const TABLE: u8 = b't';
+pub const EXTENSION: u8 = b'e';
+
+#[cfg(feature = "mpi")]
+pub use rebuilt::Rebuilt;
+
+#[cfg(feature = "mpi")]
+mod rebuilt {
+    use num_bigint::{BigInt, BigUint};
+    use num_traits::Zero;
+
+    use super::*;
+    use crate::field::galois::{AnyField, BinaryField, Either, Extension, TableField};
+    use crate::field::{BigField, ExactField, WordField};
+    use crate::wire::Wire;
+
+    /// A field that boxes are probed in.
+    pub enum Rebuilt {
+        Exact(ExactField),
+        Finite(AnyField),
+    }
+
+    impl Rebuilt {
+        pub fn take(input: &mut &[u8]) -> Option<Self> {
+            let compact = |base, input: &mut &[u8]| {
+                Some(AnyField::Compact(Either::Right(Extension::new(base, &Vec::take(input)?))))
+            };
+            Some(Self::Finite(match u8::take(input)? {
+                EXACT => {
+                    let radicand = Some(BigInt::take(input)?).filter(|own| !own.is_zero());
+                    return Some(Self::Exact(ExactField::new(radicand.as_ref())));
+                }
+                WORD => AnyField::Word(WordField::new(u64::take(input)?)),
+                BINARY => {
+                    let modulus = BigUint::take(input)?;
+                    let bits =
+                        Vec::from_iter((0..modulus.bits()).map(|bit| u64::from(modulus.bit(bit))));
+                    AnyField::Compact(Either::Left(BinaryField::new(&bits)))
+                }
+                EXTENSION => match u8::take(input)? {
+                    WORD => compact(Either::Left(WordField::new(u64::take(input)?)), input)?,
+                    TABLE => compact(
+                        Either::Right(TableField::new(u64::take(input)?, usize::take(input)?)),
+                        input,
+                    )?,
+                    _ => AnyField::Large(Extension::new(
+                        BigField::new(Wire::take(input)?),
+                        &Vec::take(input)?,
+                    )),
+                },
+                _ => return None,
+            }))
+        }
+    }
+}
