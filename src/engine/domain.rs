@@ -51,6 +51,22 @@ pub trait Target<F: FiniteField> {
         images: &[Image<F>],
     ) -> Attempt<Vec<Vec<F::Elem>>>;
 
+    /// Whether probes are so dear that it pays to tell which coefficients have settled.
+    fn is_dear(&self) -> bool {
+        false
+    }
+
+    /// As [`Target::resample`], given some of the coefficients.
+    fn resample_rest(
+        &self,
+        run: &mut Run,
+        ring: &Probing<F>,
+        images: &[Image<F>],
+        _known: &[&[Option<F::Elem>]],
+    ) -> Attempt<Vec<Vec<F::Elem>>> {
+        self.resample(run, ring, images)
+    }
+
     /// Tests a guess at the exact polynomials.
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Self::Accepted>>;
 }

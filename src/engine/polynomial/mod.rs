@@ -9,7 +9,7 @@ mod residual;
 mod throw;
 
 pub use packing::Packing;
-pub use residual::monomials_at;
+pub use residual::{monomials_at, subtract_along};
 
 use super::domain::{Domain, Image, Probing, Target};
 use super::explain::{coordinates, list};
@@ -171,6 +171,21 @@ where
         } else {
             resample::by_vandermonde(run, ring, images, &evaluator)
         }
+    }
+
+    fn is_dear(&self) -> bool {
+        self.program.is_hidden() && !self.is_cheap
+    }
+
+    fn resample_rest(
+        &self,
+        run: &mut Run,
+        ring: &Probing<F>,
+        images: &[Image<F>],
+        known: &[&[Option<F::Elem>]],
+    ) -> Attempt<Vec<Vec<F::Elem>>> {
+        let evaluator = ring.evaluator(run, self.program)?;
+        resample::the_rest(run, ring, images, known, &evaluator)
     }
 
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<T>> {

@@ -135,32 +135,47 @@ pub fn by_buckets<F: FiniteField>(
         return Err(Setback::Unlucky);
     }
     slices::invert(field, &mut scale).expect("the scale is made of units");
-    let (mut known, mut rest) = (Vec::new(), Vec::new());
-    for (output, support) in outputs.iter().zip(supports) {
-        let mut coefficients = monomials_at(field, support, &scale);
-        let mut unsolved = Image::<F>::new(layout.clone());
-        for ((coefficient, solved), monomial) in
-            coefficients.iter_mut().zip(&output.solved).zip(support.monomials())
-        {
-            *coefficient = field.mul(coefficient, solved.as_ref().unwrap_or(&field.zero()));
-            if solved.is_none() {
-                unsolved.push(monomial, field.zero());
+    let unscaled = |(output, support): (Unknowns<F>, &Image<F>)| {
+        let factors = monomials_at(field, support, &scale);
+        let unscale = |(solved, factor): (Option<F::Elem>, _)| Some(field.mul(&solved?, &factor));
+        output.solved.into_iter().zip(factors).map(unscale).collect::<Vec<_>>()
+    };
+    let known: Vec<_> = outputs.into_iter().zip(supports).map(unscaled).collect();
+    if known.iter().flatten().all(Option::is_some) {
+        return Ok(known.into_iter().map(|all| all.into_iter().flatten().collect()).collect());
+    }
+    the_rest(run, ring, supports, &Vec::from_iter(known.iter().map(Vec::as_slice)), probe)
+}
+
+/// At one probe for each coefficient that is not `known`, and one more.
+pub fn the_rest<F: FiniteField>(
+    run: &mut Run,
+    ring: &Ring<F>,
+    supports: &[Image<F>],
+    known: &[&[Option<F::Elem>]],
+    probe: &dyn Probe<F>,
+) -> Attempt<Vec<Vec<F::Elem>>> {
+    let part = |is_known: bool| {
+        let select = |(support, known): (&Image<F>, &&[Option<F::Elem>])| {
+            let mut part = Image::<F>::new(support.layout().clone());
+            for (monomial, value) in
+                support.monomials().zip(*known).filter(|term| term.1.is_some() == is_known)
+            {
+                part.push(monomial, value.clone().unwrap_or_else(|| ring.field.zero()));
             }
-        }
-        known.push(support.with_coefficients(coefficients));
-        rest.push(unsolved);
-    }
-    if rest.iter().any(|unsolved| !unsolved.is_empty()) {
-        let rest =
-            by_vandermonde(run, ring, &rest, &Residual { ring, whole: probe, known: &known })?;
-        for ((known, output), rest) in known.iter_mut().zip(&outputs).zip(rest) {
-            let gaps = known
-                .coefficients_mut()
-                .iter_mut()
-                .zip(&output.solved)
-                .filter(|pair| pair.1.is_none());
-            gaps.zip(rest).for_each(|((gap, _), value)| *gap = value);
-        }
-    }
-    Ok(known.iter().map(|known| known.coefficients().to_vec()).collect())
+            part
+        };
+        supports.iter().zip(known).map(select).collect::<Vec<_>>()
+    };
+    let rest = by_vandermonde(
+        run,
+        ring,
+        &part(false),
+        &Residual { ring, whole: probe, known: &part(true) },
+    )?;
+    let merge = |(known, rest): (&&[Option<F::Elem>], Vec<F::Elem>)| {
+        let mut rest = rest.into_iter();
+        known.iter().filter_map(|value| value.clone().or_else(|| rest.next())).collect()
+    };
+    Ok(known.iter().zip(rest).map(merge).collect())
 }

@@ -31,23 +31,29 @@ impl<F: FiniteField> Probe<F> for Residual<'_, F> {
     }
 
     fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError> {
-        let field = &self.ring.field;
         let mut outputs = self.whole.along(points, count)?;
         for (values, known) in outputs.iter_mut().zip(self.known) {
-            let mut weights = monomials_at(field, known, &points.first);
-            crate::field::slices::multiply(field, &mut weights, known.coefficients());
-            let ratios = monomials_at(field, known, &points.ratio);
-            // Trees no larger than the number of points keep the cost a term logarithmic in that.
-            let size = count.max(32);
-            for (ratios, weights) in ratios.chunks(size).zip(weights.chunks(size)) {
-                let sums =
-                    ProductTree::new(self.ring, ratios).power_sums(self.ring, weights, count);
-                values
-                    .iter_mut()
-                    .zip(&sums)
-                    .for_each(|(value, sum)| *value = field.sub(value, sum));
-            }
+            subtract_along(self.ring, values, known, points);
         }
         Ok(outputs)
+    }
+}
+
+/// Takes the polynomial's value at each point of the progression from each of the `values`.
+pub fn subtract_along<F: FiniteField>(
+    ring: &Ring<F>,
+    values: &mut [F::Elem],
+    image: &Image<F>,
+    points: &Progression<F>,
+) {
+    let (field, count) = (&ring.field, values.len());
+    let mut weights = monomials_at(field, image, &points.first);
+    crate::field::slices::multiply(field, &mut weights, image.coefficients());
+    let ratios = monomials_at(field, image, &points.ratio);
+    // Trees no larger than the number of points keep the cost a term logarithmic in that.
+    let size = count.max(32);
+    for (ratios, weights) in ratios.chunks(size).zip(weights.chunks(size)) {
+        let sums = ProductTree::new(ring, ratios).power_sums(ring, weights, count);
+        values.iter_mut().zip(&sums).for_each(|(value, sum)| *value = field.sub(value, sum));
     }
 }

@@ -7,12 +7,15 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use crate::blackbox::{BuildError, Graph, NodeId, Place, Program};
+use crate::blackbox::{
+    BuildError, Graph, NodeId, Place, Probe, ProbeError, Program, Progression, Values,
+};
 use crate::engine::domain::{Domain, Image, Probing, Target};
+use crate::engine::polynomial::{resample, subtract_along};
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::engine::survey::{Section, Survey};
 use crate::engine::{check, zippel};
-use crate::field::{Field, FiniteField, lift};
+use crate::field::{Field, FiniteField, lift, slices};
 use crate::poly::lacunary::Lacunary;
 use crate::poly::{Polynomial, Quotient};
 
@@ -193,8 +196,76 @@ impl<D: Domain> Target<D::Field> for Sides<'_, D> {
         Ok(pairs.iter().flatten().map(|side| side.coefficients().to_vec()).collect())
     }
 
+    fn is_dear(&self) -> bool {
+        true
+    }
+
+    /// Once one side of each output is known, the other is a polynomial box.
+    fn resample_rest(
+        &self,
+        run: &mut Run,
+        ring: &Probing<D::Field>,
+        images: &[Image<D::Field>],
+        known: &[&[Option<<D::Field as Field>::Elem>]],
+    ) -> Attempt<Vec<Vec<<D::Field as Field>::Elem>>> {
+        let whole = |index: usize| {
+            Some((
+                index,
+                images[index]
+                    .with_coefficients(known[index].iter().cloned().collect::<Option<_>>()?),
+            ))
+        };
+        let given =
+            (0..images.len()).step_by(2).map(|above| whole(above + 1).or_else(|| whole(above)));
+        let Some(given) = given.collect::<Option<Vec<_>>>() else {
+            return self.resample(run, ring, images);
+        };
+        let (supports, parts): (Vec<_>, Vec<_>) =
+            given.iter().map(|(index, _)| (images[index ^ 1].clone(), known[index ^ 1])).unzip();
+        let others =
+            OtherSides { ring, quotients: &ring.evaluator(run, self.program)?, given: &given };
+        let found = resample::the_rest(run, ring, &supports, &parts, &others)?;
+        let pair = |((index, side), other): (&(usize, Image<D::Field>), _)| {
+            let mut pair = [side.coefficients().to_vec(), other];
+            pair.rotate_left(index % 2);
+            pair
+        };
+        Ok(given.iter().zip(found).flat_map(pair).collect())
+    }
+
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Vec<Quotient>>> {
         let quotients = super::pair_up(self.domain, guess);
         Ok(check::confirm_quotients(run, self.program, &quotients)?.then_some(quotients))
+    }
+}
+
+/// For each quotient, the side that is not given.
+struct OtherSides<'a, F: FiniteField> {
+    ring: &'a Probing<'a, F>,
+    quotients: &'a dyn Probe<F>,
+    /// A numerator has an even index, and a denominator an odd one.
+    given: &'a [(usize, Image<F>)],
+}
+
+impl<F: FiniteField> Probe<F> for OtherSides<'_, F> {
+    fn output_count(&self) -> usize {
+        self.given.len()
+    }
+
+    fn cost(&self) -> f64 {
+        self.quotients.cost()
+    }
+
+    fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError> {
+        let (field, mut outputs) = (&self.ring.field, self.quotients.along(points, count)?);
+        for (values, (index, side)) in outputs.iter_mut().zip(self.given) {
+            if index % 2 == 0 {
+                slices::invert(field, values).ok_or(ProbeError::Pole(None))?;
+            }
+            let mut negated = vec![field.zero(); count];
+            subtract_along(self.ring, &mut negated, side, points);
+            slices::multiply(field, values, &self.ring.negated(&negated));
+        }
+        Ok(outputs)
     }
 }

@@ -126,7 +126,15 @@ impl Domain for NumberField<'_> {
                 run.monitor.set_stage("more primes");
                 let prime = run.primes.any(&mut run.random, |prime| self.splits(prime));
                 let ring = self.modulo(run, prime);
-                let coefficients = target.resample(run, &ring, &images)?.concat();
+                let coefficients = if target.is_dear() && self.0.is_none() {
+                    let settled = residues.settled(&ring.field, run.monitor);
+                    let mut rest = &settled[..];
+                    let known: Vec<_> =
+                        images.iter().filter_map(|image| rest.split_off(..image.len())).collect();
+                    target.resample_rest(run, &ring, &images, &known)?.concat()
+                } else {
+                    target.resample(run, &ring, &images)?.concat()
+                };
                 residues.absorb(
                     &ring.field,
                     &self.coordinates(run, &ring, coefficients, (&images, target))?,

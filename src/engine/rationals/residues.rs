@@ -23,6 +23,13 @@ pub enum Care {
 const HASTY_MARGIN: u64 = 2;
 const THOROUGH_MARGIN: u64 = 64;
 const FRACTION_MARGIN: u64 = 12;
+/// A number with this many bits to spare is not asked for again. The factor that the Fourier
+/// primes have in common is shorter.
+const SETTLED_MARGIN: u64 = 44;
+/// So many numbers are tried as fractions, to find the denominator that the others share.
+const SAMPLE: usize = 64;
+/// A longer modulus makes it dearer to tell what has settled than most boxes are.
+const MOST_SETTLING_BITS: u64 = 1 << 12;
 
 pub struct Residues {
     modulus: BigUint,
@@ -70,6 +77,36 @@ impl Residues {
         });
         self.values = Values::Long(values);
         self.modulus *= field.prime();
+    }
+
+    /// Modulo a new prime, each number that more primes would not alter.
+    pub fn settled(&self, field: &WordField, monitor: &Monitor) -> Vec<Option<u64>> {
+        let (values, modulus) = match &self.values {
+            Values::Words(words) => return vec![None; words.len()],
+            Values::Long(values) if self.modulus.bits() > MOST_SETTLING_BITS => {
+                return vec![None; values.len()];
+            }
+            Values::Long(values) => (values, &self.modulus),
+        };
+        let scaled = |value: &BigUint, denominator: &BigUint| value * denominator % modulus;
+        let mut denominator = BigUint::one();
+        for value in values.iter().step_by(values.len() / SAMPLE + 1) {
+            let fraction =
+                lift::small_fraction(&scaled(value, &denominator), modulus, SETTLED_MARGIN);
+            if let Some(fraction) = fraction.filter(|_| denominator.bits() < modulus.bits()) {
+                denominator *= fraction.denom().magnitude();
+            }
+        }
+        let inverse = field.inverse(&field.natural(&denominator));
+        let settled = |value: &BigUint| {
+            monitor.check();
+            let small = |value: &BigUint| {
+                Some(field.integer(&lift::small_integer(value, modulus, SETTLED_MARGIN)?))
+            };
+            small(value)
+                .or_else(|| Some(field.mul(&small(&scaled(value, &denominator))?, &inverse?)))
+        };
+        values.par_iter().map(settled).collect()
     }
 
     /// The simplest numbers with these residues, if all have one that leaves bits to spare.
