@@ -175,6 +175,12 @@ impl Journal {
         self.points.get(key)
     }
 
+    /// Every saved point, as bytes.
+    #[cfg(test)]
+    pub fn all_points(&self) -> impl Iterator<Item = &[u8]> {
+        self.points.values().flat_map(|saved| saved.answers.keys()).map(|point| &point[..])
+    }
+
     pub fn find(&self, kind: Kind, key: &Digest) -> Option<Vec<u8>> {
         let &(start, length) = self.places.get(&(kind, *key))?;
         let (mut body, file) = (vec![0; length], &mut self.writer().file);

@@ -173,11 +173,12 @@ impl<'a, F: Field> Evaluator<'a, F> {
         let (length, end) =
             (self.task_length(range.len(), rayon::current_num_threads()), range.end);
         let task = |start: usize| self.run_task(points, start..end.min(start + length), deliver);
-        range.into_par_iter().step_by(length).with_max_len(1).for_each(task);
+        range.into_par_iter().step_by(length).with_max_len(1).panic_fuse().for_each(task);
     }
 
     /// Evaluates on this thread. With no tape, each point is delivered as soon as it is known.
     pub(super) fn run_task(&self, points: &Points<F>, range: Range<usize>, deliver: Deliver<F>) {
+        self.monitor.check();
         let field = &self.embedding.field;
         let one_by_one = |indices: Vec<usize>, deliver: &mut dyn FnMut(Piece<F>)| {
             let points: Vec<_> = indices.iter().map(|&index| points.point(field, index)).collect();

@@ -10,8 +10,7 @@ use crate::render::{self, Failure, Finding, Format, Paint, Report};
 use crate::session::settings::Color;
 use crate::session::{Audience, Event, Settings};
 
-const CUT: &str =
-    "cut short; `:set cut off` and then `_` shows it all, and `:save _ FILE` writes it";
+const CUT: &str = "cut short; to see it all, type `:set cut off; _` or `:save _ FILE`";
 
 /// The line of a terminal that shows progress. Whoever writes there holds it.
 #[derive(Default)]

@@ -27,6 +27,9 @@ pub const OPTIONS: [(&str, &str, &str); 5] = [
     ("seed", "seed = N", "Replaces the default seed, which is a hash of the box."),
 ];
 
+/// Each entry of a result takes some hundreds of bytes, even if it is zero.
+const MOST_RESULT_ENTRIES: usize = 1 << 22;
+
 pub enum Request {
     /// A result that is known already, and is only shown again.
     Known(Arc<Answer>),
@@ -71,6 +74,14 @@ impl Lowering<'_> {
         };
         if entries.is_empty() {
             return Err(Diagnostic::at(place, "this has no entries"));
+        }
+        if entries.len() > MOST_RESULT_ENTRIES
+            && matches!(command.verb, Verb::Interp | Verb::Rinterp)
+        {
+            return Err(Diagnostic::at(
+                place,
+                format!("{shape} is too large: the limit on a result is 2^22 entries"),
+            ));
         }
         let program = self.compile(&entries, &ground)?;
         if program.variables().iter().any(|name| name == "I")

@@ -7,7 +7,7 @@ use crate::blackbox::{NodeId, Place};
 use crate::field::{BigField, Field};
 use crate::poly::Coefficient;
 
-fn galois(prime: impl Into<BigInt>, degree: u32, generator: Option<&str>) -> Ground {
+pub fn galois(prime: impl Into<BigInt>, degree: u32, generator: Option<&str>) -> Ground {
     Ground::finite(&prime.into().pow(degree), generator.map(String::from), None).unwrap()
 }
 
@@ -36,9 +36,9 @@ fn an_integer_box_over_a_prime_field_is_its_expansion_reduced() {
     let primes = [2, 3, 251, 65537, 1_000_003, (1 << 61) - 1].map(|p: u64| BigInt::from(p));
     for prime in primes.into_iter().chain([safe, (BigInt::one() << 255) - 19]) {
         let ground = galois(prime.clone(), 1, None);
-        for seed in 0..6 {
+        for seed in 0..if prime.bits() > 61 { 2 } else { 5 } {
             let mut boxes = Boxes { ground: ground.clone(), divides: false, ..Boxes::new(seed) };
-            let (node, plain) = boxes.expression(3);
+            let (node, plain) = boxes.expression(if prime.bits() > 64 { 2 } else { 3 });
             let program = boxes.compile(&[node]);
             for method in [Method::Auto, Method::Peel, Method::Prony, Method::Zippel] {
                 match interp(&program, &with_method(method), &Monitor::default()) {

@@ -1,6 +1,7 @@
 //! Each engine against plain expansion, on seeded random boxes.
 
 mod fields;
+mod papers;
 mod plain;
 mod polynomials;
 mod quotients;

@@ -121,3 +121,25 @@ fn interp_refuses_a_true_quotient_and_all_refuse_a_division_by_zero() {
         );
     }
 }
+
+#[test]
+fn an_opaque_quotient_with_linear_factors_and_long_coefficients_is_reduced() {
+    for seed in 0..12 {
+        let mut boxes = Boxes::new(seed);
+        let [mut above, mut below] = [(); 2].map(|()| factor(&mut boxes, 12, 3, 3));
+        for (variable, side) in [0, 1, 2, seed as usize % 3].into_iter().zip([0, 1, 0, 1]) {
+            let power =
+                Plain::term(BigInt::one().into(), std::array::from_fn(|j| (j == variable).into()));
+            let side = if side == 0 { &mut above } else { &mut below };
+            *side = side.times(&power.plus(&Plain::integer(2 + boxes.random.below(1 << 9) as i64)));
+        }
+        // One side settles many primes before the other.
+        let long = Plain::term(BigInt::from(3).pow(400).into(), [7, 0, 0, 0]);
+        let side = if seed % 2 == 0 { &mut above } else { &mut below };
+        *side = side.times(&long.plus(&Plain::term(BigInt::one().into(), [0, 1, 0, 0])));
+        let [top, bottom] = [&above, &below].map(|side| boxes.spell(side));
+        let node = boxes.quotient(top, bottom);
+        let hidden = boxes.graph.opaque(node);
+        assert_reduced(&boxes, &[hidden], &[(above, below)]);
+    }
+}

@@ -234,13 +234,24 @@ impl Lowering<'_> {
         if exponent.is_negative() {
             base = self.solve(&base, &power, true, place)?;
         }
+        // Powers that grow only polynomially stay below this; the others double with each squaring.
+        let modest = 4 * base.shape.size().0 as u64 * (self.longest_constant(&base) + 64);
         for bit in (0..exponent.bits()).rev() {
+            let bits = self.longest_constant(&power);
+            if bits > modest && bits << bit > MAX_CONSTANT_BITS {
+                return Err(Diagnostic::of_build(place, BuildError::ConstantTooLarge));
+            }
             power = self.matrix_product(&power, &power, place)?;
             if exponent.magnitude().bit(bit) {
                 power = self.matrix_product(&power, &base, place)?;
             }
         }
         Ok(power.into())
+    }
+
+    fn longest_constant(&self, matrix: &Array) -> u64 {
+        let constants = matrix.entries.iter().filter_map(|&entry| self.graph.as_constant(entry));
+        constants.map(|value| value.numer().bits().max(value.denom().bits())).max().unwrap_or(0)
     }
 
     pub(in crate::lang) fn identity(&mut self, size: usize, place: Place) -> Fallible<Array> {

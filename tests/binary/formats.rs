@@ -1,0 +1,84 @@
+use crate::support::{Dice, plain, run, sparsely};
+
+const RESULTS: &str = "
+    interp (x_1/2 + E*alpha - a[1, 2]^-1)^2
+    [1/2, (x + I)/(3*y), 1 + I] over Q(I)
+    [[ω, sqrt(2)], [1/x, (1 + sqrt(2))*x1*x_1]] over Q(sqrt(2))
+    (x + a)^2/(a*x + 1) over GF(8, a)
+    solve([u + lambda*v == I, u == v], [u, v])
+    zerotest x == 1; zerotest x^2 == x over GF(2); zerotest 0
+    :set collect s
+    (1 - s)/(1 + s*R*C + s*L - s^2 + 2*R*s^3 + R)";
+
+#[test]
+fn each_format_writes_what_it_did() {
+    for format in ["pretty", "plain", "json", "latex", "mathematica", "python"] {
+        insta::assert_snapshot!(
+            format,
+            run(&mut sparsely(&["--format", format, "-e", RESULTS])).succeeded()
+        );
+    }
+}
+
+#[test]
+fn a_long_result_is_cut_with_a_hint() {
+    let script = "interp (x + y + 1)^20; 7^2000; matrix(1, 200, (i, j) -> x^j)";
+    let ran = run(&mut sparsely(&["--quiet", "--format", "pretty", "-e", script]));
+    assert_eq!(ran.err.matches(":set cut off").count(), 3);
+    insta::assert_snapshot!(ran.succeeded());
+}
+
+/// Each field, with constants in it.
+pub const FIELDS: [(&str, &[&str]); 6] = [
+    ("Q", &["1", "-1", "7", "-2/3", "10^30"]),
+    ("Q(I)", &["1", "-I", "2 - I/3", "-5"]),
+    ("Q(sqrt(-7))", &["1", "-sqrt(-7)", "1/2 + sqrt(-7)"]),
+    ("GF(7)", &["1", "3", "6"]),
+    ("GF(2^8, a)", &["1", "a", "a^7 + a + 1"]),
+    ("GF(9, b, b^2 + 1)", &["2", "2*b", "b + 2"]),
+];
+
+pub fn random_command(dice: &mut Dice, constants: &[&str]) -> (&'static str, String) {
+    let (verb, shape) =
+        (dice.pick(&["interp", "rinterp"]), dice.pick(&["#", "#", "[#, #]", "[[#, 0], [#, #]]"]));
+    let mut entry = || {
+        let [above, below] = [3, if verb == "interp" { 1 } else { 3 }].map(|most| {
+            let (terms, degree) = (1 + dice.below(most), dice.below(3));
+            dice.sum(terms, constants, &["x2", "x10", "ω", "m[-1, 2]"], degree)
+        });
+        // A term of its own keeps the denominator from being zero.
+        format!(
+            "{above}/({below}{})",
+            if verb == "interp" { "" } else { dice.pick(&[" + z", "*0 + 1", "*0 + z^2"]) }
+        )
+    };
+    (verb, shape.chars().map(|c| if c == '#' { entry() } else { c.into() }).collect())
+}
+
+#[test]
+fn plain_output_reads_back_equal() {
+    for (seed, (field, constants)) in (0..120).zip(FIELDS.iter().cycle()) {
+        let (verb, subject) = random_command(&mut Dice::new(seed), constants);
+        let printed = plain(&format!("{verb} {subject} over {field}"));
+        assert_eq!(
+            plain(&format!(
+                "assert {printed} == {subject} over {field}; {verb} {printed} over {field}"
+            )),
+            printed
+        );
+    }
+}
+
+#[test]
+fn collected_and_wrapped_polynomials_read_back_equal() {
+    for (seed, (field, constants)) in (0..18).zip(FIELDS.iter().cycle()) {
+        let subject = Dice::new(seed).sum(12, constants, &["x", "s", "t[1]"], 2) + "/s";
+        let script = format!(":set collect s; :set width 40; interp {subject} over {field}");
+        let printed = run(&mut sparsely(&["--format", "pretty", "-e", &script])).succeeded();
+        assert!(printed.lines().all(|line| line.chars().count() <= 40), "{printed}");
+        assert!(
+            plain(&format!("field {field}; p = {printed}; zerotest p == {subject}"))
+                .starts_with("yes")
+        );
+    }
+}

@@ -1,0 +1,19 @@
+//! sparsely as its users meet it: through the binary, and through the library's public face.
+
+mod checkpoint;
+mod command_line;
+mod docs;
+mod errors;
+mod examples;
+mod external;
+mod formats;
+mod language;
+mod mangled;
+mod methods;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod saving;
+mod support;
+mod systems;
+#[cfg(unix)]
+mod terminal;

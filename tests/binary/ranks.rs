@@ -1,0 +1,63 @@
+//! Three ranks on the loopback interface, against one process.
+
+use std::process::Command;
+
+use crate::checkpoint::Job;
+use crate::support::{BINARY, lines_in, run, sparsely, spy};
+
+fn on_ranks(ranks: &str, command: &Command) -> Command {
+    let mut launcher = Command::new("mpiexec");
+    launcher.args(["-iface", "lo", "-n", ranks, BINARY, "--threads", "1"]).args(command.get_args());
+    launcher.stdin(std::process::Stdio::null());
+    launcher
+}
+
+#[test]
+fn determinants_in_every_kind_of_field_come_out_as_from_one_process() {
+    let script = "T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))
+        interp T(10); interp T(5), method = bt, terms = 40; rinterp T(9)/(T(2) + I) over Q(I)
+        interp opaque(T(4)) over GF(2), method = bt, terms = 12, degree = 4
+        interp T(8) over GF(3), method = peel; interp T(3) over GF(2^127 - 1), method = bt, terms = 9";
+    let mut alone = sparsely(&["--format", "json", "-e", script]);
+    assert_eq!(run(&mut on_ranks("3", &alone)).succeeded(), run(&mut alone).succeeded());
+}
+
+#[test]
+fn every_rank_asks_its_own_copy_of_an_external_program() {
+    let job = Job::new(&["delay=0.001"]);
+    let (expected, questions) = job.uninterrupted();
+    std::fs::remove_file(job.path("log.pids")).unwrap();
+    let (ran, asked) = job.finish(on_ranks("3", &job.command()));
+    assert_eq!((ran.succeeded(), asked), (expected, questions));
+    assert!(lines_in(&job.path("log.pids")) >= 3);
+}
+
+#[test]
+fn a_job_that_is_ended_resumes_on_another_number_of_ranks() {
+    use rustix::process::{Pid, Signal, kill_process};
+    let job = Job::new(&["delay=0.001"]);
+    let (expected, questions) = job.uninterrupted();
+    let mut first = job.stalled(on_ranks("3", &job.command()), questions * 7 / 10);
+    kill_process(Pid::from_child(&first), Signal::TERM).unwrap();
+    first.wait().unwrap();
+    let (ran, asked) = job.finish(on_ranks("2", &job.command()));
+    assert_eq!(ran.succeeded(), expected);
+    assert!(2 * asked < questions, "{asked} of {questions}");
+}
+
+#[test]
+fn an_error_on_any_rank_ends_the_job_with_its_message() {
+    let folder = tempfile::tempdir().unwrap();
+    let formula =
+        "(x + y + 1)**9 if __import__('os').environ['PMI_RANK'] != '2' else exit('no licence')";
+    let command = sparsely(&[
+        "--allow-exec",
+        "-e",
+        &spy(formula, &folder.path().join("log"), &["delay=0.002"]),
+    ]);
+    let ran = run(&mut on_ranks("3", &command));
+    assert!(ran.err.contains("on rank 2"), "{}", ran.err);
+    ran.failed_with("no licence");
+    let ran = run(&mut on_ranks("3", &sparsely(&["-e", "1/0"])));
+    assert_eq!((ran.status, ran.err.matches("division by zero").count()), (Some(1), 1));
+}

@@ -1,0 +1,62 @@
+use std::fs;
+
+use crate::formats::{FIELDS, random_command};
+use crate::support::{Dice, Ran, in_project, plain, run, sparsely};
+
+fn run_in(folder: &tempfile::TempDir, script: &str) -> Ran {
+    run(sparsely(&["-e", script]).current_dir(folder))
+}
+
+#[test]
+fn a_saved_result_reads_back_equal_with_its_field() {
+    let folder = tempfile::tempdir().unwrap();
+    for (seed, (field, constants)) in (0..60).zip(FIELDS.iter().cycle()) {
+        let (verb, subject) = random_command(&mut Dice::new(seed), constants);
+        let (command, file) =
+            (format!("{verb} {subject} over {field}"), folder.path().join(format!("{seed}.sp")));
+        let original = sparsely::Session::new()
+            .run(&format!("p = {command}; :save p \"{}\"; p", file.display()))
+            .unwrap()
+            .remove(1);
+        // What the session has defined must not reach into the file.
+        for restore in [":run \"#\"", "p = load(\"#\")"] {
+            let script = format!("x2 = 5; {}; p", restore.replace('#', file.to_str().unwrap()));
+            assert_eq!(
+                sparsely::Session::new().run(&script).unwrap()[0].to_json(),
+                original.to_json()
+            );
+        }
+        // Without its first line it is an ordinary script.
+        let text = fs::read_to_string(file).unwrap();
+        assert_eq!(plain(&format!("{}p", text.split_once('\n').unwrap().1)), original.to_string());
+    }
+}
+
+#[test]
+fn no_file_is_overwritten_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("p.sp"), "precious").unwrap();
+    run_in(&folder, "p = interp x; :save p p.sp").failed_with("exists already");
+    assert_eq!(fs::read_to_string(folder.path().join("p.sp")).unwrap(), "precious");
+    assert_eq!(run_in(&folder, "p = interp x; :save! p p.sp; load(\"p.sp\")").succeeded(), "x\n");
+    run_in(&folder, "p = interp x; :save p nowhere/p.sp").failed_with("cannot write");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn format_one_opens_and_damage_to_it_is_noticed() {
+    let (folder, text) = (
+        tempfile::tempdir().unwrap(),
+        fs::read_to_string(in_project("tests/samples/saved-1.sp")).unwrap(),
+    );
+    let load = |text: &str| {
+        fs::write(folder.path().join("p.sp"), text).unwrap();
+        run_in(&folder, "load(\"p.sp\")")
+    };
+    let expected = plain("solve([u + v == (x[1] + I/2)^4, y*u == v], [u, v]) over Q(I)");
+    assert_eq!(load(&text).succeeded().trim_end(), expected);
+    load(&text.replace("format 1", "format 2")).failed_with("format 2");
+    for end in (30..text.len() - 1).step_by(13) {
+        load(&text[..end]).failed_with("damaged");
+    }
+}
