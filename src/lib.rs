@@ -16,6 +16,9 @@ mod blackbox;
 mod cli;
 mod engine;
 mod field;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod journal;
 mod lang;
 mod monitor;

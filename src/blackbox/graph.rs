@@ -277,7 +277,7 @@ impl Graph {
 
     /// A result as a box, with one argument for each of its variables. Its negative exponents
     /// are divisions at `place`.
-    pub fn polynomial(
+    pub(super) fn polynomial(
         &mut self,
         mut polynomial: Arc<Polynomial>,
         arguments: Vec<NodeId>,

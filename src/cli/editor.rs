@@ -81,7 +81,7 @@ impl Assistant {
         if let Some(command) = before.trim_start().strip_prefix(':') {
             return Some(match command.split_whitespace().collect::<Vec<_>>()[..] {
                 [] => each(&COMMANDS.map(|own| own.0), " "),
-                ["help"] => help::topics().map(String::from).collect(),
+                ["help"] => each(&help::topics(), ""),
                 ["set"] => each(&settings::ALL.map(|own| own.name), " "),
                 ["set", name] => {
                     let values = settings::ALL

@@ -77,9 +77,9 @@ const SYNTAX: [(&str, &str); 7] = [
 
 const LISTS: [&str; 5] = ["syntax", "builtins", "options", "methods", "settings"];
 
-pub fn topics<'a>() -> impl Iterator<Item = &'a str> {
+pub fn topics() -> Vec<&'static str> {
     let builtins = builtins::all().map(|builtin| builtin.names[0]);
-    STATEMENTS.iter().map(|topic| topic.name).chain(LISTS).chain(builtins).map(|name| &*name)
+    STATEMENTS.iter().map(|topic| topic.name).chain(LISTS).chain(builtins).collect()
 }
 
 fn table<A: AsRef<str>, B: AsRef<str>>(

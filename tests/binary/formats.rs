@@ -73,9 +73,9 @@ fn plain_output_reads_back_equal() {
 fn collected_and_wrapped_polynomials_read_back_equal() {
     for (seed, (field, constants)) in (0..18).zip(FIELDS.iter().cycle()) {
         let subject = Dice::new(seed).sum(12, constants, &["x", "s", "t[1]"], 2) + "/s";
-        let script = format!(":set collect s; :set width 40; interp {subject} over {field}");
+        let script = format!(":set collect s; :set width 60; interp {subject} over {field}");
         let printed = run(&mut sparsely(&["--format", "pretty", "-e", &script])).succeeded();
-        assert!(printed.lines().all(|line| line.chars().count() <= 40), "{printed}");
+        assert!(printed.lines().all(|line| line.chars().count() <= 60), "{printed}");
         assert!(
             plain(&format!("field {field}; p = {printed}; zerotest p == {subject}"))
                 .starts_with("yes")

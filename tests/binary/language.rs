@@ -42,7 +42,7 @@ fn pasted_input_means_what_it_meant() {
         (">>> M = Matrix([[x**2, Rational(1, 2)],\n...   [2*y, 3]])\n>>> det(M)", determinant),
         ("sage: det(Matrix([[x^2, 1/2], [2*y, 3]]))", determinant),
         ("Det[{{x^2, 1/2}, (* a (* nested *) note *) {2 y, 3}}]", determinant),
-        ("M := Matrix([[x^2, 1/2], [2*y, 3]]): Determinant(M);", determinant),
+        ("M := Matrix([[x^2, 1/2], [2*y, 3]]):\nDeterminant(M);", determinant),
         ("julia> det([x^2 1//2; 2y 3])", determinant),
         ("3\u{a0}×\u{a0}x² − y", determinant),
         ("[a -b; a - b 1]", "[[a, -b], [a - b, 1]]"),
@@ -59,7 +59,8 @@ fn every_encoding_and_line_end_reads_alike() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
     };
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 6] = [
+    type Encoding<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let encodings: [Encoding; 6] = [
         &|text| text.into(),
         &|text| format!("\u{feff}{text}").into(),
         &|text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
@@ -111,4 +112,15 @@ fn a_file_past_the_limit_is_refused() {
     file.as_file().set_len(257 << 20).unwrap();
     run(&mut sparsely(&["-e", &format!("load(\"{}\")", file.path().display())]))
         .failed_with("256 MiB");
+}
+
+#[test]
+fn a_denominator_that_no_divisor_shows_may_hold_the_generator() {
+    for (field, a) in [("Q(I)", "I"), ("GF(4, a)", "a")] {
+        let [below, common] = [format!("(x + {a}*y + 1)"), "(x*y + x^2 + y^3 + 1)".into()];
+        let hidden = format!(
+            "field {field}; n = interp (x^2 + y^2 + x + y^5)*{common}; d = interp {below}*{common}; n/d"
+        );
+        assert_eq!(plain(&hidden), format!("(y^5 + x^2 + y^2 + x)/{below}"));
+    }
 }

@@ -79,7 +79,7 @@ fn a_pfaffian_is_the_signed_sum_of_the_matchings() {
         };
         let matrix: Matrix =
             (0..upper.len()).map(|i| (0..upper.len()).map(|j| entry(i, j)).collect()).collect();
-        let expected = if matrix.len() % 2 == 0 { matchings(&matrix) } else { "0".into() };
+        let expected = if matrix.len().is_multiple_of(2) { matchings(&matrix) } else { "0".into() };
         assert_same(field, &format!("pfaffian({})", written(&matrix)), &expected);
     }
 }

@@ -55,7 +55,7 @@ fn commands_builtins_names_options_and_paths_complete() {
     let mut repl = Repl::new();
     repl.keys("quadratic = x^2 + k\r");
     repl.keys("inte\tdiscr\tquad\t, x), me\tpro\t\r").expect("-4·k").expect("prony");
-    repl.keys("det(load(\"matr\t\"))\r").expect("x³ - 2·x·y");
+    repl.keys("det(load(\"matri\t\"))\r").expect("x³ - 2·x·y");
     repl.keys(":he\tpfaf\t\r").expect("skew-symmetric");
     repl.keys("resultant(").expect("resultant(f, g, x)");
 }

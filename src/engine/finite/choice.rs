@@ -85,7 +85,7 @@ impl Site {
         }
         let generator = with_field!(&field, field => {
             let modulus: Vec<_> = galois.modulus.iter().map(|c| field.integer(&c.clone().into())).collect();
-            let roots = Ring::new(field.clone(), monitor).roots(&modulus, &mut Random::new(0));
+            let roots = Ring::new(Clone::clone(field), monitor).roots(&modulus, &mut Random::new(0));
             field.coordinates(&roots.expect("a subfield's modulus splits")[0])
         });
         Self { field, generator }

@@ -75,7 +75,7 @@ pub fn column<T: Clone>(rows: &[Vec<T>], index: usize) -> Vec<T> {
 fn until_singular(
     run: &mut Run,
     powers: &mut Powers<ExactField>,
-) -> Result<Option<(usize, Vec<Vec<Exact>>)>, EngineError> {
+) -> Result<Option<(usize, super::points::Table<ExactField>)>, EngineError> {
     /// A box that has not stopped by this order is tested for being a polynomial at all.
     const SUSPECT_ORDER: usize = 24;
     let (mut start, mut values) = (0, Vec::new());

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::bt::{column, explain_coefficients, explain_rank};
-use super::points::{Powers, Window, admit_work, windows};
+use super::points::{Powers, Table, Window, admit_work, windows};
 use super::power_sums::coefficients;
 use super::{integer_roots, term_bound, unfit};
 use crate::blackbox::Program;
@@ -78,7 +78,7 @@ impl Plan {
         program: &'a Program,
         (site, field): (&Site, &F),
         count: usize,
-    ) -> Result<(Powers<'a, F>, usize, Vec<Vec<F::Elem>>), EngineError> {
+    ) -> Result<(Powers<'a, F>, usize, Table<F>), EngineError> {
         let words = self.degree as f64 * field.characteristic().bits().div_ceil(64) as f64;
         // The algebra is quadratic at worst, and the values must fit the memory.
         admit_work(run, program, count as f64, words.powi(2) * (1.0 + count as f64 / 100.0))?;

@@ -77,6 +77,9 @@ impl Sizes {
     }
 }
 
+/// Exponents, each with a coefficient.
+type Terms<F> = Vec<(Vec<i64>, <F as crate::field::Field>::Elem)>;
+
 /// Variables in a row, and each output's monomials in them.
 struct Block {
     variables: Range<usize>,
@@ -219,7 +222,7 @@ impl<'a, F: FiniteField> Tester<'a, F> {
         run: &mut Run,
         block: &Range<usize>,
         candidates: &[Vec<i64>],
-    ) -> Result<Vec<Vec<(Vec<i64>, F::Elem)>>, EngineError> {
+    ) -> Result<Vec<Terms<F>>, EngineError> {
         let (ring, field, outputs) = (&self.ring, &self.ring.field, self.program.outputs().len());
         let (bases, nodes) = self.separate(block.len(), candidates);
         let solver = Vandermonde::new(ring, &nodes).expect("the nodes are distinct");

@@ -23,6 +23,9 @@ const SUSPECT_POLES: usize = 4;
 /// A box's outputs at one point, or `None` at a pole.
 pub type Outputs<F> = Option<Vec<<F as Field>::Elem>>;
 
+/// A box's outputs at each of some points.
+pub type Table<F> = Vec<Vec<<F as Field>::Elem>>;
+
 /// Where the first `count` consecutive indices that are no poles start, and the values there.
 /// `None` after `most_poles` poles.
 pub fn consecutive<T>(
@@ -82,7 +85,7 @@ impl<'a, F: Field> Powers<'a, F> {
         &mut self,
         run: &mut Run,
         count: usize,
-    ) -> Result<(usize, Vec<Vec<F::Elem>>), EngineError> {
+    ) -> Result<(usize, Table<F>), EngineError> {
         let found = consecutive(count, 256 + count, |indices| self.probe(run, indices))?;
         found.ok_or_else(|| {
             unfit(run.method, "the box has poles at too many of its points; use method = auto")

@@ -46,9 +46,11 @@ struct Bucket<E> {
     terms: u32,
 }
 
+/// Each term's bucket, and the buckets.
+type Thrown<E> = (Vec<u32>, Vec<Bucket<E>>);
+
 struct Unknowns<F: FiniteField> {
-    /// For each throw, each term's bucket, and the buckets.
-    throws: Vec<(Vec<u32>, Vec<Bucket<F::Elem>>)>,
+    throws: Vec<Thrown<F::Elem>>,
     solved: Vec<Option<F::Elem>>,
     left: usize,
 }

@@ -60,9 +60,14 @@ impl<F: FiniteField> Remainder<'_, F> {
         make_monic(&ring.field, image.coefficients_mut())?;
         let target = Winner { domain, program: &lines, moving: &moving, side: [sides[winner]] };
         let polynomial = Arc::new(domain.lift(run, ring, vec![image], &target)?);
+        let generator = graph.generator();
         let mut build = || {
-            let found =
-                graph.polynomial(polynomial.clone(), program.variable_nodes(), Place::default())?;
+            let found = graph.algebraic_polynomial(
+                polynomial.clone(),
+                generator,
+                program.variable_nodes(),
+                Place::default(),
+            )?;
             let (above, below) = match sides[winner] {
                 Side::Denominator => return Ok(found),
                 Side::Numerator => (found, outputs[0]),

@@ -1,0 +1,125 @@
+//! Whole statements on one thread: each engine, the cutoffs in `auto`, and parsing.
+
+use std::time::Duration;
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use sparsely::Session;
+
+const DEFINITIONS: &str = "T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))";
+
+fn measure(
+    criterion: &mut Criterion,
+    group: &str,
+    cases: impl IntoIterator<Item = (String, String)>,
+) {
+    let _ = rayon::ThreadPoolBuilder::new().num_threads(1).build_global();
+    let mut group = criterion.benchmark_group(group);
+    group
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(100))
+        .measurement_time(Duration::from_secs(1));
+    for (name, statements) in cases {
+        let script = format!("{DEFINITIONS}; {statements}");
+        group.bench_function(name, |bencher| bencher.iter(|| Session::new().run(&script).unwrap()));
+    }
+}
+
+/// Each command under each of some methods.
+fn race(
+    commands: impl IntoIterator<Item = (String, String)>,
+    methods: [&'static str; 2],
+) -> impl Iterator<Item = (String, String)> {
+    commands.into_iter().flat_map(move |(name, command)| {
+        methods.map(|method| (format!("{name}/{method}"), format!("{command}, method = {method}")))
+    })
+}
+
+fn engines(criterion: &mut Criterion) {
+    let cases = [
+        ("peel", "interp T(11)"),
+        ("prony", "interp T(10), method = prony"),
+        ("zippel", "interp T(8), method = zippel"),
+        (
+            "bt",
+            "interp sum(k*prod(x[j]^mod(k^j + j*k, 7)*x[j]^mod(k, j), j = 1..10), k = 1..100), method = bt, terms = 100",
+        ),
+        ("gks", "interp T(4) over GF(2), method = gks, terms = 5"),
+        ("gk", "rinterp T(3)/T(2), method = gk, terms = 4"),
+        ("lines", "rinterp T(8)/T(7)"),
+        ("lines, opaque", "rinterp opaque(T(7)/T(6))"),
+        (
+            "ladder",
+            "solve(matrix(200, 200, (i, j) -> if(i == j, 2/R + s*C, if(abs(i - j) == 1, -1/R, 0))), matrix(200, 1, (i, j) -> if(i == 1, 1/R, 0)))[200, 1]",
+        ),
+        ("random", "zerotest T(40) == T(40)"),
+    ];
+    measure(criterion, "engines", cases.map(|(name, statements)| (name.into(), statements.into())));
+}
+
+/// `DEAR_PROBE` is the cost at which `prony` overtakes `peel`. A padding of n costs about n^3/3.
+fn dear_probe(criterion: &mut Criterion) {
+    let padded = |n: usize| {
+        let padding = format!("det(matrix({n}, {n}, (i, j) -> t[0] + 1/(i + 2*j)))");
+        (
+            format!("{} operations", n.pow(3) / 3),
+            format!("interp T(8)*(1 + 0/{padding}), degree = 8"),
+        )
+    };
+    measure(criterion, "dear probe", race([30, 50, 70, 100].map(padded), ["peel", "prony"]));
+}
+
+/// `TURNS`: `auto`, which may solve over Q, against the finite field's own engine.
+fn finite_fields(criterion: &mut Criterion) {
+    let over = |field: &str| (field.to_owned(), format!("interp T(9) over {field}"));
+    measure(
+        criterion,
+        "finite fields",
+        race(["GF(2)", "GF(3)", "GF(65537)", "GF(2^61 - 1)"].map(over), ["auto", "peel"]),
+    );
+}
+
+/// `LEAST_SMOOTH_ORDER` and `LEAST_TRANSFORM`: fields by the smooth part of p - 1.
+fn smoothness(criterion: &mut Criterion) {
+    let over = |(bits, prime): (u32, u64)| {
+        (format!("2^{bits}"), format!("interp opaque(T(7)) over GF({prime})"))
+    };
+    let primes = [
+        (1, 4_611_686_018_427_377_339),
+        (14, 1_152_921_504_668_041_217),
+        (30, 1_152_922_409_771_204_609),
+    ];
+    measure(criterion, "smooth order", race(primes.map(over), ["prony", "zippel"]));
+    measure(
+        criterion,
+        "transform length",
+        race(primes[1..].iter().copied().map(over), ["peel", "prony"]),
+    );
+}
+
+/// `SURVEY_BUDGET`: what a survey of so many exponents costs, beside the passes that it can save.
+fn survey(criterion: &mut Criterion) {
+    let of_degree = |degree| {
+        (
+            format!("{degree} exponents"),
+            format!("interp sum(x^k, k = 1..{degree}), method = zippel"),
+        )
+    };
+    measure(criterion, "survey", [512, 4096].map(of_degree));
+}
+
+fn parsing(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("parsing");
+    group.sample_size(10);
+    for terms in [30_000, 300_000] {
+        let text: String = (0..terms)
+            .map(|k| format!(" + {}*x^{}*(y - {k})/(z + 7)\n", 7919 * k, k % 50))
+            .collect();
+        group.throughput(Throughput::Bytes(text.len() as u64));
+        group.bench_function(format!("{terms} terms"), |bencher| {
+            bencher.iter(|| sparsely::internals::parse(&text).unwrap())
+        });
+    }
+}
+
+criterion_group!(benches, engines, dear_probe, finite_fields, smoothness, survey, parsing);
+criterion_main!(benches);
