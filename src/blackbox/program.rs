@@ -29,6 +29,15 @@ pub struct Services {
     pub cluster: Option<Arc<super::cluster::Cluster>>,
 }
 
+impl Services {
+    pub fn has_ranks(&self) -> bool {
+        #[cfg(feature = "mpi")]
+        return self.cluster.is_some();
+        #[cfg(not(feature = "mpi"))]
+        false
+    }
+}
+
 /// Node `j` is variable `j`, and the variables are in display order.
 #[derive(Debug, Clone)]
 pub struct Program {

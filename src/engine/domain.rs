@@ -40,7 +40,7 @@ impl<'m, F: FiniteField> std::ops::Deref for Probing<'m, F> {
 }
 
 /// The polynomials that are being lifted.
-pub trait Target<F: FiniteField> {
+pub trait Target<F: FiniteField>: Sync {
     type Accepted;
 
     /// The coefficients of the images' monomials over another field.
@@ -71,7 +71,7 @@ pub trait Target<F: FiniteField> {
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Self::Accepted>>;
 }
 
-pub trait Domain {
+pub trait Domain: Sync {
     type Field: FiniteField;
 
     /// A field in which to find the terms.

@@ -53,6 +53,8 @@ pub struct Run<'a> {
     pub steps: Vec<Step>,
     /// Whether the box asks another program, which may be no rational function at all.
     pub is_external: bool,
+    /// Whether other ranks share the probes.
+    pub has_ranks: bool,
     /// The extensions of the user's finite field that have been built, by degree.
     extensions: FxHashMap<usize, Site>,
 }
@@ -79,6 +81,7 @@ impl<'a> Run<'a> {
             candidates: 0,
             steps: Vec::new(),
             is_external: program.sources().next().is_some(),
+            has_ranks: program.services.has_ranks(),
             extensions: FxHashMap::default(),
         };
         let earlier_probes = monitor.progress().probes;
@@ -98,6 +101,18 @@ impl<'a> Run<'a> {
             certainty: run.certainty,
             steps: run.steps,
         })
+    }
+
+    /// A run for probing beside this one. It has random choices of its own, and explains nothing.
+    pub fn fork(&mut self) -> Self {
+        Self {
+            options: Options { explain: false, ..self.options.clone() },
+            random: Random::new(self.random.word()),
+            primes: FourierPrimes::default(),
+            steps: Vec::new(),
+            extensions: FxHashMap::default(),
+            ..*self
+        }
     }
 
     /// Runs work whose steps would only distract from the method's.

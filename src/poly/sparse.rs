@@ -81,6 +81,12 @@ impl<C> Sparse<C> {
         self.coefficients.push(coefficient);
     }
 
+    /// Appends terms, given their monomials one after another.
+    pub fn append(&mut self, monomials: &[u64], coefficients: Vec<C>) {
+        self.monomials.extend_from_slice(monomials);
+        self.coefficients.extend(coefficients);
+    }
+
     /// Multiplies by the monomial with the given exponents.
     pub fn shift(&mut self, by: &[i64]) {
         self.layout.shift(by);
@@ -109,18 +115,31 @@ impl<C> Sparse<C> {
     }
 }
 
-impl<C: Clone + Sync> Sparse<C> {
+impl<C: Clone + Send + Sync> Sparse<C> {
     /// Puts the terms in display order. `merge` adds two coefficients of one monomial, and gives
     /// `None` when they cancel.
     pub fn sorted(&self, merge: impl Fn(&C, &C) -> Option<C>) -> Self {
+        const TERMS_A_TASK: usize = 1 << 14;
+        let order = self.display_order();
+        let keys = || order.par_iter().with_min_len(TERMS_A_TASK);
+        // The usual case needs no merging, and so runs on all threads.
+        if self.layout.words() == 1
+            && order.par_windows(2).with_min_len(TERMS_A_TASK).all(|pair| pair[0].1 != pair[1].1)
+        {
+            let coefficients =
+                keys().map(|key| self.coefficients[key.2 as usize].clone()).collect();
+            return Self {
+                layout: self.layout.clone(),
+                monomials: keys().map(|key| key.1).collect(),
+                coefficients,
+            };
+        }
         let mut sorted = Self::new(self.layout.clone());
         sorted.monomials.reserve(self.monomials.len());
         sorted.coefficients.reserve(self.len());
-        for (_, first_word, term) in self.display_order() {
+        for &(.., term) in &order {
             let coefficient = &self.coefficients[term as usize];
-            let single = [first_word];
-            let monomial =
-                if self.layout.words() == 1 { &single } else { self.monomial(term as usize) };
+            let monomial = self.monomial(term as usize);
             let last = sorted.len().wrapping_sub(1);
             if sorted.is_empty() || !sorted.monomial(last).iter().eq(monomial) {
                 sorted.push(monomial, coefficient.clone());

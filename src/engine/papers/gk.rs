@@ -5,8 +5,8 @@
 //! sequence of primes. An exact certificate then proves the answer, or sends the search on to the
 //! next a; only finitely many are bad.
 
-use std::cell::RefCell;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -212,7 +212,7 @@ impl<'a> Table<'a> {
 struct Certifier<'a> {
     program: &'a Program,
     terms: usize,
-    exact: RefCell<(Powers<'a, ExactField>, Vec<Outputs<ExactField>>)>,
+    exact: Mutex<(Powers<'a, ExactField>, Vec<Outputs<ExactField>>)>,
 }
 
 impl Target<WordField> for Certifier<'_> {
@@ -235,7 +235,7 @@ impl Target<WordField> for Certifier<'_> {
     /// If the box is P/Q, then P Q' - P' Q has at most T (|P'| + |Q'|) terms. It is zero if it
     /// vanishes at that many prime-power points, whichever they are.
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Vec<Quotient>>> {
-        let (powers, values) = &mut *self.exact.borrow_mut();
+        let (powers, values) = &mut *self.exact.lock().unwrap_or_else(PoisonError::into_inner);
         let needed = self.terms
             * guess.chunks(2).map(|pair| pair[0].len() + pair[1].len()).max().unwrap_or(0);
         powers.admit(run, needed)?;
@@ -273,7 +273,7 @@ pub fn rinterp(
 ) -> Result<Option<Vec<Quotient>>, EngineError> {
     let (terms, powers) = (term_bound(run)?, Powers::of_primes(program));
     powers.admit(run, 2 * terms)?;
-    let certifier = Certifier { program, terms, exact: RefCell::new((powers, Vec::new())) };
+    let certifier = Certifier { program, terms, exact: Mutex::new((powers, Vec::new())) };
     for fixed in 0..MOST_POINTS {
         if fixed == SUSPECT_POINTS {
             admit_bounds(run)?;

@@ -9,8 +9,8 @@ use crate::engine::domain::Image;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 
-/// Buckets are decoded this many at a time.
-const DECODE_BATCH: usize = 2048;
+/// A thread looks for single terms in this many buckets at a time; a multiple of 64.
+const DECODE_BATCH: usize = 1 << 12;
 
 /// One output's buckets in one throw.
 struct Buckets<F: FiniteField> {
@@ -39,10 +39,11 @@ pub struct Context<'a, F: FiniteField> {
     pub passes: usize,
 }
 
-/// The buckets among some that hold one term, and those terms' monomials.
-struct Singles {
-    buckets: Vec<usize>,
+/// The terms that some buckets held singly: their monomials, and their values in each pass.
+struct Singles<F: FiniteField> {
     monomials: Vec<u64>,
+    first: Vec<F::Elem>,
+    scaled: Vec<F::Elem>,
 }
 
 impl<F: FiniteField> Output<F> {
@@ -55,10 +56,11 @@ impl<F: FiniteField> Output<F> {
     pub fn peel(&mut self, index: usize, mut cells: Vec<F::Elem>, context: &Context<F>) {
         let (field, passes) = (&context.ring.field, context.passes);
         let newest = &context.throws[self.buckets.len()];
-        for (monomial, values) in self.found.monomials().zip(self.scaled.chunks(passes - 1)) {
-            subtract(field, &mut cells[newest.bucket(monomial) * passes + 1..], values);
-        }
-        self.buckets.push(Buckets { cells, changed: vec![u64::MAX; newest.size.div_ceil(64)] });
+        let mut changed = vec![u64::MAX; newest.size.div_ceil(64)];
+        newest.scatter(&self.found, 0, &mut cells, &mut changed, |cell, term| {
+            subtract(field, &mut cell[1..], &self.scaled[term * (passes - 1)..]);
+        });
+        self.buckets.push(Buckets { cells, changed });
         let before = self.found.len();
         // A bucket that decodes by chance is undone later, by a term that cancels it. The bound
         // on the terms keeps such pairs from going round for ever.
@@ -70,9 +72,7 @@ impl<F: FiniteField> Output<F> {
                 break;
             }
         }
-        let occupied = |buckets: &Buckets<F>| {
-            buckets.cells.iter().step_by(passes).filter(|cell| !field.is_zero(cell)).count()
-        };
+        let occupied = |buckets: &Buckets<F>| count_occupied(field, &buckets.cells, passes);
         self.left = match self.buckets.iter().map(occupied).max() {
             None | Some(0) => 0.0,
             Some(occupied) => {
@@ -86,34 +86,26 @@ impl<F: FiniteField> Output<F> {
 
     /// Decodes the changed buckets of one throw, and takes their terms out of every throw.
     fn sweep(&mut self, index: usize, throw: usize, context: &Context<F>) {
-        let (field, passes, words) =
-            (&context.ring.field, context.passes, context.packing.layout.words());
-        let candidates = self.buckets[throw].take_changed(field, passes);
-        let cells = &self.buckets[throw].cells;
-        let decode = |batch| context.singles(index, throw, cells, batch);
-        let batches: Vec<Singles> = candidates.par_chunks(DECODE_BATCH).map(decode).collect();
+        let (field, passes) = (&context.ring.field, context.passes);
+        let Buckets { cells, changed } = &mut self.buckets[throw];
+        let batches = cells
+            .par_chunks_mut(DECODE_BATCH * passes)
+            .zip(changed.par_chunks_mut(DECODE_BATCH / 64));
+        let decode = |(batch, (cells, changed))| {
+            context.take_singles(index, throw, batch * DECODE_BATCH, cells, changed)
+        };
         let start = self.found.len();
-        let cells = &mut self.buckets[throw].cells;
-        for singles in batches {
-            for (bucket, monomial) in singles.buckets.iter().zip(singles.monomials.chunks(words)) {
-                let cell = &mut cells[bucket * passes..][..passes];
-                self.found.push(monomial, cell[0].clone());
-                self.scaled.extend_from_slice(&cell[1..]);
-                cell.fill(field.zero());
-            }
+        for mut singles in batches.enumerate().filter_map(decode).collect::<Vec<_>>() {
+            self.found.append(&singles.monomials, singles.first);
+            self.scaled.append(&mut singles.scaled);
         }
         let (found, scaled) = (&self.found, &self.scaled);
         let others = self.buckets.par_iter_mut().zip(context.throws).enumerate();
         others.filter(|pair| pair.0 != throw).for_each(|(_, (buckets, throw))| {
-            // With the places known first, the misses of the cache overlap.
-            let places: Vec<u32> =
-                found.monomials().skip(start).map(|m| throw.bucket(m) as u32).collect();
-            for (bucket, term) in places.into_iter().map(|place| place as usize).zip(start..) {
-                let cell = &mut buckets.cells[bucket * passes..][..passes];
+            throw.scatter(found, start, &mut buckets.cells, &mut buckets.changed, |cell, term| {
                 cell[0] = field.sub(&cell[0], &found.coefficients()[term]);
                 subtract(field, &mut cell[1..], &scaled[term * (passes - 1)..]);
-                buckets.changed[bucket / 64] |= 1 << (bucket % 64);
-            }
+            });
         });
     }
 }
@@ -122,33 +114,45 @@ fn subtract<F: FiniteField>(field: &F, cells: &mut [F::Elem], values: &[F::Elem]
     cells.iter_mut().zip(values).for_each(|(cell, value)| *cell = field.sub(cell, value));
 }
 
-impl<F: FiniteField> Buckets<F> {
-    /// The changed buckets that are not empty.
-    fn take_changed(&mut self, field: &F, passes: usize) -> Vec<usize> {
+/// The buckets whose first pass is not zero.
+pub fn count_occupied<F: FiniteField>(field: &F, cells: &[F::Elem], passes: usize) -> usize {
+    let count = |cells: &[F::Elem]| {
+        cells.iter().step_by(passes).filter(|cell| !field.is_zero(cell)).count()
+    };
+    cells.par_chunks(16 * DECODE_BATCH * passes).map(count).sum()
+}
+
+impl<F: FiniteField> Context<'_, F> {
+    /// The changed buckets that are not empty. None is changed afterwards.
+    fn candidates(&self, cells: &[F::Elem], changed: &mut [u64]) -> Vec<usize> {
         let mut buckets = Vec::new();
-        for (word, bits) in self.changed.iter_mut().enumerate() {
+        for (word, bits) in changed.iter_mut().enumerate() {
             while *bits != 0 {
                 let bucket = 64 * word + bits.trailing_zeros() as usize;
                 *bits &= *bits - 1;
-                if self.cells.get(bucket * passes).is_some_and(|cell| !field.is_zero(cell)) {
+                if cells
+                    .get(bucket * self.passes)
+                    .is_some_and(|cell| !self.ring.field.is_zero(cell))
+                {
                     buckets.push(bucket);
                 }
             }
         }
         buckets
     }
-}
 
-impl<F: FiniteField> Context<'_, F> {
-    fn singles(
+    /// Empties those of the buckets from number `first` on that hold one term.
+    fn take_singles(
         &self,
         output: usize,
         throw: usize,
-        cells: &[F::Elem],
-        candidates: &[usize],
-    ) -> Singles {
+        first: usize,
+        cells: &mut [F::Elem],
+        changed: &mut [u64],
+    ) -> Option<Singles<F>> {
         self.ring.monitor.check();
         let (field, words) = (&self.ring.field, self.packing.layout.words());
+        let candidates = Some(self.candidates(cells, changed)).filter(|found| !found.is_empty())?;
         let cell = |candidate: usize, pass| &cells[candidates[candidate] * self.passes + pass];
         let mut open: Vec<usize> = (0..candidates.len()).collect();
         let mut inverses: Vec<_> =
@@ -156,25 +160,27 @@ impl<F: FiniteField> Context<'_, F> {
         slices::invert(field, &mut inverses).expect("no candidate is empty");
         let mut monomials = vec![0; words * candidates.len()];
         for group in 0..self.packing.group_count() {
-            let factor =
-                |&candidate: &usize| field.mul(cell(candidate, 1 + group), &inverses[candidate]);
-            self.packing.decode(
-                group,
-                open.iter().map(factor).collect(),
-                &mut open,
-                &mut monomials,
-            );
+            let pair = |&candidate: &usize| {
+                (cell(candidate, 1 + group).clone(), inverses[candidate].clone())
+            };
+            let (mut factors, divisors): (Vec<_>, Vec<_>) = open.iter().map(pair).unzip();
+            slices::multiply(field, &mut factors, &divisors);
+            self.packing.decode(group, factors, &mut open, &mut monomials);
         }
-        let mut singles = Singles { buckets: Vec::new(), monomials: Vec::new() };
+        let mut singles = Singles { monomials: Vec::new(), first: Vec::new(), scaled: Vec::new() };
         for candidate in open {
-            let monomial = &mut monomials[candidate * words..][..words];
+            let (monomial, bucket) =
+                (&mut monomials[candidate * words..][..words], candidates[candidate]);
             if self.packing.complete(output, monomial)
-                && self.throws[throw].bucket(monomial) == candidates[candidate]
+                && self.throws[throw].bucket(monomial) == first + bucket
             {
-                singles.buckets.push(candidates[candidate]);
-                singles.monomials.extend_from_slice(monomial);
+                let cell = &mut cells[bucket * self.passes..][..self.passes];
+                singles.monomials.extend(monomial.iter());
+                singles.first.push(cell[0].clone());
+                singles.scaled.extend(cell[1..].iter().cloned());
+                cell.fill(field.zero());
             }
         }
-        singles
+        Some(singles)
     }
 }

@@ -73,7 +73,7 @@ pub fn recover<D: Domain, T>(
     ring: &Probing<D::Field>,
     program: &Program,
     spans: Option<Vec<Span>>,
-    judge: impl Fn(&mut Run, Vec<Polynomial>) -> Attempt<Option<T>>,
+    judge: impl Fn(&mut Run, Vec<Polynomial>) -> Attempt<Option<T>> + Sync,
 ) -> Attempt<T> {
     let images = find_terms(run, ring, program, spans)?;
     domain.lift(
@@ -155,7 +155,7 @@ struct Outputs<'a, Judge> {
 impl<F, T, Judge> Target<F> for Outputs<'_, Judge>
 where
     F: FiniteField,
-    Judge: Fn(&mut Run, Vec<Polynomial>) -> Attempt<Option<T>>,
+    Judge: Fn(&mut Run, Vec<Polynomial>) -> Attempt<Option<T>> + Sync,
 {
     type Accepted = T;
 

@@ -4,7 +4,9 @@
 //! The terms are thrown into buckets. A bucket that holds one term gives it up, and taking that
 //! term out of every other throw frees more buckets. Further throws are sized to what is left.
 
-use super::buckets::{Context, Output};
+use rayon::prelude::*;
+
+use super::buckets::{Context, Output, count_occupied};
 use super::residual::{Residual, monomials_at};
 use super::throw::{Throw, size_near};
 use super::{Packing, prony};
@@ -183,11 +185,11 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
         let mut most_occupied = 0;
         for (cells, index) in pass.iter_mut().zip(open) {
             let output = &mut self.outputs[index];
-            for (monomial, value) in output.found.monomials().zip(output.found.coefficients()) {
-                let cell = &mut cells[throw.bucket(monomial)];
-                *cell = field.sub(cell, value);
-            }
-            let occupied = cells.iter().filter(|cell| !field.is_zero(cell)).count();
+            let (found, mut changed) = (&output.found, vec![0; throw.size.div_ceil(64)]);
+            throw.scatter(found, 0, cells, &mut changed, |cell, term| {
+                cell[0] = field.sub(&cell[0], &found.coefficients()[term]);
+            });
+            let occupied = count_occupied(field, cells, 1);
             let empty = size - occupied as f64;
             output.left = match empty {
                 0.0 => GROWTH as f64 * size / BUCKETS_A_TERM,
@@ -203,22 +205,16 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
     /// Probes a throw's other passes, and peels all that it frees.
     fn add_throw(&mut self, throw: Throw<F>, first_pass: Vec<Vec<F::Elem>>) -> Attempt<()> {
         let (field, open, passes) = (&self.ring.field, self.open_outputs(), self.scales.len());
-        let spread = |values: Vec<F::Elem>| {
-            let mut cells = vec![field.zero(); passes * throw.size];
-            cells.iter_mut().step_by(passes).zip(values).for_each(|(cell, value)| *cell = value);
-            cells
+        let fill = |cells: &mut [F::Elem], pass: usize, values: Vec<F::Elem>| {
+            let buckets = cells.par_chunks_exact_mut(passes).zip(values).with_min_len(1 << 14);
+            buckets.for_each(|(cell, value)| cell[pass] = value);
         };
-        let mut tables: Vec<_> = first_pass.into_iter().map(spread).collect();
+        let mut tables: Vec<_> =
+            open.iter().map(|_| vec![field.zero(); passes * throw.size]).collect();
+        tables.iter_mut().zip(first_pass).for_each(|(cells, values)| fill(cells, 0, values));
         for (pass, scale) in self.scales.iter().enumerate().skip(1) {
-            for (cells, values) in
-                tables.iter_mut().zip(throw.probe(self.ring, self.probe, scale, &open)?)
-            {
-                cells[pass..]
-                    .iter_mut()
-                    .step_by(passes)
-                    .zip(values)
-                    .for_each(|(cell, value)| *cell = value);
-            }
+            let outputs = throw.probe(self.ring, self.probe, scale, &open)?;
+            tables.iter_mut().zip(outputs).for_each(|(cells, values)| fill(cells, pass, values));
         }
         self.throws.push(throw);
         let context =

@@ -1,5 +1,7 @@
 //! A box less the terms that are already known.
 
+use rayon::prelude::*;
+
 use crate::blackbox::{Probe, ProbeError, Progression, Values, monomial_values};
 use crate::engine::domain::Image;
 use crate::field::FiniteField;
@@ -18,7 +20,12 @@ pub fn monomials_at<F: FiniteField>(
     image: &Image<F>,
     point: &[F::Elem],
 ) -> Vec<F::Elem> {
-    image.monomials().map(monomial_values(field, image.layout(), point, image.len())).collect()
+    let value = monomial_values(field, image.layout(), point, image.len());
+    (0..image.len())
+        .into_par_iter()
+        .with_min_len(1 << 14)
+        .map(|term| value(image.monomial(term)))
+        .collect()
 }
 
 impl<F: FiniteField> Probe<F> for Residual<'_, F> {

@@ -4,8 +4,10 @@
 //! coefficient number `a.e mod r` is the sum of the terms `c s^e` that land there.
 
 use num_integer::Integer;
+use rayon::prelude::*;
 
 use crate::blackbox::{Probe, Progression};
+use crate::engine::domain::Image;
 use crate::engine::run::Attempt;
 use crate::field::{FiniteField, Random, slices};
 use crate::poly::dense::Ring;
@@ -103,6 +105,45 @@ impl<F: FiniteField> Throw<F> {
         let (sum, size) = (self.positions.fold(monomial, |a, b| a + b), self.size as u64);
         let rest = sum - ((u128::from(sum) * u128::from(self.reciprocal)) >> 64) as u64 * size;
         rest.min(rest.wrapping_sub(size)) as usize
+    }
+
+    /// Calls `apply` with the cells of its bucket for each term from number `first` on, and marks
+    /// that bucket as changed. Each thread has a range of the buckets to itself.
+    pub fn scatter(
+        &self,
+        terms: &Image<F>,
+        first: usize,
+        cells: &mut [F::Elem],
+        changed: &mut [u64],
+        apply: impl Fn(&mut [F::Elem], usize) + Sync,
+    ) {
+        const TERMS_A_TASK: usize = 1 << 12;
+        let (passes, count) = (cells.len() / self.size, terms.len() - first);
+        let parts = rayon::current_num_threads().min(count.div_ceil(TERMS_A_TASK)).max(1);
+        let length = self.size.div_ceil(parts).next_multiple_of(64);
+        let reciprocal = u64::MAX / length as u64 + 1;
+        // With the places known first, the misses of the cache overlap.
+        let deal = |start: usize| {
+            let mut lists =
+                vec![Vec::with_capacity(count.min(TERMS_A_TASK) / parts * 9 / 8); parts];
+            for term in start..terms.len().min(start + TERMS_A_TASK) {
+                let bucket = self.bucket(terms.monomial(term));
+                let part = ((bucket as u128 * u128::from(reciprocal)) >> 64) as usize;
+                lists[part].push([(bucket - part * length) as u32, term as u32]);
+            }
+            lists
+        };
+        let dealt: Vec<_> =
+            (first..terms.len()).into_par_iter().step_by(TERMS_A_TASK).map(deal).collect();
+        let ranges = cells.par_chunks_mut(length * passes).zip(changed.par_chunks_mut(length / 64));
+        ranges.enumerate().for_each(|(part, (cells, changed))| {
+            for [bucket, term] in
+                dealt.iter().flat_map(|lists| &lists[part]).map(|pair| pair.map(|n| n as usize))
+            {
+                apply(&mut cells[bucket * passes..][..passes], term);
+                changed[bucket / 64] |= 1 << (bucket % 64);
+            }
+        });
     }
 
     /// The buckets of each wanted output, with the variables scaled by `scale`.

@@ -8,6 +8,7 @@ mod residues;
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed};
+use rayon::prelude::*;
 
 use super::EngineError;
 use super::domain::{Domain, Image, Probing, Target, make_monic};
@@ -57,6 +58,27 @@ impl NumberField<'_> {
         let parts =
             |(a, b)| [field.mul(&field.add(a, b), &half), field.mul(&field.sub(a, b), &scale)];
         Ok(coefficients.iter().zip(&conjugates).flat_map(parts).collect())
+    }
+
+    /// Every coefficient's coordinates modulo a further prime.
+    fn resample<T: Target<WordField>>(
+        &self,
+        run: &mut Run,
+        prime: u64,
+        residues: &Residues,
+        (images, target): (&[Image<WordField>], &T),
+    ) -> Attempt<(WordField, Vec<u64>)> {
+        let ring = self.modulo(run, prime);
+        let coefficients = if target.is_dear() && self.0.is_none() {
+            let settled = residues.settled(&ring.field, run.monitor);
+            let mut rest = &settled[..];
+            let known: Vec<_> =
+                images.iter().filter_map(|image| rest.split_off(..image.len())).collect();
+            target.resample_rest(run, &ring, images, &known)?
+        } else {
+            target.resample(run, &ring, images)?
+        };
+        Ok((ring.field, self.coordinates(run, &ring, coefficients.concat(), (images, target))?))
     }
 
     fn polynomials(
@@ -122,24 +144,25 @@ impl Domain for NumberField<'_> {
                 return Err(EngineError::NotOverRationals { bits: EXTERNAL_BITS }.into());
             }
             // A guess costs more than a prime when the numbers are long, so guess ever less often.
-            for _ in 0..1 + primes / 8 {
+            // Cheap primes go in pairs, since setting one up takes one thread.
+            let together = if primes < 2 || target.is_dear() { 1 } else { 2 };
+            for _ in (0..1 + primes / 8).step_by(together) {
                 run.monitor.set_stage("more primes");
-                let prime = run.primes.any(&mut run.random, |prime| self.splits(prime));
-                let ring = self.modulo(run, prime);
-                let coefficients = if target.is_dear() && self.0.is_none() {
-                    let settled = residues.settled(&ring.field, run.monitor);
-                    let mut rest = &settled[..];
-                    let known: Vec<_> =
-                        images.iter().filter_map(|image| rest.split_off(..image.len())).collect();
-                    target.resample_rest(run, &ring, &images, &known)?.concat()
-                } else {
-                    target.resample(run, &ring, &images)?.concat()
+                let fork =
+                    |_| (run.primes.any(&mut run.random, |prime| self.splits(prime)), run.fork());
+                let (forks, known): (Vec<_>, _) = ((0..together).map(fork).collect(), &residues);
+                let resample =
+                    |(prime, mut run)| self.resample(&mut run, prime, known, (&images, target));
+                // The other ranks serve one batch of probes at a time.
+                let found: Vec<_> = match run.has_ranks {
+                    true => forks.into_iter().map(resample).collect(),
+                    false => forks.into_par_iter().map(resample).collect(),
                 };
-                residues.absorb(
-                    &ring.field,
-                    &self.coordinates(run, &ring, coefficients, (&images, target))?,
-                );
-                primes += 1;
+                for found in found {
+                    let (field, coordinates) = found?;
+                    residues.absorb(&field, &coordinates);
+                    primes += 1;
+                }
             }
         }
     }

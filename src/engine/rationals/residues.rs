@@ -119,11 +119,18 @@ impl Residues {
             Guesser { modulus: &self.modulus, care, denominator: BigUint::one(), bits: 0 };
         let prime = self.modulus.iter_u64_digits().next().unwrap_or(0);
         let limit = if care == Care::Hasty { prime >> (HASTY_MARGIN + 1) } else { 1 << 16 };
+        let is_small = |word: &u64| *word.min(&(prime - word)) < limit;
+        let small = |word: &u64| {
+            Coefficient::Small(word.wrapping_sub(if *word < limit { 0 } else { prime }) as i64)
+        };
+        if let Values::Words(words) = &self.values
+            && let words = words.par_iter().with_min_len(1 << 14)
+            && words.clone().all(is_small)
+        {
+            return Some(words.map(small).collect());
+        }
         let mut guess = |index: usize| match &self.values {
-            Values::Words(words) if words[index].min(prime - words[index]) < limit => {
-                let wrap = if words[index] < limit { 0 } else { prime };
-                Some(Coefficient::Small(words[index].wrapping_sub(wrap) as i64))
-            }
+            Values::Words(words) if is_small(&words[index]) => Some(small(&words[index])),
             Values::Words(words) => guesser.number(&words[index].into()),
             Values::Long(values) => {
                 monitor.check();
