@@ -4,9 +4,9 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Ending, Status};
-use crate::lang::Verb;
+use crate::lang::{Answer, Verb};
 use crate::monitor::Monitor;
-use crate::render::{self, Failure, Finding, Format, Paint, Report};
+use crate::render::{self, Failure, Finding, Format, Paint, Report, Style};
 use crate::session::settings::Color;
 use crate::session::{Audience, Event, Settings};
 
@@ -49,6 +49,11 @@ pub fn paint(stream: &impl IsTerminal, settings: &Settings) -> Paint {
     })
 }
 
+/// Messages are wrapped on a terminal only; elsewhere each is a line that can be searched for.
+pub fn message_width() -> usize {
+    terminal_size::terminal_size_of(io::stderr()).map_or(usize::MAX, |size| size.0.0.into())
+}
+
 /// A message that cannot be written is not worth a failure.
 fn say(text: &str) {
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
@@ -70,7 +75,7 @@ impl Console {
 
     pub fn complain(&self, failure: &Failure, settings: &Settings) {
         let _line = self.progress.clear();
-        say(&failure.render(paint(&io::stderr(), settings)));
+        say(&failure.render(paint(&io::stderr(), settings), message_width()));
     }
 
     pub fn conclude(&self, ending: Ending, settings: &Settings) -> Status {
@@ -78,6 +83,27 @@ impl Console {
             self.complain(&failure, settings);
             status
         })
+    }
+
+    /// Nothing can interrupt the conversion of one huge number to digits, so that gets a thread.
+    fn write_finding(
+        &self,
+        out: &mut dyn Write,
+        report: &Report,
+        style: &Style,
+    ) -> io::Result<bool> {
+        const HUGE_BITS: u64 = 1 << 20;
+        if !matches!(&report.finding, Finding::Answer(answer) if answer.longest_number() > HUGE_BITS)
+        {
+            return render::write_finding(out, report, style, &self.monitor);
+        }
+        let (report, style) = (report.clone(), style.clone());
+        let (text, is_cut) = self.monitor.uninterruptible(true, move || {
+            let mut text = Vec::new();
+            let is_cut = render::write_finding(&mut text, &report, &style, &Monitor::default());
+            (text, is_cut)
+        });
+        out.write_all(&text).and(is_cut)
     }
 
     /// Says whether the result was cut short.
@@ -99,7 +125,7 @@ impl Console {
             }
         }
         let is_shown = report.kept_as.is_none() && report.verb != Verb::Assert;
-        let is_cut = is_shown && render::write_finding(&mut out, report, style, &self.monitor)?;
+        let is_cut = is_shown && self.write_finding(&mut out, report, style)?;
         out.flush().map(|()| is_cut)
     }
 }
@@ -107,21 +133,25 @@ impl Console {
 impl Audience for Console {
     fn show(&mut self, event: Event, settings: &Settings) -> io::Result<()> {
         let (_line, paint) = (self.progress.clear(), paint(&io::stderr(), settings));
+        let width = message_width();
         match event {
             Event::Text(text) if settings.style.format == Format::Json => say(text),
             Event::Text(text) => writeln!(io::stdout(), "{text}")?,
             Event::Note(_) if settings.is_quiet => {}
-            Event::Note(text) => say(&render::note(text, paint)),
+            Event::Note(text) => say(&render::note(text, paint, width)),
             Event::Report(report) => {
                 if self.report(report, settings)? {
-                    say(&render::note(CUT, paint));
+                    say(&render::note(CUT, paint, width));
                 }
-                // A number that took no probe says all that there is to say.
+                // A number that took no probe, or a result shown again, says all there is to say.
+                let says_all = |answer: &Answer| match report.account.method {
+                    Some(_) => answer.variables.is_empty() && report.account.probes == 0,
+                    None => answer.labels.is_none() || settings.style.format == Format::Pretty,
+                };
                 let is_evident = report.kept_as.is_none()
-                    && report.account.probes == 0
-                    && matches!(&report.finding, Finding::Answer(answer) if answer.variables.is_empty());
+                    && matches!(&report.finding, Finding::Answer(answer) if says_all(answer));
                 if !settings.is_quiet && !is_evident {
-                    say(&render::summary(report, paint));
+                    say(&render::summary(report, paint, width));
                 }
             }
         }

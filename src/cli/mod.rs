@@ -104,15 +104,18 @@ fn run(arguments: &Arguments, session: &mut Session, console: &mut Console) -> E
 
 /// `None` if a person is typing.
 fn script(arguments: &Arguments, session: &Session) -> Result<Option<Source>, String> {
-    let typed = |name, text: &str| Some(Source::typed(name, text, arguments.allow_exec));
     match &arguments.file {
-        _ if !arguments.eval.is_empty() => Ok(typed("<command line>", &arguments.eval.join("\n;"))),
+        _ if !arguments.eval.is_empty() => Ok(Some(Source::typed(
+            "<command line>",
+            &arguments.eval.join("\n;"),
+            arguments.allow_exec,
+        ))),
         Some(path) if path.as_os_str() != "-" => session.read_script(path).map(Some),
         None if io::stdin().is_terminal() => Ok(None),
         _ => {
             let text = read_text(io::stdin())
                 .map_err(|cause| format!("cannot read the input: {cause}"))?;
-            Ok(typed("<stdin>", &text))
+            Ok(Some(Source::file("<stdin>".as_ref(), text, arguments.allow_exec)))
         }
     }
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::Status;
-use super::console::{Console, ProgressLine, is_capable};
+use super::console::{Console, ProgressLine, is_capable, message_width};
 use crate::lang::Source;
 use crate::monitor::{Monitor, Progress};
 use crate::render::grouped;
@@ -126,6 +126,5 @@ fn describe(Progress { stage, probes, terms, elapsed }: Progress) -> String {
     let mut parts = vec![stage.to_owned(), format!("{:.0} s", elapsed.as_secs_f64())];
     parts.extend((probes > 0).then(|| format!("{} probes, {rate}/s", grouped(probes))));
     parts.extend((terms > 0).then(|| format!("{} terms", grouped(terms))));
-    let width = terminal_size::terminal_size_of(io::stderr()).map_or(80, |size| size.0.0.into());
-    parts.join(" · ").chars().take(width.max(2) - 1).collect()
+    parts.join(" · ").chars().take(message_width().max(2) - 1).collect()
 }

@@ -11,12 +11,18 @@ fn too_large() -> io::Error {
     io::Error::other("it is too large: the limit on files is 256 MiB")
 }
 
-pub fn read_file(path: &Path) -> io::Result<String> {
+pub struct Decoded {
+    pub text: String,
+    /// Whether it was taken for Windows-1252, which no file marks, and other code pages resemble.
+    pub is_legacy: bool,
+}
+
+pub fn read_file(path: &Path) -> io::Result<Decoded> {
     let file = std::fs::File::open(path)?;
     if file.metadata()?.len() > MOST_BYTES { Err(too_large()) } else { read_text(file) }
 }
 
-pub fn read_text(reader: impl Read) -> io::Result<String> {
+pub fn read_text(reader: impl Read) -> io::Result<Decoded> {
     let mut bytes = Vec::new();
     if reader.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
         return Err(too_large());
@@ -25,7 +31,7 @@ pub fn read_text(reader: impl Read) -> io::Result<String> {
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     let text =
         text.ok_or_else(|| io::Error::other(format!("it is not valid {}", encoding.name())))?;
-    Ok(with_plain_line_ends(&text))
+    Ok(Decoded { text: with_plain_line_ends(&text), is_legacy: encoding == WINDOWS_1252 })
 }
 
 /// Text in UTF-16 is mostly ASCII here, so every other byte is zero.
@@ -44,7 +50,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 pub fn with_plain_line_ends(text: &str) -> String {
     let (text, others) =
         (text.trim_end_matches('\u{1a}'), ['\r', '\u{85}', '\u{2028}', '\u{2029}']);
-    if text.contains(others) {
+    if text.contains('\r') || !text.is_ascii() && text.contains(others) {
         text.replace("\r\n", "\n").replace(others, "\n")
     } else {
         text.to_owned()

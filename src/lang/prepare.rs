@@ -78,6 +78,10 @@ pub fn prepare(text: &str) -> Result<Prepared, Flaw> {
                 starts_statement = open.is_empty() && !prepared.dangles;
             }
             _ if next.is_whitespace() => {}
+            '0'..='9' => {
+                (prepared.dangles, starts_statement) = (false, false);
+                length = rest.bytes().take_while(u8::is_ascii_digit).count();
+            }
             ':' if starts_statement => length = rest[..line()].find(';').unwrap_or(line()),
             _ => {
                 (prepared.dangles, starts_statement) =

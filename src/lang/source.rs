@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::decode::{Decoded, with_plain_line_ends};
 use crate::blackbox::Place;
 
 #[derive(Debug, Clone)]
@@ -13,18 +14,24 @@ pub struct Source {
     pub folder: PathBuf,
     /// Whether it may start programs.
     pub may_execute: bool,
+    is_legacy: bool,
 }
 
 impl Source {
     /// Text that is no file.
     pub fn typed(name: &str, text: &str, may_execute: bool) -> Self {
-        let text = super::decode::with_plain_line_ends(text).into();
-        Self { name: name.into(), text, folder: PathBuf::new(), may_execute }
+        let text = with_plain_line_ends(text).into();
+        Self { name: name.into(), text, folder: PathBuf::new(), may_execute, is_legacy: false }
     }
 
-    pub fn file(path: &Path, text: String, may_execute: bool) -> Self {
+    pub fn file(path: &Path, Decoded { text, is_legacy }: Decoded, may_execute: bool) -> Self {
         let folder = path.parent().map(Path::to_path_buf).unwrap_or_default();
-        Self { name: path.display().to_string(), text: text.into(), folder, may_execute }
+        Self { name: path.display().to_string(), text: text.into(), folder, may_execute, is_legacy }
+    }
+
+    /// What the user should know of how it was decoded.
+    pub fn note(&self) -> Option<String> {
+        self.is_legacy.then(|| format!("{} is not UTF-8, so it is read as Windows-1252", self.name))
     }
 }
 

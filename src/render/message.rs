@@ -69,6 +69,11 @@ pub fn wrapped(lead: &str, text: &str, width: usize) -> String {
     lines
 }
 
+/// A space and then the user's text, wrapped to follow `lead`.
+fn after(lead: &str, text: &str, width: usize) -> String {
+    wrapped(&format!("{lead} "), &escaped(text), width).split_off(lead.len())
+}
+
 /// A diagnostic that no longer needs the text that it is about.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Failure {
@@ -88,14 +93,17 @@ impl Failure {
         Self { message, location: sources.locate(place).map(Box::new), help, is_interruption }
     }
 
-    pub fn render(&self, paint: Paint) -> String {
+    pub fn render(&self, paint: Paint, width: usize) -> String {
         if self.is_interruption {
             return paint.with("interrupted", |text| text.yellow());
         }
         let frame = |text: &str| paint.with(text, |text| text.blue().bold());
         let alarm = |text: &str| paint.with(text, |text| text.red().bold());
-        let mut text =
-            format!("{} {}", alarm("error:"), paint.with(&escaped(&self.message), |t| t.bold()));
+        let mut text = format!(
+            "{}{}",
+            alarm("error:"),
+            paint.with(&after("error:", &self.message, width), |t| t.bold())
+        );
         let mut margin = String::from(" ");
         if let Some(Location { file, line, column, parts }) = self.location.as_deref() {
             margin = " ".repeat(line.to_string().len());
@@ -106,7 +114,11 @@ impl Failure {
             text += &format!("\n{margin} {} {}{carets}", frame("|"), " ".repeat(before.width()));
         }
         if let Some(help) = &self.help {
-            text += &format!("\n{margin} {} {}", frame("= help:"), escaped(help));
+            text += &format!(
+                "\n{margin} {}{}",
+                frame("= help:"),
+                after(&format!("{margin} = help:"), help, width)
+            );
         }
         text
     }
@@ -114,12 +126,12 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.render(Paint(false)))
+        out.write_str(&self.render(Paint(false), usize::MAX))
     }
 }
 
-pub fn note(text: &str, paint: Paint) -> String {
-    format!("{} {}", paint.with("note:", |text| text.cyan().bold()), escaped(text))
+pub fn note(text: &str, paint: Paint, width: usize) -> String {
+    paint.with("note:", |text| text.cyan().bold()) + &after("note:", text, width)
 }
 
 fn duration(elapsed: Duration) -> String {
@@ -130,7 +142,7 @@ fn duration(elapsed: Duration) -> String {
     }
 }
 
-pub fn summary(report: &Report, paint: Paint) -> String {
+pub fn summary(report: &Report, paint: Paint, width: usize) -> String {
     let (mut parts, account) = (Vec::new(), report.account);
     let ground = match &report.finding {
         Finding::Answer(answer) => {
@@ -170,7 +182,11 @@ pub fn summary(report: &Report, paint: Paint) -> String {
             account.certainty.to_string(),
         ]);
     }
-    paint.with(&parts.join(" · "), |text| text.dimmed())
+    // It breaks between its parts, which no-break spaces hold together meanwhile.
+    let parts: Vec<_> = parts.iter().map(|part| part.replace(' ', "\u{a0}")).collect();
+    paint.with(&wrapped("", &parts.join("\u{a0}· "), width).replace('\u{a0}', " "), |text| {
+        text.dimmed()
+    })
 }
 
 /// The lines that `explain` prints.

@@ -18,6 +18,9 @@ const MOST_DIGITS: usize = 1000;
 /// However many entries share the screen, a sum this short is shown whole.
 const LEAST_TERMS: usize = 12;
 
+/// A matrix with a wider entry is easier to read entry by entry.
+const WIDEST_CELL: usize = 40;
+
 const PRETTY: Dialect = Dialect {
     notation: &Notation {
         times: "·",
@@ -111,6 +114,7 @@ impl Page<'_> {
         let cells = answer.entries.iter().map(cell).collect::<Option<Vec<_>>>()?;
         let widest = |j| cells.iter().skip(j).step_by(columns).map(|cell| cell.width()).max();
         let widths = (0..columns).map(widest).collect::<Option<Vec<_>>>()?;
+        widths.iter().all(|&width| width <= WIDEST_CELL).then_some(())?;
         (widths.iter().sum::<usize>() + 2 * columns + 2 <= width).then_some(())?;
         let row = |(index, cells): (usize, &[String])| {
             let padded = cells.iter().zip(&widths).map(|(c, w)| " ".repeat(w - c.width()) + c);

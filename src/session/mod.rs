@@ -104,6 +104,9 @@ impl Session {
     }
 
     fn run_source(&mut self, source: Source, audience: &mut dyn Audience) -> Result<(), Halt> {
+        if let Some(note) = source.note() {
+            audience.show(Event::Note(&note), &self.settings)?;
+        }
         let source = self.workspace.sources.add(source);
         let outcome = self.run_statements(source, audience);
         self.forget_after(source - 1);

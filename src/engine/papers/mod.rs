@@ -83,7 +83,7 @@ pub fn rinterp(run: &mut Run, program: &Program) -> Result<Vec<Quotient>, Engine
         Some(found) if check::confirm_quotients(run, program, &found)? => Ok(found),
         _ => admit_bounds(run).and(Err(unfit(
             Method::Gk,
-            "the degrees are too high for its linear systems; use method = lines",
+            "its linear systems would be too large, in degree or in terms; use method = lines",
         ))),
     }
 }

@@ -62,6 +62,9 @@ fn read(lowering: &mut Lowering, path: &Path, call: &Call) -> Fallible<Value> {
         Diagnostic::at(call.arguments[0].place, format!("cannot read {}: {cause}", path.display()))
     })?;
     let source = lowering.sources.add(Source::file(path, text, lowering.context.may_execute));
+    if let Some(note) = lowering.sources.get(source).note() {
+        lowering.note(note);
+    }
     if let Some(saved) = saved::read(lowering.sources, source, lowering.context) {
         let answer = saved?.1;
         lowering.visit(&answer.ground, call.place)?;
