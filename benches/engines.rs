@@ -5,7 +5,12 @@ use std::time::Duration;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use sparsely::Session;
 
-const DEFINITIONS: &str = "T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))";
+/// `one(n)` is 1, at a cost of about 2n^3/3 operations a probe.
+const DEFINITIONS: &str = "
+    T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))
+    P(n) = matrix(n, n, (i, j) -> t[0] + 1/(i + 2*j))
+    one(n) = det(P(n))/det(transpose(P(n)))
+    S = sum(k*prod(x[j]^mod(k^j + j*k, 7)*x[j]^mod(k, j), j = 1..10), k = 1..100)";
 
 fn measure(
     criterion: &mut Criterion,
@@ -39,11 +44,8 @@ fn engines(criterion: &mut Criterion) {
         ("peel", "interp T(11)"),
         ("prony", "interp T(10), method = prony"),
         ("zippel", "interp T(8), method = zippel"),
-        (
-            "bt",
-            "interp sum(k*prod(x[j]^mod(k^j + j*k, 7)*x[j]^mod(k, j), j = 1..10), k = 1..100), method = bt, terms = 100",
-        ),
-        ("gks", "interp T(4) over GF(2), method = gks, terms = 5"),
+        ("bt", "interp S, method = bt, terms = 100"),
+        ("gks", "interp T(4) over GF(2), method = gks, terms = 6"),
         ("gk", "rinterp T(3)/T(2), method = gk, terms = 4"),
         ("lines", "rinterp T(8)/T(7)"),
         ("lines, opaque", "rinterp opaque(T(7)/T(6))"),
@@ -56,16 +58,11 @@ fn engines(criterion: &mut Criterion) {
     measure(criterion, "engines", cases.map(|(name, statements)| (name.into(), statements.into())));
 }
 
-/// `DEAR_PROBE` is the cost at which `prony` overtakes `peel`. A padding of n costs about n^3/3.
+/// `DEAR_PROBE` is the cost at which `prony` overtakes `peel`.
 fn dear_probe(criterion: &mut Criterion) {
-    let padded = |n: usize| {
-        let padding = format!("det(matrix({n}, {n}, (i, j) -> t[0] + 1/(i + 2*j)))");
-        (
-            format!("{} operations", n.pow(3) / 3),
-            format!("interp T(8)*(1 + 0/{padding}), degree = 8"),
-        )
-    };
-    measure(criterion, "dear probe", race([30, 50, 70, 100].map(padded), ["peel", "prony"]));
+    let padded =
+        |n: usize| (format!("{} operations", 2 * n.pow(3) / 3), format!("interp T(10)*one({n})"));
+    measure(criterion, "dear probe", race([25, 35, 45, 60].map(padded), ["peel", "prony"]));
 }
 
 /// `TURNS`: `auto`, which may solve over Q, against the finite field's own engine.
@@ -78,21 +75,15 @@ fn finite_fields(criterion: &mut Criterion) {
     );
 }
 
-/// `LEAST_SMOOTH_ORDER` and `LEAST_TRANSFORM`: fields by the smooth part of p - 1.
-fn smoothness(criterion: &mut Criterion) {
-    let over = |(bits, prime): (u32, u64)| {
-        (format!("2^{bits}"), format!("interp opaque(T(7)) over GF({prime})"))
-    };
-    let primes = [
-        (1, 4_611_686_018_427_377_339),
-        (14, 1_152_921_504_668_041_217),
-        (30, 1_152_922_409_771_204_609),
-    ];
-    measure(criterion, "smooth order", race(primes.map(over), ["prony", "zippel"]));
+/// `LEAST_TRANSFORM`: a field with no transform, and one with just enough.
+fn transform_length(criterion: &mut Criterion) {
+    let over =
+        |name: &str, prime: u64| [(name.to_owned(), format!("interp T(7) over GF({prime})"))];
+    let none = race(over("2", 4_611_686_018_427_377_339), ["prony", "zippel"]);
     measure(
         criterion,
         "transform length",
-        race(primes[1..].iter().copied().map(over), ["peel", "prony"]),
+        none.chain(race(over("2^14", 1_152_921_504_668_041_217), ["peel", "zippel"])),
     );
 }
 
@@ -121,5 +112,5 @@ fn parsing(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, engines, dear_probe, finite_fields, smoothness, survey, parsing);
+criterion_group!(benches, engines, dear_probe, finite_fields, transform_length, survey, parsing);
 criterion_main!(benches);

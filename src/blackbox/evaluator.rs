@@ -14,8 +14,11 @@ use crate::wire::Wire;
 
 /// From this many multiplications a probe, `prony`'s fewer probes pay for its algebra.
 pub const DEAR_PROBE: f64 = 60_000.0;
-/// A thread takes about this many multiplications at a time.
-const TASK_COST: usize = 4_000_000;
+/// A thread takes between these many multiplications at a time.
+const LEAST_TASK: usize = 500_000;
+const MOST_TASK: usize = 4_000_000;
+/// Fewer points than this leave lanes idle.
+const WIDEST_PACK: usize = 16;
 /// Another program is sent at most this many questions at a time.
 const MOST_QUESTIONS: usize = 256;
 
@@ -153,13 +156,12 @@ impl<'a, F: Field> Evaluator<'a, F> {
     }
 
     /// How many of so many points a task takes, when there are so many threads.
-    pub(super) fn task_length(&self, points: usize, threads: usize) -> usize {
-        match &self.tape {
-            Some(tape) => {
-                (TASK_COST / tape.cost().max(1)).max(1).next_multiple_of(tape.block_length())
-            }
-            None => (points / (4 * threads)).clamp(1, MOST_QUESTIONS),
-        }
+    pub(super) fn task_length(&self, points: usize, threads: usize, most_cost: usize) -> usize {
+        let share = points / (4 * threads);
+        let Some(tape) = &self.tape else { return share.clamp(1, MOST_QUESTIONS) };
+        let [least, most] = [LEAST_TASK, most_cost].map(|cost| (cost / tape.cost().max(1)).max(1));
+        let most = most.next_multiple_of(tape.block_length());
+        share.max(least).next_multiple_of(WIDEST_PACK).min(most)
     }
 
     /// Evaluates on all threads, and all ranks.
@@ -171,7 +173,7 @@ impl<'a, F: Field> Evaluator<'a, F> {
             return;
         }
         let (length, end) =
-            (self.task_length(range.len(), rayon::current_num_threads()), range.end);
+            (self.task_length(range.len(), rayon::current_num_threads(), MOST_TASK), range.end);
         let task = |start: usize| self.run_task(points, start..end.min(start + length), deliver);
         range.into_par_iter().step_by(length).with_max_len(1).panic_fuse().for_each(task);
     }
@@ -213,6 +215,11 @@ impl<F: Field> Probe<F> for Evaluator<'_, F> {
     fn cost(&self) -> f64 {
         self.tape.as_ref().filter(|_| !self.is_hidden).map_or(tape::MOST_PRODUCTS, Tape::cost)
             as f64
+    }
+
+    /// Only a dear tape is worth it: elsewhere a probe saved counts for more than idle lanes.
+    fn least_batch(&self) -> usize {
+        if self.tape.is_some() && self.is_dear() && !self.is_hidden { 2 * WIDEST_PACK } else { 1 }
     }
 
     fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError> {

@@ -102,6 +102,11 @@ pub trait Probe<F: Field>: Sync {
     /// About how many multiplications one point costs.
     fn cost(&self) -> f64;
 
+    /// Fewer points than this take no less time.
+    fn least_batch(&self) -> usize {
+        1
+    }
+
     /// The outputs at the first `count` points of a progression.
     fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError>;
 }

@@ -21,6 +21,9 @@ pub mod kind {
     pub const BYE: u8 = 7;
 }
 
+/// How long to wait before polling again, when that takes a core from probing.
+pub const BUSY_PAUSE: Duration = Duration::from_millis(2);
+
 pub struct Link {
     /// What arrived during a send, with its rank.
     inbox: VecDeque<(usize, Vec<u8>)>,
@@ -58,9 +61,10 @@ impl Link {
         found.inspect(|_| self.last_message = Instant::now())
     }
 
-    /// How long to wait before polling again.
+    /// How long to wait before polling again, when this rank has nothing else to do.
     pub fn pause(&self) -> Duration {
-        (self.last_message.elapsed() / 4)
-            .clamp(Duration::from_micros(20), Duration::from_micros(500))
+        let silence = self.last_message.elapsed();
+        let soon = (silence / 4).clamp(Duration::from_micros(20), Duration::from_micros(250));
+        soon.max((silence / 256).min(Duration::from_millis(20)))
     }
 }

@@ -19,10 +19,12 @@ use super::{Evaluator, Points};
 use crate::field::Field;
 use crate::monitor::{Monitor, Stop};
 use crate::wire::{Digest, Wire, put_bytes};
-use link::{Link, kind};
+use link::{BUSY_PAUSE, Link, kind};
 
 /// One of these is set in each process that a launcher starts.
 const RANK_VARIABLES: [&str; 3] = ["PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK"];
+/// The most multiplications in a task. On busy cores a message may wait for some milliseconds.
+const MOST_TASK: usize = 200_000_000;
 /// A rank that has not said goodbye by then is ended by force.
 const PATIENCE: Duration = Duration::from_secs(10);
 
@@ -87,6 +89,8 @@ struct Ranks {
 #[derive(Clone, Default)]
 struct Helper {
     threads: usize,
+    /// Those that it has been sent in this batch, and has not finished.
+    tasks: usize,
     /// The program and the field that it is ready for.
     ready: Option<(Digest, Vec<u8>)>,
 }
@@ -131,18 +135,30 @@ impl Cluster {
         let Ok(mut ranks) = self.0.try_lock() else { return false };
         let own = rayon::current_num_threads();
         let threads = own + ranks.helpers.iter().map(|helper| helper.threads).sum::<usize>();
-        if range.len() <= evaluator.task_length(range.len(), threads) {
+        if range.len() <= evaluator.task_length(range.len(), threads, MOST_TASK) {
             return false;
         }
         let (left, is_abandoned) = (Mutex::new(range), AtomicBool::new(false));
-        let claim = || {
+        // Near the end no task is kept waiting, since another thread may be free first.
+        let claim = |is_spare: bool| {
             let mut left = left.lock().unwrap_or_else(PoisonError::into_inner);
-            let (start, length) = (left.start, evaluator.task_length(left.len(), threads));
+            let (start, length) =
+                (left.start, evaluator.task_length(left.len(), threads, MOST_TASK));
+            if is_spare && left.len() <= 2 * threads * length {
+                return None;
+            }
             left.start = left.end.min(start + length);
             Some(start..left.start).filter(|task| !task.is_empty() && !is_abandoned.load(Relaxed))
         };
         let (batch, others) = (
-            Batch { evaluator, points, claim: &claim, deliver, is_abandoned: &is_abandoned },
+            Batch {
+                evaluator,
+                points,
+                claim: &claim,
+                deliver,
+                is_abandoned: &is_abandoned,
+                is_probing: true.into(),
+            },
             &mut *ranks,
         );
         let outcome = std::thread::scope(|scope| {
@@ -153,12 +169,14 @@ impl Cluster {
             });
             let work = |_| {
                 let tasks = || {
-                    std::iter::from_fn(claim)
+                    std::iter::from_fn(|| claim(false))
                         .for_each(|task| evaluator.run_task(points, task, deliver))
                 };
                 Monitor::catch(tasks).inspect_err(|_| is_abandoned.store(true, Relaxed))
             };
             let local = (0..own).into_par_iter().with_max_len(1).try_for_each(work);
+            batch.is_probing.store(false, Relaxed);
+            remote.thread().unpark();
             remote.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(local)
         });
         if outcome.is_err() {
@@ -172,9 +190,12 @@ impl Cluster {
 struct Batch<'a, F: Field> {
     evaluator: &'a Evaluator<'a, F>,
     points: &'a Points<'a, F>,
-    claim: &'a (dyn Fn() -> Option<Range<usize>> + Sync),
+    /// Takes whether the task would have to wait for a thread.
+    claim: &'a (dyn Fn(bool) -> Option<Range<usize>> + Sync),
     deliver: Deliver<'a, F>,
     is_abandoned: &'a AtomicBool,
+    /// Whether rank 0's own threads still have work.
+    is_probing: AtomicBool,
 }
 
 impl<F: Field> Batch<'_, F> {
@@ -183,20 +204,22 @@ impl<F: Field> Batch<'_, F> {
         let mut field = Vec::new();
         self.evaluator.embedding.put(&mut field);
         self.evaluator.tape.as_ref().map(|tape| tape.trial_point.clone()).put(&mut field);
-        // A tape's tasks are short, so each rank has one waiting.
-        let spare = usize::from(self.evaluator.tape.is_some());
+        ranks.helpers.iter_mut().for_each(|helper| helper.tasks = 0);
+        // Each thread has a task waiting, so that it need not wait for a message.
         let mut seats: Vec<_> = (ranks.helpers.iter().zip(1..))
-            .flat_map(|(helper, rank)| {
-                (0..helper.threads * (1 + spare)).map(move |seat| (seat, rank))
-            })
+            .flat_map(|(helper, rank)| (0..2 * helper.threads).map(move |seat| (seat, rank)))
             .collect();
         seats.sort_unstable();
         let mut owed =
-            seats.into_iter().take_while(|&(_, rank)| self.send_task(ranks, rank, &field)).count();
+            seats.into_iter().filter(|&(_, rank)| self.send_task(ranks, rank, &field)).count();
         while owed > 0 && !self.is_abandoned.load(Relaxed) {
             self.evaluator.monitor.check();
             let Some((rank, message)) = ranks.link.try_receive() else {
-                std::thread::sleep(ranks.link.pause());
+                std::thread::park_timeout(if self.is_probing.load(Relaxed) {
+                    BUSY_PAUSE
+                } else {
+                    ranks.link.pause()
+                });
                 continue;
             };
             let fail =
@@ -207,7 +230,10 @@ impl<F: Field> Batch<'_, F> {
                 kind::VALUES => {
                     (self.deliver)(Piece::take(&mut body).unwrap_or_else(|| fail(worker::GARBLED)))
                 }
-                kind::DONE => owed -= usize::from(!self.send_task(ranks, rank, &field)),
+                kind::DONE => {
+                    ranks.helpers[rank - 1].tasks -= 1;
+                    owed -= usize::from(!self.send_task(ranks, rank, &field));
+                }
                 _ => fail(&String::take(&mut body).unwrap_or_default()),
             }
         }
@@ -215,8 +241,10 @@ impl<F: Field> Batch<'_, F> {
 
     /// Says whether there was one left.
     fn send_task(&self, ranks: &mut Ranks, rank: usize, field: &[u8]) -> bool {
-        let Some(task) = (self.claim)() else { return false };
-        let (program, ready) = (self.evaluator.program, &mut ranks.helpers[rank - 1].ready);
+        let helper = &mut ranks.helpers[rank - 1];
+        let Some(task) = (self.claim)(helper.tasks >= helper.threads) else { return false };
+        helper.tasks += 1;
+        let (program, ready) = (self.evaluator.program, &mut helper.ready);
         let has_program = ready.as_ref().is_some_and(|ready| ready.0 == *program.digest());
         if !has_program || ready.as_ref().is_some_and(|ready| ready.1 != field) {
             let mut message = vec![kind::SETUP];

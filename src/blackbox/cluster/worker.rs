@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Sender};
 
-use super::link::{Link, kind};
+use super::link::{BUSY_PAUSE, Link, kind};
 use crate::blackbox::evaluator::Piece;
 use crate::blackbox::{Embedding, Evaluator, Points, Program, Progression, tape};
 use crate::field::Field;
@@ -99,11 +99,13 @@ type Task<'a> = &'a (dyn Fn(&[u8], Reply) -> Result<(), String> + Sync);
 /// Runs tasks on the threads until another order comes, and returns that.
 fn run_tasks(link: &mut Link, monitor: &Monitor, run: Task) -> Vec<u8> {
     let (outbox, replies) = mpsc::channel::<Vec<u8>>();
+    let mut running = 0;
     let order = rayon::in_place_scope(|scope| {
         loop {
             match link.try_receive() {
                 Some((_, message)) if message[0] == kind::TASK => {
                     let outbox = outbox.clone();
+                    running += 1;
                     scope.spawn(move |_| answer(&message[1..], run, &outbox));
                 }
                 Some((_, order)) => {
@@ -111,11 +113,13 @@ fn run_tasks(link: &mut Link, monitor: &Monitor, run: Task) -> Vec<u8> {
                     return order;
                 }
                 None => {
-                    let first = replies.recv_timeout(link.pause());
-                    first
-                        .into_iter()
-                        .chain(replies.try_iter())
-                        .for_each(|reply| link.send(0, &reply));
+                    let is_busy = running >= rayon::current_num_threads();
+                    let first =
+                        replies.recv_timeout(if is_busy { BUSY_PAUSE } else { link.pause() });
+                    for reply in first.into_iter().chain(replies.try_iter()) {
+                        running -= usize::from(reply[0] != kind::VALUES);
+                        link.send(0, &reply);
+                    }
                 }
             }
         }

@@ -24,9 +24,8 @@ use crate::poly::{Polynomial, Span, Speller};
 /// Loose bounds on the exponents are tightened by probing if that takes at most this many points.
 const SURVEY_BUDGET: u64 = 4096;
 
-/// `peel` needs transforms this long, and `auto` takes `prony` only with logarithms this quick.
+/// `peel` needs transforms this long. Without them `prony`'s roots are slow to find too.
 const LEAST_TRANSFORM: usize = 1 << 14;
-const LEAST_SMOOTH_ORDER: u64 = 1 << 30;
 
 pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Polynomial>> {
     check::admit_divisions(run, program)?;
@@ -49,14 +48,9 @@ fn choose_method<F: FiniteField>(
             return Err(EngineError::Unfit { method: Method::Peel, reason: reason.into() });
         }
         named @ (Method::Peel | Method::Prony | Method::Zippel) => return Ok(named),
-        _ if can_peel && !evaluator.is_dear() => {
-            (Method::Peel, "probes are cheap, and it needs the least algebra")
-        }
-        _ if ring.units.order() < LEAST_SMOOTH_ORDER => {
-            (Method::Zippel, "logarithms are slow in this field")
-        }
-        _ if can_peel => (Method::Prony, "probes are dear, and it needs two a term"),
-        _ => (Method::Prony, "this field has too few roots of unity for peel"),
+        _ if !can_peel => (Method::Zippel, "this field has too few roots of unity for the others"),
+        _ if evaluator.is_dear() => (Method::Prony, "probes are dear, and it needs two a term"),
+        _ => (Method::Peel, "probes are cheap, and it needs the least algebra"),
     };
     run.step("auto", || {
         let cost = if evaluator.program().is_hidden() { "an unknown number of".into() } else { format!("about {}", evaluator.cost()) };

@@ -100,6 +100,7 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
         }
         run.monitor.set_terms(order as u64);
         let count = (2 * order + CONFIRMATIONS - self.length).max(self.length / BATCH_SHARE);
+        let count = count.next_multiple_of(self.probe.least_batch());
         let values =
             self.probe.along(&self.points.skipping(&self.ring.field, self.length), count)?;
         self.length += count;
