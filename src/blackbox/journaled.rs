@@ -14,7 +14,7 @@ const ASKED_AGAIN: usize = 3;
 /// A cheap box's values are saved in blocks of about this many multiplications.
 const BLOCK_COST: f64 = 2e9;
 /// Until a statement has run this long, a cheap box's values are not worth their disk space.
-const UNSAVED_START: Duration = Duration::from_secs(2);
+pub const UNSAVED_START: Duration = Duration::from_secs(2);
 
 pub const CHANGED: &str = "holds other values than the external program now gives: it has changed, \
     so remove the folder or choose another";

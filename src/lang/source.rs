@@ -72,22 +72,24 @@ impl Sources {
     }
 
     pub fn locate(&self, place: Place) -> Option<Location> {
-        const SHOWN: [usize; 3] = [44, 60, 24];
+        const WHOLE_LINE: usize = 160;
         let source = self.0.get((place.source as usize).checked_sub(1)?)?;
         let (before, rest) = source.text.split_at_checked(place.start as usize)?;
         let (lead, rest) = (before.rsplit('\n').next()?, rest.split('\n').next()?);
         let (within, after) =
             rest.split_at_checked(rest.len().min((place.end - place.start) as usize))?;
+        let shown =
+            if lead.len() + rest.len() <= WHOLE_LINE { [WHOLE_LINE; 3] } else { [44, 60, 24] };
         let cut = |part: &str, most| {
             part.char_indices().nth(most).map(|(end, _)| format!("{}…", &part[..end]))
         };
         let first = lead
             .char_indices()
-            .nth_back(SHOWN[0])
+            .nth_back(shown[0])
             .map_or(lead.into(), |(start, _)| format!("…{}", &lead[start..]));
-        let parts = match cut(within, SHOWN[1]) {
+        let parts = match cut(within, shown[1]) {
             Some(within) => [first, within, String::new()],
-            None => [first, within.into(), cut(after, SHOWN[2]).unwrap_or_else(|| after.into())],
+            None => [first, within.into(), cut(after, shown[2]).unwrap_or_else(|| after.into())],
         };
         let (line, column) = (before.matches('\n').count() + 1, lead.chars().count() + 1);
         Some(Location { file: source.name.clone(), line, column, parts })

@@ -75,3 +75,27 @@ fn an_interruption_ends_the_run() {
     let outcome = interp(&boxes.compile(&[node]), &Options::default(), &monitor);
     assert_eq!(outcome.unwrap_err(), EngineError::Interrupted);
 }
+
+#[test]
+fn a_cheap_box_that_has_run_for_a_while_resumes_from_its_blocks() {
+    let (mut boxes, folder) = (Boxes::new(2), tempfile::tempdir().unwrap());
+    let plain = boxes.sparse(300, 4, 9);
+    let node = boxes.spell(&plain);
+    let run = |options: &Options, monitor: &Monitor| {
+        let (mut program, journal) =
+            (boxes.compile(&[node]), crate::journal::Journal::open(folder.path()).unwrap());
+        program.services.journal = Some(journal.clone());
+        let outcome = interp(&program, options, monitor).unwrap();
+        assert_eq!(Plain::of(&outcome.value[0], &program), plain);
+        (journal.reused_probes.load(std::sync::atomic::Ordering::Relaxed), outcome.probes)
+    };
+    let monitor = Monitor::default();
+    monitor.clear_progress();
+    std::thread::sleep(crate::blackbox::journaled::UNSAVED_START);
+    let (_, probes) = run(&Options::default(), &monitor);
+    // Under `explain` the finished result is passed over.
+    assert_eq!(
+        run(&Options { explain: true, ..Options::default() }, &Monitor::default()),
+        (probes, probes)
+    );
+}
