@@ -87,10 +87,7 @@ impl Journal {
         std::fs::create_dir_all(folder)?;
         let file =
             File::options().read(true).append(true).create(true).open(folder.join(FILE_NAME))?;
-        file.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => OpenError::Busy,
-            TryLockError::Error(cause) => cause.into(),
-        })?;
+        lock(&file)?;
         let mut journal = Self {
             folder: folder.into(),
             writer: Mutex::new(Writer { file: file.try_clone()?, length: 0, failure: None }),
@@ -229,6 +226,18 @@ impl Journal {
     pub fn sync(&self) {
         let _ = self.writer().file.sync_data();
     }
+}
+
+/// A process that was just killed keeps its lock until its memory is freed, so this waits a little.
+fn lock(file: &File) -> Result<(), OpenError> {
+    for _ in 0..30 {
+        match file.try_lock() {
+            Ok(()) => return Ok(()),
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(50)),
+            Err(TryLockError::Error(cause)) => return Err(cause.into()),
+        }
+    }
+    Err(OpenError::Busy)
 }
 
 fn read_head(head: &[u8; HEAD]) -> Option<(Kind, Digest, u64, u32)> {
