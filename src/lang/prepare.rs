@@ -30,6 +30,21 @@ impl Prepared {
         let earlier = self.cuts.partition_point(|cut| cut.0 <= offset);
         offset + earlier.checked_sub(1).map_or(0, |last| self.cuts[last].1)
     }
+
+    /// These parts of the text, joined. Its offsets lead back to the same original.
+    pub fn excerpt(&self, parts: impl IntoIterator<Item = Range<usize>>) -> Self {
+        let (mut text, mut cuts) = (String::new(), Vec::new());
+        for part in parts {
+            let later = &self.cuts[self.cuts.partition_point(|cut| cut.0 <= part.start)..];
+            let within = later.iter().map(|cut| cut.0).take_while(|&at| at < part.end);
+            for at in [part.start].into_iter().chain(within) {
+                let moved = text.len() + at - part.start;
+                cuts.push((moved, self.original(at) - moved));
+            }
+            text.push_str(&self.text[part]);
+        }
+        Self { text, cuts, dangles: false }
+    }
 }
 
 /// Whether a prompt should ask for another line.

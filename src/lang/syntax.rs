@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use crate::blackbox::Place;
 
 pub type Name = Arc<str>;
@@ -15,6 +17,8 @@ pub struct Expr {
 #[derive(Debug, Clone)]
 pub enum ExprKind {
     Integer(i64),
+    /// A longer integer, converted by the parser, which may have several threads.
+    Natural(Box<BigUint>),
     /// Any other number, as it is written.
     Decimal(Box<str>),
     Name(Name),
@@ -74,7 +78,7 @@ impl Expr {
     pub fn children(&self) -> &[Expr] {
         use ExprKind::*;
         match &self.kind {
-            Integer(_) | Decimal(_) | Name(_) | Text(_) => &[],
+            Integer(_) | Natural(_) | Decimal(_) | Name(_) | Text(_) => &[],
             Sum(all) | Product(all) | Call(all) | Index(all) | List(all) | Tuple(all) => all,
             Negated(only) | Divisor(only) | AfterExponent(only) => std::slice::from_ref(only),
             Binary(_, sides) => &sides[..],

@@ -1,32 +1,32 @@
 //! Bounds on the exponents of a program that divides only by monomials.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use num_integer::Integer;
+use smallvec::{SmallVec, smallvec};
 
 use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program, augmented_rows};
 use crate::monitor::Monitor;
 use crate::poly::Span;
 
-/// Each variable's span; one that is missing has only the exponent zero.
-type Spans = BTreeMap<usize, Span>;
+/// Each variable's span, by rising variable; one that is missing has only the exponent zero.
+type Spans = SmallVec<[(usize, Span); 2]>;
 
 /// Spans that cover every output. `None` if the program divides by more than a monomial or is
 /// hidden, or if the bounds pass the limit on degrees.
 pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
     let graph = &program.graph;
-    let mut known: Vec<Rc<Spans>> = vec![Rc::default(); graph.len()];
+    let mut known = vec![Spans::new(); graph.len()];
     for &id in program.instructions() {
         monitor.check();
-        let of = |id: &NodeId| &*known[id.index()];
+        let of = |id: &NodeId| &known[id.index()];
         let spans = match graph.node(id) {
             Node::Constant(_) | Node::SquareRoot(..) | Node::Generator => continue,
-            Node::Variable(_) => Spans::from([(id.index(), Span::single(1))]),
+            Node::Variable(_) => smallvec![(id.index(), Span::single(1))],
             Node::Sum(terms) => union(terms.iter().map(of)),
             Node::Product(factors) => product(factors.iter().map(of))?,
             Node::Power(base, exponent) => power(of(base), Span::single(*exponent as i64))?,
-            Node::Inverse(divisor, _) if of(divisor).values().all(|span| span.stride == 0) => {
+            Node::Inverse(divisor, _) if of(divisor).iter().all(|(_, span)| span.stride == 0) => {
                 power(of(divisor), Span::single(-1))?
             }
             Node::Inverse(..) | Node::Call(..) | Node::Opaque(_) => return None,
@@ -57,10 +57,13 @@ pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
                 product(powers.collect::<Option<Vec<_>>>()?.iter())?
             }
         };
-        known[id.index()] = Rc::new(spans);
+        known[id.index()] = spans;
     }
-    let all = union(program.outputs().iter().map(|output| &*known[output.index()]));
-    Some((0..program.variables().len()).map(|j| *all.get(&j).unwrap_or(&Span::ZERO)).collect())
+    let mut all = vec![Span::ZERO; program.variables().len()];
+    for (variable, span) in union(program.outputs().iter().map(|output| &known[output.index()])) {
+        all[variable] = span;
+    }
+    Some(all)
 }
 
 fn within_limit(low: i128, high: i128, stride: i64) -> Option<Span> {
@@ -73,7 +76,7 @@ fn union<'a>(all: impl Iterator<Item = &'a Spans>) -> Spans {
     let (mut seen, mut count) = (BTreeMap::<usize, (Span, usize)>::new(), 0);
     for spans in all {
         count += 1;
-        for (&variable, &span) in spans {
+        for &(variable, span) in spans {
             let entry = seen.entry(variable).or_insert((span, 0));
             *entry = (entry.0.union(span), entry.1 + 1);
         }
@@ -83,21 +86,18 @@ fn union<'a>(all: impl Iterator<Item = &'a Spans>) -> Spans {
 }
 
 fn product<'a>(all: impl Iterator<Item = &'a Spans>) -> Option<Spans> {
-    let mut total = Spans::new();
-    for (&variable, b) in all.flatten() {
-        let a = total.entry(variable).or_insert(Span::ZERO);
-        *a = within_limit(
-            (a.low + b.low).into(),
-            (a.high + b.high).into(),
-            a.stride.gcd(&b.stride),
-        )?;
-    }
-    Some(total)
+    let mut factors: SmallVec<[_; 8]> = all.flatten().copied().collect();
+    factors.sort_by_key(|&(variable, _)| variable);
+    let times = |a: Span, (_, b): &(usize, Span)| {
+        within_limit((a.low + b.low).into(), (a.high + b.high).into(), a.stride.gcd(&b.stride))
+    };
+    let of_one = |own: &[(usize, Span)]| Some((own[0].0, own.iter().try_fold(Span::ZERO, times)?));
+    factors.chunk_by(|a, b| a.0 == b.0).map(of_one).collect()
 }
 
 /// The spans of `base^e` for every `e` in `exponents`.
 fn power(base: &Spans, exponents: Span) -> Option<Spans> {
-    let raised = |(&variable, span): (&usize, &Span)| {
+    let raised = |&(variable, span): &(usize, Span)| {
         let times = |bound: i64| [exponents.low, exponents.high].map(|e| e as i128 * bound as i128);
         let ([a, b], [c, d]) = (times(span.low), times(span.high));
         let stride = span.stride.gcd(&span.low.checked_mul(exponents.stride)?);
@@ -106,9 +106,10 @@ fn power(base: &Spans, exponents: Span) -> Option<Spans> {
     base.iter().map(raised).collect()
 }
 
+/// For two bounds in the same variables.
 fn narrower(mut a: Spans, b: &Spans) -> Spans {
-    for (variable, span) in &mut a {
-        *span = std::cmp::min_by_key(*span, b[variable], |span| span.high - span.low);
+    for ((_, span), &(_, other)) in a.iter_mut().zip(b) {
+        *span = std::cmp::min_by_key(*span, other, |span| span.high - span.low);
     }
     a
 }

@@ -9,6 +9,7 @@ mod queries;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use convert::mismatch;
@@ -182,6 +183,7 @@ impl<'a> Lowering<'a> {
         let place = expr.place;
         let value = match &expr.kind {
             ExprKind::Integer(value) => Ok(Value::Integer(*value)),
+            ExprKind::Natural(value) => self.number(BigInt::from((**value).clone()), place),
             ExprKind::Decimal(text) => self.decimal(text, place),
             ExprKind::Text(text) => Ok(Value::Text(text.clone())),
             ExprKind::Name(name) => self.name(name, place),

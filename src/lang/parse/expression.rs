@@ -4,8 +4,9 @@ use pest::iterators::Pair;
 
 use super::{Parser, Rule, function, unquoted};
 use crate::blackbox::Place;
+use crate::field::lift::parse_natural;
 use crate::lang::builtins;
-use crate::lang::prepare::{MOST_NESTING, TOO_DEEP};
+use crate::lang::prepare::TOO_DEEP;
 use crate::lang::syntax::{Expr, ExprKind, Operator};
 use crate::lang::{Diagnostic, Fallible};
 
@@ -14,6 +15,8 @@ const LEVELS: [Rule; 7] =
     [Rule::over, Rule::bind, Rule::arrow, Rule::or, Rule::and, Rule::relation, Rule::range];
 /// So many indices and superscripts may follow one operand.
 const MOST_SUFFIXES: usize = 8;
+/// A longer integer is converted when it is used, under the limit on constants.
+const MOST_DIGITS: usize = 4096;
 
 pub(super) struct Tokens<'a, 'i> {
     all: &'a [Pair<'i, Rule>],
@@ -76,25 +79,30 @@ impl Parser<'_> {
         self.loose(&mut Tokens { all, next: 0 }, 0)
     }
 
+    /// `None` unless the expression is a sum and no more.
+    pub(super) fn only_terms(&mut self, pair: Pair<Rule>) -> Option<Vec<Expr>> {
+        let tokens = &mut Tokens { all: &pair.into_inner().collect::<Vec<_>>(), next: 0 };
+        self.terms(tokens).ok().filter(|_| tokens.peek().is_none())
+    }
+
     /// Parses something one level further in.
     fn nested<T>(
         &mut self,
         at: Place,
         parse: impl FnOnce(&mut Self) -> Fallible<T>,
     ) -> Fallible<T> {
-        // Brackets have a limit of their own, and each may come with an operator.
-        if self.depth > 2 * MOST_NESTING {
+        if self.levels_left == 0 {
             return Err(Diagnostic::at(at, TOO_DEEP));
         }
-        self.depth += 1;
+        self.levels_left -= 1;
         let parsed = parse(self);
-        self.depth -= 1;
+        self.levels_left += 1;
         parsed
     }
 
     /// The operators of `LEVELS` from `least` on. All group to the right.
     fn loose(&mut self, tokens: &mut Tokens, least: usize) -> Fallible<Expr> {
-        let mut left = self.sum(tokens)?;
+        let mut left = chain(ExprKind::Sum, self.terms(tokens)?);
         while let Some(level) = LEVELS
             .iter()
             .position(|&rule| Some(rule) == tokens.peek())
@@ -134,14 +142,27 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    fn sum(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {
+    fn terms(&mut self, tokens: &mut Tokens) -> Fallible<Vec<Expr>> {
         let mut terms = vec![self.product(tokens)?];
         while let Some(sign @ (Rule::plus | Rule::minus)) = tokens.peek() {
             tokens.next += 1;
-            let term = self.product(tokens)?;
+            let mut slice = self.slice(tokens).into_iter();
+            let term = slice.next().map_or_else(|| self.product(tokens), Ok)?;
             terms.push(if sign == Rule::minus { wrapped(ExprKind::Negated, term) } else { term });
+            terms.extend(slice);
         }
-        Ok(chain(ExprKind::Sum, terms))
+        Ok(terms)
+    }
+
+    /// The terms that the next token stands for, if there are any and a sign follows it.
+    fn slice(&mut self, tokens: &mut Tokens) -> Vec<Expr> {
+        let terms = match &tokens.all[tokens.next..] {
+            [digit, sign, ..] if matches!(sign.as_rule(), Rule::plus | Rule::minus) => {
+                self.slices.remove(&digit.as_span().start())
+            }
+            _ => None,
+        };
+        terms.inspect(|_| tokens.next += 1).unwrap_or_default()
     }
 
     fn product(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {
@@ -312,7 +333,11 @@ impl Parser<'_> {
 }
 
 fn number(text: &str) -> ExprKind {
-    text.parse().map_or_else(|_| ExprKind::Decimal(text.into()), ExprKind::Integer)
+    let natural = || (text.len() <= MOST_DIGITS).then(|| parse_natural(text))?.map(Box::new);
+    let integer = text.parse().map(ExprKind::Integer).ok();
+    integer
+        .or_else(|| natural().map(ExprKind::Natural))
+        .unwrap_or_else(|| ExprKind::Decimal(text.into()))
 }
 
 /// The names before the arrow of a function.

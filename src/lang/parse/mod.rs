@@ -2,15 +2,16 @@
 
 mod brackets;
 mod expression;
+mod slices;
 
 use std::sync::Arc;
 
 use pest::Parser as _;
 use pest::error::InputLocation;
 use pest::iterators::Pair;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::prepare::{Prepared, prepare};
+use super::prepare::{MOST_NESTING, Prepared, prepare};
 use super::syntax::{
     Command, Expr, ExprKind, Function, Name, Operator, Statement, StatementKind, Verb, Word,
 };
@@ -24,16 +25,20 @@ struct Grammar;
 
 /// A longer text is parsed on a thread of its own, which an interruption can leave behind.
 const LONG_TEXT: usize = 1 << 19;
+/// Brackets have a limit of their own, and each may come with an operator.
+const MOST_LEVELS: usize = 2 * MOST_NESTING + 1;
 
 struct Parser<'a> {
     prepared: &'a Prepared,
     source: u32,
-    depth: usize,
+    levels_left: usize,
     names: FxHashSet<Name>,
+    /// Terms that are parsed already, by the offset of the digit that stands for them.
+    slices: FxHashMap<usize, Vec<Expr>>,
 }
 
 pub fn parse_script(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Statement>> {
-    parse(sources, source, Rule::script, monitor, |parser, pair| parser.statement(pair))
+    parse(sources, source, monitor, |parser| parser.all(Rule::script, Parser::statement))
 }
 
 pub fn is_name(text: &str) -> bool {
@@ -42,15 +47,17 @@ pub fn is_name(text: &str) -> bool {
 
 /// The expressions of a file that is loaded.
 pub fn parse_data(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Expr>> {
-    parse(sources, source, Rule::data_file, monitor, |parser, pair| parser.expression(pair))
+    parse(sources, source, monitor, |parser| {
+        slices::parse_in_slices(parser.prepared, parser.source, slices::SLICE_BYTES)
+            .map_or_else(|| parser.all(Rule::data_file, Parser::expression), Ok)
+    })
 }
 
 fn parse<T: Send + 'static>(
     sources: &Sources,
     source: u32,
-    rule: Rule,
     monitor: &Monitor,
-    item: fn(&mut Parser, Pair<Rule>) -> Fallible<T>,
+    items: fn(&mut Parser) -> Fallible<Vec<T>>,
 ) -> Fallible<Vec<T>> {
     let text = sources.get(source).text.clone();
     let is_long = text.len() > LONG_TEXT;
@@ -62,17 +69,30 @@ fn parse<T: Send + 'static>(
                 flaw.message,
             )
         })?;
-        let mut parser =
-            Parser { prepared: &prepared, source, depth: 0, names: FxHashSet::default() };
-        let whole = Grammar::parse(rule, &prepared.text).map_err(|error| match error.location {
-            InputLocation::Pos(at) | InputLocation::Span((at, _)) => parser.unexpected(at),
-        })?;
-        let items = whole.flat_map(Pair::into_inner).filter(|pair| pair.as_rule() != Rule::EOI);
-        items.map(|pair| item(&mut parser, pair)).collect()
+        items(&mut Parser::new(&prepared, source, MOST_LEVELS))
     })
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(prepared: &'a Prepared, source: u32, levels_left: usize) -> Self {
+        let (names, slices) = Default::default();
+        Self { prepared, source, levels_left, names, slices }
+    }
+
+    /// The items of the whole text.
+    fn all<T>(
+        &mut self,
+        rule: Rule,
+        item: fn(&mut Self, Pair<Rule>) -> Fallible<T>,
+    ) -> Fallible<Vec<T>> {
+        let whole =
+            Grammar::parse(rule, &self.prepared.text).map_err(|error| match error.location {
+                InputLocation::Pos(at) | InputLocation::Span((at, _)) => self.unexpected(at),
+            })?;
+        let items = whole.flat_map(Pair::into_inner).filter(|pair| pair.as_rule() != Rule::EOI);
+        items.map(|pair| item(self, pair)).collect()
+    }
+
     fn between(&self, start: usize, end: usize) -> Place {
         let last = self.prepared.original(end.max(start + 1) - 1) + usize::from(end > start);
         Place { source: self.source, start: self.prepared.original(start) as u32, end: last as u32 }
