@@ -99,7 +99,11 @@ impl Monitor {
         loop {
             match receiver.recv_timeout(Duration::from_millis(50)) {
                 Ok(result) => return result,
-                Err(mpsc::RecvTimeoutError::Timeout) => self.check(),
+                Err(mpsc::RecvTimeoutError::Timeout) => {
+                    self.check();
+                    // The work may be waiting for the pool, of which this may be the only thread.
+                    rayon::yield_now();
+                }
                 Err(mpsc::RecvTimeoutError::Disconnected) => {
                     resume_unwind(worker.join().expect_err("it sent nothing"))
                 }

@@ -150,6 +150,10 @@ pub enum EngineError {
     CoefficientTooLarge,
     #[error("no result passed the check in {attempts} attempts; another seed may help")]
     Unlucky { attempts: usize },
+    #[error(
+        "no result passed the check in {attempts} attempts, so the box seems to be no rational function"
+    )]
+    NoFit { attempts: usize },
     #[error("positive = true is false here: {evidence}; give `terms = T` in its place")]
     NotPositive { evidence: String },
     #[error(

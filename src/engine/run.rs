@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::check::Point;
 use super::finite::choice::Site;
 use super::{Certainty, EngineError, Method, Options, Outcome, Step};
 use crate::blackbox::{MAX_DEGREE, ProbeError, Program};
@@ -53,6 +54,10 @@ pub struct Run<'a> {
     pub steps: Vec<Step>,
     /// Whether the box asks another program, which may be no rational function at all.
     pub is_external: bool,
+    /// Whether an attempt has failed, after which no shortcut that guesses is taken.
+    pub has_retried: bool,
+    /// Where a candidate last differed from another program.
+    pub refutation: Option<(Site, Point)>,
     /// Whether other ranks share the probes.
     pub has_ranks: bool,
     /// The extensions of the user's finite field that have been built, by degree.
@@ -81,6 +86,8 @@ impl<'a> Run<'a> {
             candidates: 0,
             steps: Vec::new(),
             is_external: program.sources().next().is_some(),
+            has_retried: false,
+            refutation: None,
             has_ranks: program.services.has_ranks(),
             extensions: FxHashMap::default(),
         };
@@ -110,6 +117,7 @@ impl<'a> Run<'a> {
             random: Random::new(self.random.word()),
             primes: FourierPrimes::default(),
             steps: Vec::new(),
+            refutation: None,
             extensions: FxHashMap::default(),
             ..*self
         }
@@ -143,11 +151,14 @@ impl<'a> Run<'a> {
             match attempt(self) {
                 Ok(value) => return Ok(value),
                 Err(Setback::Fatal(error)) => return Err(error),
-                Err(Setback::Unlucky) => self
-                    .step("auto", || "A random choice was bad, so the method starts again.".into()),
+                Err(Setback::Unlucky) => self.has_retried = true,
             }
+            self.step("auto", || "A random choice was bad, so the method starts again.".into());
         }
-        Err(EngineError::Unlucky { attempts: ATTEMPTS })
+        Err(match self.is_external {
+            true => EngineError::NoFit { attempts: ATTEMPTS },
+            false => EngineError::Unlucky { attempts: ATTEMPTS },
+        })
     }
 
     /// Refuses once the outputs are known to have at least these many terms.

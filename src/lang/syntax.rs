@@ -30,6 +30,8 @@ pub enum ExprKind {
     Divisor(Box<Expr>),
     /// A factor that touches the exponent before it, as `n` in `x^2n`.
     AfterExponent(Box<Expr>),
+    /// The name in `2i`, `2j` or `2im`, which other systems read as an imaginary number.
+    UnitSuffix(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     /// The function's name, and then the arguments.
     Call(Box<[Expr]>),
@@ -80,7 +82,9 @@ impl Expr {
         match &self.kind {
             Integer(_) | Natural(_) | Decimal(_) | Name(_) | Text(_) => &[],
             Sum(all) | Product(all) | Call(all) | Index(all) | List(all) | Tuple(all) => all,
-            Negated(only) | Divisor(only) | AfterExponent(only) => std::slice::from_ref(only),
+            Negated(only) | Divisor(only) | AfterExponent(only) | UnitSuffix(only) => {
+                std::slice::from_ref(only)
+            }
             Binary(_, sides) => &sides[..],
             Function(function) => std::slice::from_ref(&function.body),
         }

@@ -38,6 +38,9 @@ fn a_program_that_misbehaves_is_quoted() {
     ask(&spy("x + y", &log, &["die=5"])).failed_with("out of licences");
     ask(&spy("__import__('random').getrandbits(30)", &log, &[])).failed_with("two ways");
     ask(&spy("x % 1000", &log, &[])).failed_with("no rational function");
+    // This is 1 modulo every prime that is probed, and modulo a quarter of those that check.
+    ask(&format!("rinterp {}, seed = 1", spy("prime % 5", &log, &[])))
+        .failed_with("no rational function");
 }
 
 #[cfg(unix)]

@@ -124,3 +124,22 @@ fn a_denominator_that_no_divisor_shows_may_hold_the_generator() {
         assert_eq!(plain(&hidden), format!("(y^5 + x^2 + y^2 + x)/{below}"));
     }
 }
+
+#[test]
+fn what_another_system_reads_as_a_number_earns_a_note() {
+    let notes = |statement| run(&mut sparsely(&["-e", statement])).err;
+    assert!(notes("(1 + 2im)^2").contains("im after a number is a variable"));
+    assert!(notes("Gamma[3]").contains("Gamma[...] is a variable"));
+    assert!(!notes("sum(2i, i = 1..3) + 2*j + A[1]").contains("variable"));
+}
+
+#[test]
+fn a_long_file_loads_on_any_number_of_threads() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "3*x*y^2 - y + ".repeat(50_000) + "1").unwrap();
+    for threads in ["1", "3"] {
+        let load = format!("load(\"{}\")", file.path().display());
+        let printed = run(&mut sparsely(&["--threads", threads, "-e", &load])).succeeded();
+        assert_eq!(printed, "150000*x*y^2 - 50000*y + 1\n");
+    }
+}

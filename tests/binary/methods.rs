@@ -91,3 +91,13 @@ fn deterministic_zerotests_agree_with_the_random_one() {
         }
     }
 }
+
+#[test]
+fn an_exact_division_needs_no_bound_on_the_degree() {
+    for (field, method) in [("GF(257)", "bt"), ("GF(2^64 - 59)", "bt"), ("GF(3)", "gks")] {
+        for polynomial in ["w^3*x^4*y^8 + y^2*z^8", "(x^3 + y)/(x*y^2)"] {
+            let command = format!("interp ({polynomial})*(x - 2)/(x - 2) over {field}");
+            assert_eq!(plain(&format!("{command}, method = {method}, terms = 2")), plain(&command));
+        }
+    }
+}

@@ -28,7 +28,7 @@ with open(log_path, "a", buffering=1) as log:
         prime, x, y = line.split()
         prime = int(prime)
         try:
-            value = Fraction(eval(formula, {"x": Fraction(x), "y": Fraction(y)}))
+            value = Fraction(eval(formula, {"x": Fraction(x), "y": Fraction(y), "prime": prime}))
             answer = value.numerator * pow(value.denominator, -1, prime) % prime if prime else value
         except (ZeroDivisionError, ValueError):
             answer = "pole"

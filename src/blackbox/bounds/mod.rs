@@ -6,4 +6,4 @@ mod spans;
 
 pub use divisors::{clearing_factors, divisors};
 pub use size::{Magnitude, Size};
-pub use spans::spans;
+pub use spans::{spans, spans_if_exact};

@@ -15,18 +15,40 @@ type Spans = SmallVec<[(usize, Span); 2]>;
 /// Spans that cover every output. `None` if the program divides by more than a monomial or is
 /// hidden, or if the bounds pass the limit on degrees.
 pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
+    walk(program, monitor, false)
+}
+
+/// As [`spans`], for outputs that are polynomials although the program divides by polynomials.
+/// The ends then bound each node's order at zero and at infinity; the strides mean nothing.
+pub fn spans_if_exact(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
+    walk(program, monitor, true)
+}
+
+fn walk(program: &Program, monitor: &Monitor, may_divide: bool) -> Option<Vec<Span>> {
     let graph = &program.graph;
     let mut known = vec![Spans::new(); graph.len()];
+    // A sum of quotients may cancel to orders beyond its ends, so none may be a divisor.
+    let mut is_quotient = vec![false; if may_divide { graph.len() } else { 0 }];
     for &id in program.instructions() {
         monitor.check();
         let of = |id: &NodeId| &known[id.index()];
+        if may_divide {
+            let node = graph.node(id);
+            let holds_quotient = node.operands().iter().any(|operand| is_quotient[operand.index()]);
+            if holds_quotient && matches!(node, Node::Inverse(..) | Node::Polynomial(..)) {
+                return None;
+            }
+            is_quotient[id.index()] = holds_quotient || matches!(node, Node::Inverse(..));
+        }
         let spans = match graph.node(id) {
             Node::Constant(_) | Node::SquareRoot(..) | Node::Generator => continue,
             Node::Variable(_) => smallvec![(id.index(), Span::single(1))],
             Node::Sum(terms) => union(terms.iter().map(of)),
             Node::Product(factors) => product(factors.iter().map(of))?,
             Node::Power(base, exponent) => power(of(base), Span::single(*exponent as i64))?,
-            Node::Inverse(divisor, _) if of(divisor).iter().all(|(_, span)| span.stride == 0) => {
+            Node::Inverse(divisor, _)
+                if may_divide || of(divisor).iter().all(|(_, span)| span.stride == 0) =>
+            {
                 power(of(divisor), Span::single(-1))?
             }
             Node::Inverse(..) | Node::Call(..) | Node::Opaque(_) => return None,

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::bt::{column, explain_coefficients, explain_rank};
-use super::points::{Powers, Table, Window, admit_work, windows};
+use super::points::{Powers, Subject, Table, Window, admit_work, windows};
 use super::power_sums::coefficients;
 use super::{integer_roots, term_bound, unfit};
 use crate::blackbox::Program;
@@ -38,8 +38,13 @@ struct Plan {
 }
 
 impl Plan {
-    fn new(run: &Run, program: &Program, galois: &Galois) -> Result<Self, EngineError> {
-        let (windows, step) = (windows(run, program)?, constants_degree(galois));
+    fn new(
+        run: &Run,
+        program: &Program,
+        galois: &Galois,
+        subject: Subject,
+    ) -> Result<Self, EngineError> {
+        let (windows, step) = (windows(run, program, subject)?, constants_degree(galois));
         let primes = first_primes(windows.len());
         let times = |product: BigUint, (window, &prime): (&Window, &u64)| {
             let power = (window.width < galois.prime.bits())
@@ -192,7 +197,8 @@ impl Plan {
 }
 
 pub fn suits(run: &Run, program: &Program, galois: &Galois) -> bool {
-    Plan::new(run, program, galois).is_ok_and(|plan| plan.is_large || plan.degree <= MODEST_DEGREE)
+    Plan::new(run, program, galois, Subject::Numerator)
+        .is_ok_and(|plan| plan.is_large || plan.degree <= MODEST_DEGREE)
 }
 
 pub fn interp(
@@ -200,7 +206,8 @@ pub fn interp(
     program: &Program,
     galois: &Galois,
 ) -> Result<Option<Vec<Polynomial>>, EngineError> {
-    let (count, plan) = (2 * term_bound(run)?, Plan::new(run, program, galois)?);
+    let (count, plan) =
+        (2 * term_bound(run)?, Plan::new(run, program, galois, Subject::Polynomial)?);
     let site = Site::named(galois, plan.degree, run.monitor).0;
     with_field!(&site.field, field => {
         let (powers, start, values) = plan.probe(run, program, (&site, field), count)?;
@@ -216,7 +223,7 @@ pub fn zerotest(
     program: &Program,
     galois: &Galois,
 ) -> Result<Option<Witness>, EngineError> {
-    let (count, plan) = (term_bound(run)?, Plan::new(run, program, galois)?);
+    let (count, plan) = (term_bound(run)?, Plan::new(run, program, galois, Subject::Numerator)?);
     let (site, modulus) = Site::named(galois, plan.degree, run.monitor);
     with_field!(&site.field, field => {
         let (powers, start, values) = plan.probe(run, program, (&site, field), count)?;

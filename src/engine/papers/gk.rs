@@ -102,7 +102,11 @@ impl<'a> Table<'a> {
                     (0..).zip(side).filter(|term| term.1 != 0).map(|term| vec![term.0]).collect()
                 }));
             }
-            count = Some(2 * count).filter(|_| count < most_nodes).ok_or(Setback::Unlucky)?;
+            if count >= most_nodes {
+                let variable = self.program.variables()[variable].clone();
+                return Err(EngineError::DegreeTooLarge { variable }.into());
+            }
+            count *= 2;
         }
     }
 
@@ -284,6 +288,8 @@ pub fn rinterp(
         run.random = own;
         match outcome {
             Ok(found) => return Ok(Some(found)),
+            // Fixing variables never raises a degree, so no other point would do better.
+            Err(Setback::Fatal(EngineError::DegreeTooLarge { .. })) => break,
             Err(Setback::Fatal(error)) => return Err(error),
             Err(Setback::Unlucky) => {
                 run.step("gk", || "That point is bad, so the next is tried.".into())

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::bt::column;
-use super::points::{Window, admit_work, consecutive, windows};
+use super::points::{Subject, Window, admit_work, consecutive, windows};
 use super::{term_bound, unfit};
 use crate::blackbox::{Embedding, Program, evaluate_all};
 use crate::engine::explain::{element, field_name, list};
@@ -331,7 +331,7 @@ pub fn interp(
     program: &Program,
     galois: &Galois,
 ) -> Result<Option<Vec<Polynomial>>, EngineError> {
-    let (terms, windows) = (term_bound(run)? as f64, windows(run, program)?);
+    let (terms, windows) = (term_bound(run)? as f64, windows(run, program, Subject::Polynomial)?);
     let counts = || windows.iter().map(|window| window.width as f64 + 1.0);
     let candidates = (terms.powi(2) * program.outputs().len() as f64).min(counts().product());
     let test = |variables| if variables == 0 { 1.0 } else { rows_for(variables, terms) * terms };
@@ -353,7 +353,7 @@ pub fn zerotest(
     program: &Program,
     galois: &Galois,
 ) -> Result<Option<Witness>, EngineError> {
-    let (terms, windows) = (term_bound(run)? as f64, windows(run, program)?);
+    let (terms, windows) = (term_bound(run)? as f64, windows(run, program, Subject::Numerator)?);
     let rows = rows_for(windows.len(), terms);
     admit_work(run, program, rows * terms, OPERATION_COST)?;
     let sizes = Sizes::new(program, galois, &windows, rows);

@@ -159,12 +159,25 @@ pub struct Window {
     pub width: u64,
 }
 
+/// Whose exponents are bounded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    /// The box, which is taken to be a polynomial.
+    Polynomial,
+    /// Its numerator, as a zero test needs.
+    Numerator,
+}
+
 /// From the user's bound on the degree, or else from the box's structure.
-pub fn windows(run: &Run, program: &Program) -> Result<Vec<Window>, EngineError> {
+pub fn windows(run: &Run, program: &Program, subject: Subject) -> Result<Vec<Window>, EngineError> {
     let between = |low: i64, high: i64| Window { low, width: (high - low) as u64 };
     let all = |window| vec![window; program.variables().len()];
     let given = run.options.degree.map(|degree| degree.min(1 << 40) as i64);
-    Ok(match (bounds::spans(program, run.monitor), given) {
+    let if_exact = || {
+        let applies = subject == Subject::Polynomial && given.is_none();
+        applies.then(|| bounds::spans_if_exact(program, run.monitor))?
+    };
+    Ok(match (bounds::spans(program, run.monitor).or_else(if_exact), given) {
         (Some(spans), Some(degree)) => {
             spans.iter().map(|span| between(span.low.clamp(-degree, 0), degree)).collect()
         }

@@ -40,7 +40,10 @@ pub fn rinterp<D: Domain>(
 ) -> Attempt<Vec<Quotient>> {
     let ring = survey.ring;
     let mut factors: Vec<Vec<Factor>> = program.outputs().iter().map(|_| Vec::new()).collect();
-    for (variable, sections) in axes.iter_mut().enumerate() {
+    // Modulo every Fourier prime a root such as 2^30 passes for a short fraction that it is not.
+    // The next prime exposes that, and the second attempt leaves the factors in.
+    let searched = if run.has_retried { 0 } else { axes.len() };
+    for (variable, sections) in axes[..searched].iter_mut().enumerate() {
         for (section, factors) in sections.iter_mut().zip(&mut factors) {
             for (side, sign) in [(&mut section.numerator, 1), (&mut section.denominator, -1)] {
                 let roots = divide_out_roots(run, ring, side, &survey.base[variable]);

@@ -143,3 +143,19 @@ fn an_opaque_quotient_with_linear_factors_and_long_coefficients_is_reduced() {
         assert_reduced(&boxes, &[hidden], &[(above, below)]);
     }
 }
+
+#[test]
+fn an_opaque_quotient_whose_roots_are_powers_of_two_is_reduced() {
+    let [x, y] = [[1, 0, 0, 0], [0, 1, 0, 0]].map(|e| Plain::term(BigInt::one().into(), e));
+    for bits in 20..56 {
+        let mut boxes = Boxes::new(bits);
+        let linear = y.clone().plus(&Plain::term((-BigInt::one() << bits).into(), [0; 4]));
+        let (sum, one) = (x.clone().plus(&y), Plain::integer(1));
+        for (above, below) in [(&one, &linear), (&linear, &sum), (&one, &linear.times(&sum))] {
+            let [top, bottom] = [above, below].map(|side| boxes.spell(side));
+            let node = boxes.quotient(top, bottom);
+            let hidden = boxes.graph.opaque(node);
+            assert_reduced(&boxes, &[hidden], &[(above.clone(), below.clone())]);
+        }
+    }
+}

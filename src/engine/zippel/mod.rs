@@ -88,7 +88,8 @@ pub fn find_terms<F: FiniteField>(
     Ok(stage.unscaled(pairs))
 }
 
-/// The same outputs over another field, at about one probe for each term.
+/// The same outputs over another field, at about one probe for each term. It is bad luck if they
+/// have other terms there.
 pub fn resample<F: FiniteField>(
     run: &mut Run,
     ring: &Ring<F>,
@@ -135,7 +136,29 @@ pub fn resample<F: FiniteField>(
     let pairs = stage.unscaled(pairs);
     let is_whole =
         pairs.iter().flatten().zip(supports).all(|(side, support)| side.len() == support.len());
-    is_whole.then_some(pairs).ok_or(Setback::Unlucky)
+    (is_whole && fits(run, ring, evaluator, &pairs)?).then_some(pairs).ok_or(Setback::Unlucky)
+}
+
+/// Whether the outputs equal the pairs at one more point.
+fn fits<F: FiniteField>(
+    run: &mut Run,
+    ring: &Ring<F>,
+    evaluator: &Evaluator<F>,
+    pairs: &[Pair<F>],
+) -> Attempt<bool> {
+    let field = &ring.field;
+    let point = field.random_units(&mut run.random, pairs[0][0].variable_count());
+    let columns: Vec<_> = point.iter().map(|coordinate| vec![coordinate.clone()]).collect();
+    let value = |side: &Image<F>| {
+        let mut terms = monomials_at(field, side, &point);
+        slices::multiply(field, &mut terms, side.coefficients());
+        terms.iter().fold(field.zero(), |sum, term| field.add(&sum, term))
+    };
+    let outputs = evaluator.evaluate(&Points::Listed(&columns), 1)?;
+    let fits = |(output, [above, below]): (&Vec<_>, &Pair<F>)| {
+        field.mul(&output[0], &value(below)) == value(above)
+    };
+    Ok(outputs.iter().zip(pairs).all(fits))
 }
 
 impl<F: FiniteField> Stage<'_, F> {

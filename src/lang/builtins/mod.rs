@@ -52,6 +52,11 @@ const TRANSCENDENTAL: [&str; 22] = [
 const REWRITING: [&str; 7] =
     ["expand", "simplify", "fullsimplify", "factor", "together", "cancel", "normal"];
 
+const PRINTING: [&str; 5] = ["print", "println", "pprint", "disp", "display"];
+const DECLARING: [&str; 3] = ["symbols", "symbol", "syms"];
+/// Mathematica's names for its operators.
+const OPERATORS: [&str; 7] = ["Plus", "Minus", "Subtract", "Times", "Divide", "Power", "Complex"];
+
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
     GROUPS.into_iter().flat_map(|(_, group)| group)
 }
@@ -73,8 +78,11 @@ fn is_among(name: &str, names: &[&str]) -> bool {
 
 /// Whether the name, followed by an operand, is surely meant as a function.
 pub fn is_function_name(name: &str) -> bool {
+    let foreign: [&[&str]; 4] = [&TRANSCENDENTAL, &REWRITING, &PRINTING, &DECLARING];
     name.len() > 1
-        && (find(name).is_some() || is_among(name, &TRANSCENDENTAL) || is_among(name, &REWRITING))
+        && (find(name).is_some()
+            || OPERATORS.contains(&name)
+            || foreign.iter().any(|names| is_among(name, names)))
 }
 
 pub fn unknown<'a>(
@@ -86,6 +94,14 @@ pub fn unknown<'a>(
         "only rational functions can be evaluated; give it a variable of its own".into()
     } else if is_among(name, &REWRITING) {
         "`interp` expands a polynomial, and `rinterp` brings a quotient to lowest terms".into()
+    } else if is_among(name, &PRINTING) {
+        "an expression on a line of its own is printed".into()
+    } else if is_among(name, &DECLARING) || name == "var" {
+        "variables need no declaration: any undefined name is one".into()
+    } else if name == "GF" {
+        "a field follows `over`, as in `interp f over GF(2)`".into()
+    } else if OPERATORS.contains(&name) {
+        "write it with + - * / ^; in Mathematica, InputForm does".into()
     } else if super::Verb::ALL.iter().any(|verb| verb.name() == name) {
         format!("a command starts a statement: write `p = {name} ...`, and then use p")
     } else {

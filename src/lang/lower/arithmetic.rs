@@ -180,11 +180,21 @@ impl Lowering<'_> {
         self.build(divisor.place, |graph| graph.inverse(node, divisor.place)).map(Value::Scalar)
     }
 
+    fn as_exponent(&mut self, value: &Value, place: Place) -> Fallible<BigInt> {
+        self.as_integer(value, place, "an exponent").map_err(|error| {
+            match self.as_rational(value, place, "") {
+                Ok(fraction) if *fraction.denom() == 2.into() => {
+                    error.hint("the square root of a number d is sqrt(d), with `over Q(sqrt(d))`")
+                }
+                _ => error,
+            }
+        })
+    }
+
     pub(super) fn power(&mut self, base: &Expr, exponent: &Expr) -> Fallible<Value> {
         let (value, place) = (self.value(base)?, Place { end: exponent.place.end, ..base.place });
-        let exponent = self
-            .value(exponent)
-            .and_then(|value| self.as_integer(&value, exponent.place, "an exponent"))?;
+        let exponent =
+            self.value(exponent).and_then(|value| self.as_exponent(&value, exponent.place))?;
         self.raise(value, &exponent, base.place, place)
     }
 

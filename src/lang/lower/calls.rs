@@ -285,6 +285,9 @@ impl Lowering<'_> {
                 }
                 _ => {}
             }
+            if name.len() > 2 && name.chars().all(|letter| letter.is_ascii_alphabetic()) {
+                self.note(format!("`{name}` is no known function, so {name}[...] is a variable"));
+            }
         }
         self.indexed_variable(name, &parts[1..], place)
     }

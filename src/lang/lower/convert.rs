@@ -130,11 +130,15 @@ impl Lowering<'_> {
 
     pub(in crate::lang) fn as_variable(&mut self, value: &Value, place: Place) -> Fallible<NodeId> {
         let node = self.as_node(value, place)?;
-        let help = "a name that is defined stands for its definition, and is no variable";
-        self.graph
-            .as_variable(node)
-            .map(|_| node)
-            .ok_or_else(|| Diagnostic::at(place, "expected a variable").hint(help))
+        let refusal = Diagnostic::at(place, "expected a variable");
+        match self.graph.as_variable(node) {
+            Some(name) if self.ground.generator_name() == Some(name) => {
+                Err(refusal.help(format!("over {}, {name} is a constant", self.ground)))
+            }
+            Some(_) => Ok(node),
+            None => Err(refusal
+                .hint("a name that is defined stands for its definition, and is no variable")),
+        }
     }
 
     pub(in crate::lang) fn variable(&mut self, expr: &Expr) -> Fallible<NodeId> {

@@ -196,6 +196,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Divisor(inner) => self.reciprocal(inner),
             ExprKind::AfterExponent(inner) => self.after_exponent(inner),
+            ExprKind::UnitSuffix(inner) => self.unit_suffix(inner),
             ExprKind::Binary(operator, sides) => self.binary(*operator, sides, place),
             ExprKind::Call(parts) => self.call(parts, place),
             ExprKind::Index(parts) => self.index(parts, place),
@@ -224,6 +225,16 @@ impl<'a> Lowering<'a> {
             .hint("write x^(2*n) or x^2*n")),
             value => Ok(value),
         }
+    }
+
+    #[inline(never)]
+    fn unit_suffix(&mut self, suffix: &Expr) -> Fallible<Value> {
+        if let Some(name) = suffix.as_name().filter(|name| !self.is_defined(name)) {
+            self.note(format!(
+                "{name} after a number is a variable; the imaginary unit is I, with `over Q(I)`"
+            ));
+        }
+        self.value(suffix)
     }
 
     #[inline(never)]

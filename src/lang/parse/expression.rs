@@ -188,7 +188,10 @@ impl Parser<'_> {
                     divides = true;
                     wrapped(ExprKind::Divisor, divisor)
                 }
-                _ if is_operand(rule) => self.juxtaposed(tokens, divides)?,
+                _ if is_operand(rule) => {
+                    refuse_raised_function(&factors[factors.len() - 1])?;
+                    self.juxtaposed(tokens, divides)?
+                }
                 _ => break,
             };
             factors.push(factor);
@@ -206,6 +209,11 @@ impl Parser<'_> {
                 && prefix.starts_with(['x', 'b', 'o'])
                 && prefix[1..].starts_with(|c: char| c.is_ascii_hexdigit())
         };
+        // Fortran's and Julia's `1.5d3` and `1.5f0`.
+        let is_foreign_float = |suffix: &str| {
+            let digits = suffix.strip_prefix(['d', 'D', 'f']).unwrap_or_default();
+            left.as_str().contains('.') && digits.parse::<u32>().is_ok()
+        };
         let refusal = match (left.as_rule(), right.as_rule()) {
             _ if follows_division => Some((
                 "this is ambiguous: the last factor may be above the line or below it",
@@ -214,6 +222,12 @@ impl Parser<'_> {
             (Rule::name, _) if builtins::is_function_name(left.as_str()) => {
                 return Err(builtins::uncalled(left.as_str(), self.place(left)));
             }
+            (Rule::name, Rule::name) if means_over(left.as_str()) => {
+                Some(("this is no product", "a field is named as in `over Q` or `over GF(2)`"))
+            }
+            (Rule::name, Rule::number) if means_over(left.as_str()) => {
+                Some(("this is no product", "a field is named as in `over GF(2)`"))
+            }
             (Rule::number, Rule::number) => {
                 Some(("two numbers stand side by side", "put an operator or a comma between them"))
             }
@@ -221,7 +235,10 @@ impl Parser<'_> {
                 Some(("syntax error: unexpected `.`", "a product is written with `*`"))
             }
             (Rule::number, Rule::name)
-                if touches && (right.as_str().starts_with('_') || is_radix(right.as_str())) =>
+                if touches
+                    && (right.as_str().starts_with('_')
+                        || is_radix(right.as_str())
+                        || is_foreign_float(right.as_str())) =>
             {
                 Some((
                     "this is no decimal number",
@@ -243,8 +260,13 @@ impl Parser<'_> {
             && left.as_rule() == Rule::number
             && tokens.next > 1
             && tokens.all[tokens.next - 2].as_rule() == Rule::power;
+        let touches_number = touches && left.as_rule() == Rule::number;
         let factor = self.power(tokens)?;
-        Ok(if follows_exponent { wrapped(ExprKind::AfterExponent, factor) } else { factor })
+        Ok(match factor.as_name().map(|name| &**name) {
+            _ if follows_exponent => wrapped(ExprKind::AfterExponent, factor),
+            Some("i" | "j" | "im") if touches_number => wrapped(ExprKind::UnitSuffix, factor),
+            _ => factor,
+        })
     }
 
     fn signed(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {
@@ -330,6 +352,29 @@ impl Parser<'_> {
         };
         Ok(Expr { kind, place })
     }
+}
+
+/// `sin^2(x)` and `sin² x` are no products.
+fn refuse_raised_function(mut factor: &Expr) -> Fallible<()> {
+    let mut is_raised = false;
+    loop {
+        factor = match &factor.kind {
+            ExprKind::Negated(inner) | ExprKind::AfterExponent(inner) => inner,
+            ExprKind::Binary(Operator::Power, sides) => {
+                is_raised = true;
+                &sides[0]
+            }
+            ExprKind::Name(name) if is_raised && builtins::is_function_name(name) => {
+                return Err(builtins::uncalled(name, factor.place));
+            }
+            _ => return Ok(()),
+        };
+    }
+}
+
+/// Whether a word between two operands is surely meant to name a field.
+fn means_over(word: &str) -> bool {
+    ["over", "ovr", "in", "modulo"].iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
 fn number(text: &str) -> ExprKind {

@@ -11,7 +11,8 @@ use pest::error::InputLocation;
 use pest::iterators::Pair;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::prepare::{MOST_NESTING, Prepared, prepare};
+use super::command::OPTIONS;
+use super::prepare::{Flaw, MOST_NESTING, Prepared, prepare};
 use super::syntax::{
     Command, Expr, ExprKind, Function, Name, Operator, Statement, StatementKind, Verb, Word,
 };
@@ -38,7 +39,8 @@ struct Parser<'a> {
 }
 
 pub fn parse_script(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Statement>> {
-    parse(sources, source, monitor, |parser| parser.all(Rule::script, Parser::statement))
+    let prepared = prepared(sources, source, monitor)?;
+    in_one_piece(prepared, source, monitor, |parser| parser.all(Rule::script, Parser::statement))
 }
 
 pub fn is_name(text: &str) -> bool {
@@ -47,36 +49,45 @@ pub fn is_name(text: &str) -> bool {
 
 /// The expressions of a file that is loaded.
 pub fn parse_data(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Expr>> {
-    parse(sources, source, monitor, |parser| {
-        slices::parse_in_slices(parser.prepared, parser.source, slices::SLICE_BYTES)
-            .map_or_else(|| parser.all(Rule::data_file, Parser::expression), Ok)
+    let prepared = prepared(sources, source, monitor)?;
+    match slices::parse_in_slices(&prepared, source, slices::SLICE_BYTES, monitor) {
+        Some(expressions) => Ok(expressions),
+        None => in_one_piece(prepared, source, monitor, |parser| parser.data_file()),
+    }
+}
+
+fn prepared(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Prepared> {
+    let text = sources.get(source).text.clone();
+    monitor.set_stage("parsing");
+    monitor.uninterruptible(text.len() > LONG_TEXT, move || {
+        prepare(&text).map_err(|Flaw { range, message, .. }| {
+            Diagnostic::at(
+                Place { source, start: range.start as u32, end: range.end as u32 },
+                message,
+            )
+        })
     })
 }
 
-fn parse<T: Send + 'static>(
-    sources: &Sources,
+fn in_one_piece<T: Send + 'static>(
+    prepared: Prepared,
     source: u32,
     monitor: &Monitor,
-    items: fn(&mut Parser) -> Fallible<Vec<T>>,
-) -> Fallible<Vec<T>> {
-    let text = sources.get(source).text.clone();
-    let is_long = text.len() > LONG_TEXT;
-    monitor.set_stage("parsing");
-    monitor.uninterruptible(is_long, move || {
-        let prepared = prepare(&text).map_err(|flaw| {
-            Diagnostic::at(
-                Place { source, start: flaw.range.start as u32, end: flaw.range.end as u32 },
-                flaw.message,
-            )
-        })?;
-        items(&mut Parser::new(&prepared, source, MOST_LEVELS))
-    })
+    parse: impl FnOnce(&mut Parser) -> T + Send + 'static,
+) -> T {
+    let is_long = prepared.text.len() > LONG_TEXT;
+    monitor
+        .uninterruptible(is_long, move || parse(&mut Parser::new(&prepared, source, MOST_LEVELS)))
 }
 
 impl<'a> Parser<'a> {
     fn new(prepared: &'a Prepared, source: u32, levels_left: usize) -> Self {
         let (names, slices) = Default::default();
         Self { prepared, source, levels_left, names, slices }
+    }
+
+    fn data_file(&mut self) -> Fallible<Vec<Expr>> {
+        self.all(Rule::data_file, Parser::expression)
     }
 
     /// The items of the whole text.
@@ -244,6 +255,7 @@ impl<'a> Parser<'a> {
             }
         }
         let subject = items.remove(0);
+        refuse_joined_option(&subject)?;
         Ok(Command {
             verb: verb.unwrap_or(Verb::Rinterp),
             is_bare: verb.is_none(),
@@ -253,6 +265,19 @@ impl<'a> Parser<'a> {
             options: items,
         })
     }
+}
+
+/// `zerotest f terms = 3` would compare a product with 3.
+fn refuse_joined_option(subject: &Expr) -> Fallible<()> {
+    if let Some([left, _]) = subject.as_binary(Operator::Bind)
+        && let ExprKind::Sum(parts) | ExprKind::Product(parts) = &left.kind
+        && let Some(last) =
+            std::iter::successors(parts.last(), |part| part.children().last()).last()
+        && last.as_name().is_some_and(|name| OPTIONS.iter().any(|option| option.0 == &**name))
+    {
+        return Err(Diagnostic::at(last.place, "a comma is missing before this option"));
+    }
+    Ok(())
 }
 
 /// Takes the field off an argument, and opens the brackets of `interp(f, terms = 3)`.

@@ -9,9 +9,10 @@ use std::ops::Range;
 use pest::Parser as _;
 use rayon::prelude::*;
 
-use super::{Grammar, Parser, Rule};
+use super::{Grammar, LONG_TEXT, Parser, Rule, in_one_piece};
 use crate::lang::prepare::Prepared;
 use crate::lang::syntax::Expr;
+use crate::monitor::Monitor;
 
 /// Long enough to outweigh a task, and short enough for its tokens to stay in cache.
 pub const SLICE_BYTES: usize = 1 << 14;
@@ -19,9 +20,15 @@ pub const SLICE_BYTES: usize = 1 << 14;
 const SLICE_NESTING: usize = 32;
 
 /// The file's expressions, or `None` if it is to be parsed in one piece.
-pub fn parse_in_slices(prepared: &Prepared, source: u32, length: usize) -> Option<Vec<Expr>> {
+pub fn parse_in_slices(
+    prepared: &Prepared,
+    source: u32,
+    length: usize,
+    monitor: &Monitor,
+) -> Option<Vec<Expr>> {
     let slices = Some(find(prepared.text.as_bytes(), length)).filter(|all| !all.is_empty())?;
     let parse = |slice: &Range<usize>| {
+        monitor.check();
         let excerpt = prepared.excerpt([slice.clone()]);
         let pair = Grammar::parse(Rule::slice, &excerpt.text).ok()?.next()?;
         Parser::new(&excerpt, source, SLICE_NESTING).only_terms(pair)
@@ -38,10 +45,10 @@ pub fn parse_in_slices(prepared: &Prepared, source: u32, length: usize) -> Optio
         digits.push(at);
         removed += slice.len() - 1;
     }
-    let mut parser = Parser::new(&rest, source, super::MOST_LEVELS);
-    parser.slices = digits.into_iter().zip(terms).collect();
-    let whole = parser.all(Rule::data_file, Parser::expression);
-    whole.ok().filter(|_| parser.slices.is_empty())
+    in_one_piece(rest, source, monitor, |parser| {
+        parser.slices = digits.into_iter().zip(terms).collect();
+        parser.data_file().ok().filter(|_| parser.slices.is_empty())
+    })
 }
 
 /// Runs of at least `length` bytes of plain arithmetic, each between two signs in one bracket.
@@ -62,7 +69,7 @@ fn find(text: &[u8], length: usize) -> Vec<Range<usize>> {
                     && std::mem::take(&mut follows_operand)
                     && !text[at - 1].eq_ignore_ascii_case(&b'e')
                 {
-                    if *start <= barrier {
+                    if *start <= barrier || at - *start > LONG_TEXT {
                         *start = at + 1;
                     } else if at - *start >= length {
                         slices.push(*start..at);
@@ -158,9 +165,11 @@ mod tests {
             let text = random_sum(&mut random, 2);
             let Ok(prepared) = prepare(&text) else { continue };
             let length = 1 + random.below(20) as usize;
-            let Some(found) = parse_in_slices(&prepared, 0, length) else { continue };
+            let Some(found) = parse_in_slices(&prepared, 0, length, &Monitor::default()) else {
+                continue;
+            };
             let mut parser = Parser::new(&prepared, 0, super::super::MOST_LEVELS);
-            let plain = parser.all(Rule::data_file, Parser::expression);
+            let plain = parser.data_file();
             assert_eq!(format!("{:?}", Some(found)), format!("{:?}", plain.ok()), "{text}");
             sliced += 1;
         }
