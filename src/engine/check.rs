@@ -275,6 +275,30 @@ pub fn admit_divisions(run: &mut Run, program: &Program) -> Result<(), EngineErr
     Ok(())
 }
 
+/// Another program may be no rational function, and then no bound holds: a candidate that is
+/// offered again and again would pass in the end. So it must also fit where the last one failed.
+fn is_refuted(run: &mut Run, trials: &Trials) -> Result<bool, EngineError> {
+    let (monitor, is_external) = (run.monitor, trials.program.sources().next().is_some());
+    let refutation = |site: &Site, point: &Point| {
+        Ok(trials.first_difference(monitor, site, point)?.map(|_| site.clone()))
+    };
+    if is_external && let Some((site, point)) = run.refutation.clone() {
+        count_check(run);
+        if matches!(refutation(&site, &point), Ok(Some(_))) {
+            return Ok(true);
+        }
+    }
+    for _ in 0..trials.rounds {
+        if let (point, Some(site)) = trials.at_a_regular_point(run, count_check, refutation)? {
+            if is_external {
+                run.refutation = Some((site, point));
+            }
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Whether each output equals its claim.
 fn confirm(run: &mut Run, program: &Program, claims: &[Claim]) -> Result<bool, EngineError> {
     run.monitor.set_stage("checking");
@@ -282,28 +306,7 @@ fn confirm(run: &mut Run, program: &Program, claims: &[Claim]) -> Result<bool, E
     run.candidates += 1;
     let error_bits = f64::from(ERROR_BITS) + 2.0 * (run.candidates as f64 + 1.0).log2();
     let trials = Trials::new(program, claims, error_bits);
-    // Another program may be no rational function, and then no bound holds: a candidate that is
-    // offered again and again would pass in the end. So it must also fit where the last one failed.
-    let is_external = program.sources().next().is_some();
-    let mut is_refuted =
-        run.refutation.clone().filter(|_| is_external).is_some_and(|(site, point)| {
-            count_check(run);
-            matches!(trials.first_difference(run.monitor, &site, &point), Ok(Some(_)))
-        });
-    let mut rounds = 0..trials.rounds;
-    while !is_refuted && rounds.next().is_some() {
-        let monitor = run.monitor;
-        let trial = |site: &Site, point: &Point| {
-            Ok(trials.first_difference(monitor, site, point)?.map(|_| site.clone()))
-        };
-        if let (point, Some(site)) = trials.at_a_regular_point(run, count_check, trial)? {
-            is_refuted = true;
-            if is_external {
-                run.refutation = Some((site, point));
-            }
-        }
-    }
-    if is_refuted {
+    if is_refuted(run, &trials)? {
         run.step("check", || "The candidate differs from the box at a random point.".into());
         return Ok(false);
     }

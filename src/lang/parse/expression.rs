@@ -222,11 +222,8 @@ impl Parser<'_> {
             (Rule::name, _) if builtins::is_function_name(left.as_str()) => {
                 return Err(builtins::uncalled(left.as_str(), self.place(left)));
             }
-            (Rule::name, Rule::name) if means_over(left.as_str()) => {
+            (Rule::name, Rule::name | Rule::number) if means_over(left.as_str()) => {
                 Some(("this is no product", "a field is named as in `over Q` or `over GF(2)`"))
-            }
-            (Rule::name, Rule::number) if means_over(left.as_str()) => {
-                Some(("this is no product", "a field is named as in `over GF(2)`"))
             }
             (Rule::number, Rule::number) => {
                 Some(("two numbers stand side by side", "put an operator or a comma between them"))
