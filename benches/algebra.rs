@@ -4,7 +4,7 @@ use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_m
 use sparsely::internals::*;
 
 fn prime() -> u64 {
-    let _ = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
+    let _ = rayon_core::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
     FourierPrimes::default().smooth(&mut Random::new(0), |_| true)
 }
 

@@ -17,7 +17,7 @@ fn measure(
     group: &str,
     cases: impl IntoIterator<Item = (String, String)>,
 ) {
-    let _ = rayon::ThreadPoolBuilder::new().num_threads(1).build_global();
+    let _ = rayon_core::ThreadPoolBuilder::new().num_threads(1).build_global();
     let mut group = criterion.benchmark_group(group);
     group
         .sample_size(10)

@@ -21,7 +21,7 @@ const BOXES: [(&str, &str); 8] = [
 ];
 
 fn expanding(criterion: &mut Criterion) {
-    let _ = rayon::ThreadPoolBuilder::new().num_threads(1).build_global();
+    let _ = rayon_core::ThreadPoolBuilder::new().num_threads(1).build_global();
     let mut group = criterion.benchmark_group("expanding");
     group.sample_size(10).warm_up_time(Duration::from_millis(100));
     for (name, text) in BOXES {

@@ -6,12 +6,12 @@ use std::{fmt, io};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 
 use crate::blackbox::{self, Oracle};
 use crate::engine::Certainty;
 use crate::lang::{Compact, Source, is_name};
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::poly::{Coefficient, Factored, Polynomial, Speller};
 use crate::render::{self, Failure, Finding, Format, Report, Style};
 use crate::session::{self, Audience, Event, Halt, Settings};
@@ -138,7 +138,7 @@ impl<B: BlackBox> Oracle for Caller<B> {
             let residues: Vec<_> = point.iter().filter_map(|x| x.numer().to_u64()).collect();
             self.function.evaluate(prime as u64, &residues)
         };
-        for values in points.par_iter().map(evaluate).collect::<Vec<_>>() {
+        for values in parallel::map(points.len(), &|at| evaluate(&points[at])) {
             if let Some(count) = values.as_ref().map(Vec::len).filter(|&n| n != self.output_count())
             {
                 return Err(format!("gave {count} values, not {}", self.output_count()));

@@ -22,7 +22,9 @@ mod field;
 pub mod internals;
 mod journal;
 mod lang;
+mod memory;
 mod monitor;
+mod parallel;
 mod poly;
 #[cfg(feature = "python")]
 mod python;

@@ -1,7 +1,7 @@
 //! What a running statement shares with whoever watches it: its progress, and a way to stop it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Mutex, mpsc};
 use std::time::{Duration, Instant};
 
@@ -38,6 +38,8 @@ pub struct Progress {
 #[derive(Debug, Default)]
 pub struct Monitor {
     interrupted: AtomicBool,
+    /// Whether the interruption is for lack of memory.
+    is_starved: AtomicBool,
     stage: Mutex<&'static str>,
     start: Mutex<Option<Instant>>,
     probes: AtomicU64,
@@ -50,8 +52,15 @@ impl Monitor {
         self.interrupted.store(true, Relaxed);
     }
 
+    /// Asks the running statement to stop, because memory is nearly used up.
+    pub fn starve(&self) {
+        self.is_starved.store(true, SeqCst);
+        self.interrupted.store(true, SeqCst);
+    }
+
     /// Forgets an earlier interruption.
     pub fn resume(&self) {
+        self.is_starved.store(false, Relaxed);
         self.interrupted.store(false, Relaxed);
     }
 
@@ -65,10 +74,19 @@ impl Monitor {
     }
 
     /// Raises a pending interruption.
+    #[inline]
     pub fn check(&self) {
         if self.interrupted.load(Relaxed) {
-            Stop::Interrupted.raise();
+            self.stop();
         }
+    }
+
+    #[cold]
+    fn stop(&self) -> ! {
+        if self.is_starved.load(SeqCst) {
+            Stop::Failed("out of memory: too little is left to go on".into()).raise();
+        }
+        Stop::Interrupted.raise()
     }
 
     /// Runs `work`, which may call [`Monitor::check`].
@@ -102,7 +120,7 @@ impl Monitor {
                 Err(mpsc::RecvTimeoutError::Timeout) => {
                     self.check();
                     // The work may be waiting for the pool, of which this may be the only thread.
-                    rayon::yield_now();
+                    rayon_core::yield_now();
                 }
                 Err(mpsc::RecvTimeoutError::Disconnected) => {
                     resume_unwind(worker.join().expect_err("it sent nothing"))

@@ -4,12 +4,12 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::tape::{self, Tape};
 use super::{Embedding, Points, Probe, ProbeError, Program, Progression, Values, evaluate_each};
 use crate::field::{Field, FiniteField, Random};
+use crate::memory;
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::wire::Wire;
 
 /// From this many multiplications a probe, `prony`'s fewer probes pay for its algebra.
@@ -62,18 +62,20 @@ impl<F: Field> Piece<F> {
         }
         self.poles.extend(part.poles);
     }
-}
 
-impl<F: Field> Wire for Piece<F> {
-    fn put(&self, out: &mut Vec<u8>) {
+    pub fn put(&self, field: &F, out: &mut Vec<u8>) {
         [self.points.start, self.points.end].put(out);
-        self.values.put(out);
+        field.put_lists(&self.values, out);
         self.poles.put(out);
     }
 
-    fn take(input: &mut &[u8]) -> Option<Self> {
+    pub fn take(field: &F, input: &mut &[u8]) -> Option<Self> {
         let [start, end] = Wire::take(input)?;
-        Some(Self { points: start..end, values: Wire::take(input)?, poles: Wire::take(input)? })
+        Some(Self {
+            points: start..end,
+            values: field.take_lists(input)?,
+            poles: Wire::take(input)?,
+        })
     }
 }
 
@@ -144,7 +146,7 @@ impl<'a, F: Field> Evaluator<'a, F> {
     }
 
     fn blank(&self, points: Range<usize>) -> Piece<F> {
-        let zeros = |_| vec![self.embedding.field.zero(); points.len()];
+        let zeros = |_| memory::filled(self.embedding.field.zero(), points.len());
         Piece { values: (0..self.output_count()).map(zeros).collect(), points, poles: Vec::new() }
     }
 
@@ -172,10 +174,10 @@ impl<'a, F: Field> Evaluator<'a, F> {
         {
             return;
         }
-        let (length, end) =
-            (self.task_length(range.len(), rayon::current_num_threads(), MOST_TASK), range.end);
-        let task = |start: usize| self.run_task(points, start..end.min(start + length), deliver);
-        range.into_par_iter().step_by(length).with_max_len(1).panic_fuse().for_each(task);
+        let length = self.task_length(range.len(), parallel::threads(), MOST_TASK);
+        parallel::map_runs(range.len(), length, &|run| {
+            self.run_task(points, range.start + run.start..range.start + run.end, deliver);
+        });
     }
 
     /// Evaluates on this thread. With no tape, each point is delivered as soon as it is known.

@@ -106,6 +106,7 @@ impl Graph {
     pub(super) fn intern(&mut self, node: Node) -> NodeId {
         let divides = matches!(node, Node::Inverse(..) | Node::Call(..) | Node::System(..))
             || node.operands().iter().any(|&operand| self.divides(operand));
+        crate::memory::claim_growth(&self.divides, 2 * size_of::<Node>());
         let (index, new) = self.nodes.insert_full(node);
         if new {
             self.divides.push(divides);

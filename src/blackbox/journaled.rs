@@ -58,18 +58,27 @@ impl<F: Field> Evaluator<'_, F> {
         deliver: Deliver<F>,
     ) {
         let (saved, is_external) = (journal.points(key), self.program.sources().next().is_some());
+        let field = &self.embedding.field;
+        let as_bytes = |point: &[F::Elem]| {
+            let mut bytes = Vec::new();
+            field.put_list(point, &mut bytes);
+            bytes
+        };
         // The points to ask, and for each its index and the answer that it gave before.
         let (mut open, mut origins) = (Vec::new(), Vec::new());
         for (index, point) in points.all(&self.embedding.field, count).into_iter().enumerate() {
             self.monitor.check();
             let known =
-                saved.and_then(|saved| Some((saved, saved.answers.get(&point.to_bytes()[..])?)));
+                saved.and_then(|saved| Some((saved, saved.answers.get(&as_bytes(&point)[..])?)));
             match known {
                 Some((saved, answer))
                     if !is_external || saved.asked_again.fetch_add(1, Relaxed) >= ASKED_AGAIN =>
                 {
                     journal.reused_probes.fetch_add(1, Relaxed);
-                    deliver(Piece::single(index, read(journal, answer)));
+                    deliver(Piece::single(
+                        index,
+                        read(journal, answer, |bytes| field.take_lists(bytes)).pop(),
+                    ));
                 }
                 _ => {
                     open.push(point);
@@ -81,9 +90,11 @@ impl<F: Field> Evaluator<'_, F> {
             let mut body = Vec::new();
             for asked in piece.points.clone() {
                 let (outputs, (index, earlier)) = (piece.at(asked), origins[asked]);
-                match (outputs.to_bytes(), earlier) {
+                let mut answer = Vec::new();
+                field.put_lists(outputs.as_slice(), &mut answer);
+                match (answer, earlier) {
                     (answer, None) => {
-                        put_bytes(&open[asked].to_bytes(), &mut body);
+                        put_bytes(&as_bytes(&open[asked]), &mut body);
                         put_bytes(&answer, &mut body);
                     }
                     (answer, Some(earlier)) if answer != earlier => journal.fail(CHANGED),
@@ -124,14 +135,14 @@ impl<F: Field> Evaluator<'_, F> {
             journal.reused_probes.fetch_add(range.len() as u64, Relaxed);
             let mut rest = &body[..];
             take_bytes(&mut rest);
-            return read(journal, rest);
+            return read(journal, rest, |bytes| Piece::take(&self.embedding.field, bytes));
         }
         let piece = compute();
         if is_saved {
             // Listed points would take many times the space of their values.
             let mut body = Vec::new();
             put_bytes(if matches!(points, Points::Along(_)) { &described } else { &[] }, &mut body);
-            piece.put(&mut body);
+            piece.put(&self.embedding.field, &mut body);
             journal.append(Kind::Block, &key, &body);
             journal.check();
         }
@@ -147,8 +158,8 @@ fn subject<F: Field>(program: &Program, embedding: &Embedding<F>) -> Vec<u8> {
 }
 
 /// What a record holds.
-pub fn read<T: Wire>(journal: &Journal, mut bytes: &[u8]) -> T {
-    T::take(&mut bytes)
+pub fn read<T>(journal: &Journal, mut bytes: &[u8], take: impl Fn(&mut &[u8]) -> Option<T>) -> T {
+    take(&mut bytes)
         .filter(|_| bytes.is_empty())
         .unwrap_or_else(|| journal.fail("holds a damaged record"))
 }

@@ -2,14 +2,14 @@
 //!
 //! This shares nothing with the tape, so the final check is independent of the fast path.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Embedding, Node, NodeId, ProbeError, Program, augmented_rows};
 use crate::field::Field;
 use crate::field::matrix::{Echelon, determinant, pfaffian};
 use crate::monitor::Monitor;
-use crate::poly::{Coefficient, Layout, MonomialTables, Polynomial};
+use crate::parallel;
+use crate::poly::{Layout, MonomialTables, Polynomial};
 
 /// The outputs at one point.
 pub type Evaluation<F> = Result<Vec<<F as Field>::Elem>, ProbeError>;
@@ -149,17 +149,15 @@ fn cramer<F: Field>(
     Some(by_rows.map(|x| field.mul(x, &echelon.scale)).collect())
 }
 
-/// The value of each monomial at `point`, whose coordinates with negative exponents are not zero.
+/// The values of monomials at `point`, whose coordinates with negative exponents are not zero.
 pub fn monomial_values<F: Field>(
     field: &F,
     layout: &Layout,
     point: &[F::Elem],
     uses: usize,
-) -> impl Fn(&[u64]) -> F::Elem + Sync + use<F> {
+) -> MonomialTables<F::Elem> {
     let power = |variable: usize, exponent| field.signed_power(&point[variable], exponent);
-    let tables = MonomialTables::new(layout, uses, field.one(), power, |a, b| field.mul(a, b));
-    let field = field.clone();
-    move |monomial| tables.fold(monomial, |a, b| field.mul(a, b))
+    MonomialTables::new(layout, uses, field.one(), power, |a, b| field.mul(a, b))
 }
 
 /// `None` if the characteristic divides a denominator, or zero is raised to a negative power.
@@ -173,15 +171,38 @@ pub fn polynomial_at<F: Field>(
     if spans.any(|(span, coordinate)| span.low < 0 && field.is_zero(coordinate)) {
         return None;
     }
-    let value_of = monomial_values(field, polynomial.layout(), point, polynomial.len());
-    let partial_sum = |(task, coefficients): (usize, &[Coefficient])| {
-        let mut sum = field.start_sum(&field.zero());
-        for (coefficient, term) in coefficients.iter().zip(task * TERMS_A_TASK..) {
-            let monomial = value_of(polynomial.monomial(term));
-            field.add_product(&mut sum, &coefficient.value(field, generator)?, &monomial);
+    let (layout, ones) = (polynomial.layout(), [field.one()]);
+    let (values, last) =
+        (monomial_values(field, layout, point, polynomial.len()), layout.words() - 1);
+    let lowest = values.lowest(last).unwrap_or(&ones);
+    let mask = lowest.len() as u64 - 1;
+    // Neighbours that differ only in their lowest bits share the rest as a factor.
+    let partial_sum = |terms: std::ops::Range<usize>| {
+        let (mut sum, mut shared, mut term) =
+            (field.start_sum(&field.zero()), vec![0; last + 1], terms.start);
+        while term < terms.end {
+            shared.iter_mut().zip(polynomial.monomial(term)).for_each(|(to, word)| *to = *word);
+            shared[last] &= !mask;
+            let mut inner = field.start_sum(&field.zero());
+            for monomial in polynomial.packed(term..terms.end).chunks_exact(last + 1) {
+                if monomial[last] & !mask != shared[last]
+                    || (0..last).any(|at| monomial[at] != shared[at])
+                {
+                    break;
+                }
+                let coefficient = polynomial.coefficients()[term].value(field, generator)?;
+                field.add_product(
+                    &mut inner,
+                    &coefficient,
+                    &lowest[(monomial[last] & mask) as usize],
+                );
+                term += 1;
+            }
+            let factor = values.fold(&shared, |a, b| field.mul(a, b));
+            field.add_product(&mut sum, &field.finish_sum(inner), &factor);
         }
         Some(field.finish_sum(sum))
     };
-    let tasks = polynomial.coefficients().par_chunks(TERMS_A_TASK).enumerate();
-    tasks.map(partial_sum).try_reduce(|| field.zero(), |a, b| Some(field.add(&a, &b)))
+    let sums = parallel::map_runs(polynomial.len(), TERMS_A_TASK, &partial_sum);
+    sums.into_iter().try_fold(field.zero(), |total, sum| Some(field.add(&total, &sum?)))
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::NodeId;
 use crate::field::{Field, slices};
-use crate::wire::{Wire, put_all};
+use crate::wire::Wire;
 
 /// For each output, its value at each point.
 pub type Values<F> = Vec<Vec<<F as Field>::Elem>>;
@@ -25,7 +25,7 @@ pub struct Embedding<F: Field> {
 impl<F: Field> Embedding<F> {
     pub fn put(&self, out: &mut Vec<u8>) {
         self.field.describe(out);
-        self.generator.put(out);
+        self.field.put(&self.generator, out);
     }
 }
 
@@ -69,12 +69,15 @@ impl<F: Field> Points<'_, F> {
         match self {
             Self::Along(progression) => {
                 out.push(Self::ALONG);
-                vec![progression.point(field, range.start), progression.ratio.clone()].put(out);
+                field.put_lists(
+                    &[progression.point(field, range.start), progression.ratio.clone()],
+                    out,
+                );
             }
             Self::Listed(columns) => {
                 out.push(b'l');
                 columns.len().put(out);
-                columns.iter().for_each(|column| put_all(&column[range.clone()], out));
+                columns.iter().for_each(|column| field.put_list(&column[range.clone()], out));
             }
         }
     }

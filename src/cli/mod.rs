@@ -61,7 +61,7 @@ fn failed(cause: String) -> (Status, Failure) {
 
 fn start_threads(arguments: &Arguments) -> Result<(), (Status, Failure)> {
     let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
+        rayon_core::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
     pool.stack_size(16 << 20)
         .build_global()
         .map_err(|cause| failed(format!("cannot start the threads: {cause}")))

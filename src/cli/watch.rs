@@ -1,4 +1,5 @@
-//! The thread that watches a run: it shows the progress, and turns signals into interruptions.
+//! The thread that watches a run: it shows the progress, and turns signals and a lack of memory
+//! into interruptions.
 
 use std::ffi::c_int;
 use std::io;
@@ -14,11 +15,14 @@ use super::terminal::Modes;
 use crate::blackbox::External;
 use crate::journal::Journal;
 use crate::lang::Source;
+use crate::memory::Gauge;
 use crate::monitor::{Monitor, Progress};
 use crate::render::grouped;
 use crate::session::{Halt, Session};
 
 const TICK: Duration = Duration::from_millis(50);
+/// Memory fills faster than a person notices.
+const GAUGINGS_A_TICK: u32 = 5;
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 /// A script that has not stopped this long after a signal is ended where it stands.
 const GRACE: Duration = Duration::from_millis(800);
@@ -38,6 +42,7 @@ pub struct Watch {
     monitor: Arc<Monitor>,
     line: Arc<ProgressLine>,
     activity: Arc<Mutex<Activity>>,
+    gauge: Arc<Mutex<Option<Gauge>>>,
     modes: Option<Modes>,
     journal: Arc<OnceLock<Arc<Journal>>>,
     /// Whether a signal asks to stop the statement, and whether one asks to end.
@@ -55,6 +60,7 @@ impl Watch {
             monitor,
             line,
             activity: Arc::default(),
+            gauge: Arc::default(),
             modes: is_repl.then(Modes::save).flatten(),
             journal: Arc::default(),
             interrupted: Arc::default(),
@@ -75,6 +81,10 @@ impl Watch {
 
     fn activity(&self) -> MutexGuard<'_, Activity> {
         self.activity.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn gauge(&self) -> MutexGuard<'_, Option<Gauge>> {
+        self.gauge.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn sync_at_exit(&self, journal: Arc<Journal>) {
@@ -103,16 +113,32 @@ impl Watch {
         self.monitor.resume();
         let shows_progress = !session.settings.is_quiet && is_capable(&io::stderr());
         *self.activity() = Activity::Running { shows_progress };
+        *self.gauge() = Gauge::start();
         let outcome = session.run(source, console);
+        *self.gauge() = None;
         *self.activity() = Activity::Other;
         drop(self.line.clear());
         outcome
     }
 
+    fn wait_a_tick(&self) {
+        if *self.activity() == Activity::Prompting {
+            return std::thread::sleep(TICK);
+        }
+        for _ in 0..GAUGINGS_A_TICK {
+            std::thread::sleep(TICK / GAUGINGS_A_TICK);
+            if let Some(gauge) = &mut *self.gauge()
+                && gauge.is_low()
+            {
+                self.monitor.starve();
+            }
+        }
+    }
+
     fn keep_watch(&self) {
         let mut deadline = None;
         loop {
-            std::thread::sleep(TICK);
+            self.wait_a_tick();
             let activity = self.activity();
             if self.is_ending() {
                 let is_late = Instant::now() > *deadline.get_or_insert(Instant::now() + GRACE);

@@ -24,15 +24,24 @@ pub struct Step {
 impl Run<'_> {
     pub fn step(&mut self, source: &'static str, text: impl FnOnce() -> String) {
         if self.options.explain {
-            self.steps.push(Step { source, text: shortened(&text()), rows: Vec::new() });
+            self.record(source, &text());
         }
+    }
+
+    #[cold]
+    fn record(&mut self, source: &'static str, text: &str) {
+        self.steps.push(Step { source, text: shortened(text), rows: Vec::new() });
     }
 
     /// Adds a table to the last step.
     pub fn table(&mut self, rows: usize, row: impl Fn(usize) -> String) {
+        self.add_rows(rows, &row);
+    }
+
+    fn add_rows(&mut self, rows: usize, row: &dyn Fn(usize) -> String) {
         if let Some(step) = self.steps.last_mut() {
             let gap = format!("... {} more", rows.saturating_sub(MOST_ROWS - 1));
-            step.rows.extend(cut(rows, MOST_ROWS, gap, |index| shortened(&row(index))));
+            step.rows.extend(cut(rows, MOST_ROWS, gap, &|index| shortened(&row(index))));
         }
     }
 
@@ -43,15 +52,15 @@ impl Run<'_> {
     }
 }
 
-fn cut(count: usize, most: usize, gap: String, item: impl Fn(usize) -> String) -> Vec<String> {
+fn cut(count: usize, most: usize, gap: String, item: &dyn Fn(usize) -> String) -> Vec<String> {
     if count <= most {
         return (0..count).map(item).collect();
     }
-    (0..most - 2).map(&item).chain([gap, item(count - 1)]).collect()
+    (0..most - 2).map(item).chain([gap, item(count - 1)]).collect()
 }
 
 pub fn list<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
-    cut(items.len(), MOST_ITEMS, "...".into(), |index| show(&items[index])).join(", ")
+    cut(items.len(), MOST_ITEMS, "...".into(), &|index| show(&items[index])).join(", ")
 }
 
 /// A monic polynomial in z, from its coefficients.
@@ -70,7 +79,7 @@ pub fn in_z<T>(coefficients: &[T], show: impl Fn(&T) -> String) -> String {
             _ => format!("{factor}*{power}"),
         }
     };
-    cut(degree + 1, MOST_ITEMS, "...".into(), term).join(" + ").replace("+ -", "- ")
+    cut(degree + 1, MOST_ITEMS, "...".into(), &term).join(" + ").replace("+ -", "- ")
 }
 
 /// A residue, or an element of an extension as a polynomial in the name of its root.
@@ -79,7 +88,7 @@ pub fn element<F: FiniteField>(field: &F, root: &str, value: &F::Elem) -> String
     let speller = Speller { generator: root.into(), ..Speller::plain(&[], &Default::default()) };
     let text = speller.coefficient(&Coefficient::from_coordinates(coordinates.collect()));
     let terms: Vec<_> = text.split(" + ").collect();
-    cut(terms.len(), 4, "...".into(), |index| terms[index].into()).join(" + ")
+    cut(terms.len(), 4, "...".into(), &|index| terms[index].into()).join(" + ")
 }
 
 /// An element of a probing field, whose basis has no name.

@@ -56,7 +56,7 @@ pub fn unless_answered<T: Finished>(
     let mut saved = journal.find(Kind::Result, &key);
     // The steps that `explain` shows are not saved.
     if let Some(body) = saved.as_ref().filter(|_| !options.explain) {
-        let mut outcome: Outcome<T> = read(journal, body);
+        let mut outcome: Outcome<T> = read(journal, body, Wire::take);
         let checked =
             Run::execute(program, options, monitor, |run| outcome.value.confirm(run, program))?;
         match checked.value {

@@ -42,14 +42,14 @@ use domain::Domain;
 use finished::unless_saved;
 use finite::{Subfield, choice, shortcut};
 use rationals::NumberField;
-use run::Run;
+use run::{Run, Setback};
 
 /// Evaluates `body` with `domain` bound to the program's field.
 macro_rules! with_domain {
     ($run:ident, $program:ident, $domain:ident => $body:expr) => {
         match &$program.ground {
             Ground::Finite(galois) => {
-                let site = $run.extension(galois, choice::probing_degree(galois));
+                let site = choice::Site::for_probes($run, galois);
                 with_field!(&site.field, field => {
                     let $domain = &Subfield::new(galois, site.embedding(field), $run.monitor);
                     $body
@@ -111,7 +111,24 @@ fn checked_polynomials(run: &mut Run, program: &Program) -> Result<Vec<Polynomia
 }
 
 fn polynomials(run: &mut Run, program: &Program) -> Result<Vec<Polynomial>, EngineError> {
-    let directly = |run: &mut Run| with_domain!(run, program, domain => run.retrying(|run| polynomial::interp(run, domain, program)));
+    let directly = |run: &mut Run| {
+        if let Ground::Finite(galois) = &program.ground
+            && let Some(site) = choice::Site::snug(run, galois, program)
+        {
+            let found = with_field!(&site.field, field => {
+                polynomial::interp(run, &Subfield::new(galois, site.embedding(field), run.monitor), program)
+            });
+            // In so small a field, any other failure may be chance.
+            match found {
+                Ok(found) => return Ok(found),
+                Err(Setback::Fatal(error @ EngineError::TooManyTerms { .. })) => return Err(error),
+                Err(_) => run.step("auto", || {
+                    "That field was too small, so the method starts again.".into()
+                }),
+            }
+        }
+        with_domain!(run, program, domain => run.retrying(|run| polynomial::interp(run, domain, program)))
+    };
     match &program.ground {
         Ground::Finite(galois) if shortcut::applies(run, program) => {
             shortcut::interp(run, galois, program, directly)

@@ -1,5 +1,7 @@
 //! The state of one command: its options, its randomness and its accounts.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::check::Point;
@@ -10,6 +12,7 @@ use crate::field::Random;
 use crate::field::ground::Galois;
 use crate::field::lanes::InstructionSet;
 use crate::field::primes::FourierPrimes;
+use crate::journal::Journal;
 use crate::monitor::{Monitor, Stop};
 use crate::poly::Polynomial;
 
@@ -64,6 +67,7 @@ pub struct Run<'a> {
     pub refutation: Option<(Site, Point)>,
     /// Whether other ranks share the probes.
     pub has_ranks: bool,
+    pub journal: Option<Arc<Journal>>,
     /// With more terms than this, interpolation gives way to `expand`.
     pub enough_terms: Option<u64>,
     /// The extensions of the user's finite field that have been built, by degree.
@@ -77,6 +81,21 @@ impl<'a> Run<'a> {
         monitor: &'a Monitor,
         command: impl FnOnce(&mut Self) -> Result<T, EngineError>,
     ) -> Result<Outcome<T>, EngineError> {
+        let (mut command, mut value) = (Some(command), None);
+        let outcome = Self::accounting(program, options, monitor, &mut |run| {
+            value = command.take().map(|command| command(run)).transpose()?;
+            Ok(())
+        })?;
+        Ok(outcome.map(|()| value.expect("the command has run")))
+    }
+
+    /// The part of [`Run::execute`] that is compiled only once.
+    fn accounting(
+        program: &Program,
+        options: &Options,
+        monitor: &'a Monitor,
+        command: &mut dyn FnMut(&mut Self) -> Result<(), EngineError>,
+    ) -> Result<Outcome<()>, EngineError> {
         if let Some(refusal) = InstructionSet::refusal() {
             return Err(EngineError::Failed(refusal.into()));
         }
@@ -97,19 +116,20 @@ impl<'a> Run<'a> {
             refutation: None,
             has_ranks: program.services.has_ranks(),
             enough_terms: None,
+            journal: program.services.journal.clone(),
             extensions: FxHashMap::default(),
         };
         let earlier_probes = monitor.progress().probes;
         monitor.set_terms(0);
         let outcome = Monitor::catch(|| super::check::watching_sources(&mut run, program, command));
         program.sources().for_each(|source| source.0.rest());
-        let value = outcome.map_err(|stop| match stop {
+        outcome.map_err(|stop| match stop {
             Stop::Interrupted => EngineError::Interrupted,
             Stop::Failed(cause) => EngineError::Failed(cause),
         })??;
         let probes = monitor.progress().probes - earlier_probes;
         Ok(Outcome {
-            value,
+            value: (),
             method: run.method,
             probes,
             checks: run.checks,
@@ -127,6 +147,7 @@ impl<'a> Run<'a> {
             steps: Vec::new(),
             refutation: None,
             extensions: FxHashMap::default(),
+            journal: self.journal.clone(),
             ..*self
         }
     }

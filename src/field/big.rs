@@ -23,6 +23,8 @@ impl Field for BigField {
     type Elem = BigUint;
     type Sum = BigUint;
 
+    crate::field::stored_as_they_are!();
+
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::BIG);
         self.0.put(out);

@@ -53,6 +53,8 @@ impl Field for ExactField {
     type Elem = [BigRational; 2];
     type Sum = Self::Elem;
 
+    crate::field::stored_as_they_are!();
+
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::EXACT);
         self.radicand.numer().put(out);

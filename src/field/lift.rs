@@ -1,4 +1,5 @@
-//! From residues back to integers and fractions, on Lehmer's form of Euclid's algorithm.
+//! From residues back to integers and fractions, by Euclid's algorithm: in Lehmer's form, and
+//! by the half-gcd for long numbers.
 //!
 //! num-bigint's own gcd works a bit at a time, and is some thirty times slower on long numbers.
 
@@ -6,6 +7,11 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::halve::halve;
+
+/// Lehmer's steps beat the half-gcd up to this length.
+const HALVING_BITS: u64 = if cfg!(test) { 1 << 8 } else { 1 << 13 };
 
 /// Euclid's algorithm on `(modulus, residue)`, where each remainder is congruent to its cofactor
 /// times the residue.
@@ -29,8 +35,15 @@ impl Euclid {
         self.remainders[0].bits().saturating_sub(self.remainders[1].bits())
     }
 
-    /// Takes one step or more, but none after the first whose quotient reaches `large`.
-    fn advance(&mut self, large: i64) {
+    /// Takes one step or more, but none after the first whose quotient has more than `most_bits`.
+    fn advance(&mut self, most_bits: u64) {
+        if self.remainders[0].bits() > HALVING_BITS
+            && self.remainders[0] > self.remainders[1]
+            && let Some(steps) = halve(&mut self.remainders, most_bits)
+        {
+            return steps.apply(&mut self.cofactors);
+        }
+        let large = 1 << most_bits.min(62);
         let shift = self.remainders[0].bits().saturating_sub(62);
         let [mut a, mut b] = self.remainders.each_ref().map(|r| (r >> shift).to_i64().unwrap_or(0));
         let [mut upper, mut lower] = [[1i64, 0], [0, 1]];
@@ -58,7 +71,7 @@ impl Euclid {
 
     fn finished(mut self) -> Self {
         while !self.is_finished() {
-            self.advance(i64::MAX);
+            self.advance(u64::MAX);
         }
         self
     }
@@ -105,7 +118,7 @@ pub fn small_fraction(residue: &BigUint, modulus: &BigUint, margin: u64) -> Opti
             best_bits = euclid.quotient_bits();
             best = Some((euclid.remainders[1].clone(), euclid.cofactors[1].clone()));
         }
-        euclid.advance(1 << best_bits.min(62));
+        euclid.advance(best_bits);
     }
     best.map(|(numerator, denominator)| reduced(numerator, denominator))
 }

@@ -1,14 +1,17 @@
 //! Discrete logarithms in bulk. Within the smooth part of the group they follow Pohlig and
 //! Hellman, with a table for each digit. A range beyond it takes Shanks's baby and giant steps.
 
+use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{FiniteField, Random, Units, slices};
 
 /// Small prime factors are gathered into digits up to this size, so the tables stay in cache.
-const DIGIT_LIMIT: u64 = 1 << 13;
+const DIGIT_LIMIT: u64 = 1 << 11;
+/// So few of a table's slots are taken that nearly every lookup ends at the first.
+const SLOTS_A_ROOT: usize = 8;
 /// The most baby steps that are stored.
 const BABY_STEP_LIMIT: u64 = 1 << 18;
 
@@ -17,9 +20,48 @@ struct Digit<F: FiniteField> {
     weight: u64,
     /// Raising to this leaves only the present digit, once the earlier ones are removed.
     isolator: u64,
-    digits: FxHashMap<F::Elem, u32>,
-    /// `base^(-weight * digit)` for each digit.
-    removers: Vec<F::Elem>,
+    /// For each digit, its root of unity, and `base^(-weight * digit)`. One more entry matches nothing.
+    entries: Vec<[F::Elem; 2]>,
+    /// The digits by the hashes of their roots, with open addressing.
+    slots: Vec<u16>,
+}
+
+impl<F: FiniteField> Digit<F> {
+    fn new(field: &F, weight: u64, isolator: u64, [roots, removers]: [Vec<F::Elem>; 2]) -> Self {
+        let (empty, length) =
+            (roots.len() as u16, (SLOTS_A_ROOT * roots.len()).next_power_of_two());
+        let mut digit = Self { weight, isolator, entries: Vec::new(), slots: vec![empty; length] };
+        for (root, remover) in roots.into_iter().zip(removers) {
+            let mut slot = digit.home(&root);
+            while digit.slots[slot] != empty {
+                slot = (slot + 1) % length;
+            }
+            digit.slots[slot] = digit.entries.len() as u16;
+            digit.entries.push([root, remover]);
+        }
+        digit.entries.push([field.zero(), field.zero()]);
+        digit
+    }
+
+    #[inline]
+    fn home(&self, root: &F::Elem) -> usize {
+        FxBuildHasher.hash_one(root) as usize & (self.slots.len() - 1)
+    }
+
+    /// The entry of a root, or else the last.
+    #[inline]
+    fn find(&self, root: &F::Elem) -> usize {
+        let mut slot = self.home(root);
+        loop {
+            let digit = usize::from(self.slots[slot]);
+            // One test that is nearly always true, and not two that nothing can predict.
+            let ends = (self.entries[digit][0] == *root) | (digit + 1 == self.entries.len());
+            if std::hint::black_box(ends) {
+                return digit;
+            }
+            slot = (slot + 1) & (self.slots.len() - 1);
+        }
+    }
 }
 
 enum Tables<F: FiniteField> {
@@ -73,12 +115,8 @@ impl<F: FiniteField> Logarithms<F> {
         let mut weight = 1;
         let digit = |&radix: &u64| {
             let powers = |ratio| slices::progression(field, &field.one(), &ratio, radix as usize);
-            let digit = Digit {
-                weight,
-                isolator: order / weight / radix,
-                digits: powers(units.root_of_unity(radix)).into_iter().zip(0..).collect(),
-                removers: powers(field.power(&base, order - weight)),
-            };
+            let ratios = [units.root_of_unity(radix), field.power(&base, order - weight)];
+            let digit = Digit::new(field, weight, order / weight / radix, ratios.map(powers));
             weight *= radix;
             digit
         };
@@ -92,6 +130,13 @@ impl<F: FiniteField> Logarithms<F> {
 
     /// The logarithm of each value that is a power of the base. It may lie beyond the range.
     pub fn of(&self, values: Vec<F::Elem>) -> Vec<Option<u64>> {
+        let mut answers = vec![None; values.len()];
+        self.found(values).into_iter().for_each(|(index, own)| answers[index as usize] = Some(own));
+        answers
+    }
+
+    /// The same, as the rising indices of the values that have one, each with its logarithm.
+    pub fn found(&self, values: Vec<F::Elem>) -> Vec<(u32, u64)> {
         let field = &self.field;
         let (range, stride, babies) = match &self.tables {
             Tables::Smooth(digits) => return self.by_digits(digits, values),
@@ -105,23 +150,22 @@ impl<F: FiniteField> Logarithms<F> {
             let mut steps = (0..range).step_by(stride as usize).zip(walk);
             steps.find_map(|(far, value)| Some(far + u64::from(*babies.get(&value)?)))
         };
-        values.into_iter().map(logarithm).collect()
+        (0..).zip(values).filter_map(|(index, value)| Some((index, logarithm(value)?))).collect()
     }
 
-    fn by_digits(&self, digits: &[Digit<F>], mut values: Vec<F::Elem>) -> Vec<Option<u64>> {
-        let mut answers = vec![None; values.len()];
-        let mut open: Vec<(usize, u64)> = (0..values.len()).map(|index| (index, 0)).collect();
+    fn by_digits(&self, digits: &[Digit<F>], mut values: Vec<F::Elem>) -> Vec<(u32, u64)> {
+        let mut open = Vec::from_iter((0..values.len() as u32).map(|index| (index, 0)));
+        let mut isolated = Vec::new();
         for digit in digits {
-            let mut isolated = values.clone();
+            isolated.clone_from(&values);
             slices::raise(&self.field, &mut isolated, digit.isolator);
             let mut kept = 0;
             for index in 0..values.len() {
-                if let Some(&found) = digit.digits.get(&isolated[index]) {
-                    open[kept] = (open[index].0, open[index].1 + u64::from(found) * digit.weight);
-                    isolated[kept].clone_from(&digit.removers[found as usize]);
-                    values.swap(kept, index);
-                    kept += 1;
-                }
+                let found = digit.find(&isolated[index]);
+                open[kept] = (open[index].0, open[index].1 + found as u64 * digit.weight);
+                isolated[kept].clone_from(&digit.entries[found][1]);
+                values[kept] = values[index].clone();
+                kept += usize::from(found + 1 < digit.entries.len());
             }
             values.truncate(kept);
             open.truncate(kept);
@@ -129,7 +173,6 @@ impl<F: FiniteField> Logarithms<F> {
                 slices::multiply(&self.field, &mut values, &isolated[..kept]);
             }
         }
-        open.into_iter().for_each(|(index, logarithm)| answers[index] = Some(logarithm));
-        answers
+        open
     }
 }

@@ -4,10 +4,12 @@ mod big;
 pub mod exact;
 pub mod galois;
 pub mod ground;
+mod halve;
 pub mod lanes;
 pub mod lift;
 mod logarithm;
 pub mod matrix;
+mod moduli;
 pub mod primes;
 mod random;
 pub mod recipe;
@@ -28,15 +30,31 @@ pub use exact::ExactField;
 pub use ground::Ground;
 use lanes::{Kernel, Scalar};
 pub use logarithm::Logarithms;
+pub use moduli::Moduli;
 pub use random::Random;
 pub use units::{Units, smooth_factors};
 pub use word::WordField;
 
 use crate::wire::Wire;
 
+/// [`Field::put`] and [`Field::take`], for elements whose type alone gives their form as bytes.
+macro_rules! stored_as_they_are {
+    () => {
+        #[inline]
+        fn put(&self, a: &Self::Elem, out: &mut Vec<u8>) {
+            a.put(out);
+        }
+
+        fn take(&self, input: &mut &[u8]) -> Option<Self::Elem> {
+            Wire::take(input)
+        }
+    };
+}
+use stored_as_they_are;
+
 pub trait Field: Clone + Send + Sync + 'static {
     /// Each element has one form, so equality and hashing are the field's.
-    type Elem: Clone + Eq + Hash + Debug + Send + Sync + Wire;
+    type Elem: Clone + Eq + Hash + Debug + Send + Sync;
     /// A sum of products that is not yet reduced.
     type Sum;
 
@@ -55,6 +73,28 @@ pub trait Field: Clone + Send + Sync + 'static {
 
     /// Appends what tells this field, with this form of its elements, from every other.
     fn describe(&self, out: &mut Vec<u8>);
+    /// An element as bytes, as in [`Wire`].
+    fn put(&self, a: &Self::Elem, out: &mut Vec<u8>);
+    fn take(&self, input: &mut &[u8]) -> Option<Self::Elem>;
+
+    fn put_list(&self, list: &[Self::Elem], out: &mut Vec<u8>) {
+        list.len().put(out);
+        list.iter().for_each(|a| self.put(a, out));
+    }
+
+    fn take_list(&self, input: &mut &[u8]) -> Option<Vec<Self::Elem>> {
+        (0..usize::take(input)?).map(|_| self.take(input)).collect()
+    }
+
+    /// An option of a list has this form too.
+    fn put_lists(&self, lists: &[Vec<Self::Elem>], out: &mut Vec<u8>) {
+        lists.len().put(out);
+        lists.iter().for_each(|list| self.put_list(list, out));
+    }
+
+    fn take_lists(&self, input: &mut &[u8]) -> Option<Vec<Vec<Self::Elem>>> {
+        (0..usize::take(input)?).map(|_| self.take_list(input)).collect()
+    }
 
     /// Runs `kernel` on the widest lanes that this field has on this processor.
     fn vectorize<K: Kernel<Self>>(&self, kernel: K) -> K::Output {
@@ -72,6 +112,10 @@ pub trait Field: Clone + Send + Sync + 'static {
     }
 
     fn small(&self, value: i64) -> Self::Elem {
+        self.integer(&value.into())
+    }
+
+    fn wide(&self, value: i128) -> Self::Elem {
         self.integer(&value.into())
     }
 
@@ -135,6 +179,11 @@ pub trait FiniteField: Field {
     fn coordinates(&self, a: &Self::Elem) -> Vec<BigUint>;
     /// The element with these coordinates; those that are missing are zero.
     fn element(&self, coordinates: &[BigUint]) -> Self::Elem;
+
+    /// The least residue that an element of the prime field is, where that is quick to tell.
+    fn as_residue(&self, _: &Self::Elem) -> Option<u64> {
+        None
+    }
 
     /// The degree over the prime field.
     fn degree(&self) -> usize {

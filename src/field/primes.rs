@@ -11,11 +11,10 @@ const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 /// Random bases for a larger number. A composite passes each with a chance below 1/4.
 const RANDOM_BASES: usize = 48;
 
-/// Whether `base` fails to prove the ring's odd modulus composite.
-fn passes<F: Field>(ring: &F, modulus: &BigUint, base: &F::Elem) -> bool {
-    let even = modulus - 1u32;
-    let twos = even.trailing_zeros().unwrap_or(0);
-    let (power, minus_one) = (ring.big_power(base, &(even >> twos)), ring.small(-1));
+/// Whether a base fails to prove the ring's odd modulus composite, given its power to the odd part
+/// of the modulus less one, and the factors of two in that.
+fn passes<F: Field>(ring: &F, power: F::Elem, twos: u64) -> bool {
+    let minus_one = ring.small(-1);
     power == ring.one()
         || std::iter::successors(Some(power), |power| Some(ring.mul(power, power)))
             .take(twos as usize)
@@ -27,8 +26,8 @@ pub fn is_word_prime(number: u64) -> bool {
     if number < 2 || BASES.iter().any(|base| number.is_multiple_of(*base)) {
         return BASES.contains(&number);
     }
-    let (ring, modulus) = (WordField::new(number), number.into());
-    BASES.iter().all(|base| passes(&ring, &modulus, base))
+    let (ring, twos) = (WordField::new(number), (number - 1).trailing_zeros());
+    BASES.iter().all(|base| passes(&ring, ring.power(base, (number - 1) >> twos), twos.into()))
 }
 
 pub fn primes_from(least: u64) -> impl Iterator<Item = u64> {
@@ -45,9 +44,11 @@ pub fn is_prime(number: &BigUint) -> bool {
     }
     let ring = BigField::new(number.clone());
     let mut random = Random::new(number.iter_u64_digits().fold(0, u64::wrapping_add));
+    let twos = (number - 1u32).trailing_zeros().unwrap_or(0);
+    let mut power =
+        || ring.big_power(&(random.below_big(&(number - 2u32)) + 1u32), &((number - 1u32) >> twos));
     !(2..500u32).any(|divisor| (number % divisor).is_zero())
-        && (0..RANDOM_BASES)
-            .all(|_| passes(&ring, number, &(random.below_big(&(number - 2u32)) + 1u32)))
+        && (0..RANDOM_BASES).all(|_| passes(&ring, power(), twos))
 }
 
 /// The distinct prime factors, by Pollard's rho. `None` if one is too large to find that way.

@@ -6,6 +6,7 @@ pub const BIG: u8 = b'p';
 pub const BINARY: u8 = b'b';
 pub const TABLE: u8 = b't';
 pub const EXTENSION: u8 = b'e';
+pub const PACKED: u8 = b'k';
 
 #[cfg(feature = "mpi")]
 pub use rebuilt::Rebuilt;
@@ -16,7 +17,7 @@ mod rebuilt {
     use num_traits::Zero;
 
     use super::*;
-    use crate::field::galois::{AnyField, BinaryField, Either, Extension, TableField};
+    use crate::field::galois::{AnyField, BinaryField, Either, Extension, Form, TableField};
     use crate::field::{BigField, ExactField, WordField};
     use crate::wire::Wire;
 
@@ -29,7 +30,7 @@ mod rebuilt {
     impl Rebuilt {
         pub fn take(input: &mut &[u8]) -> Option<Self> {
             let compact = |base, input: &mut &[u8]| {
-                Some(AnyField::Compact(Either::Right(Extension::new(base, &Vec::take(input)?))))
+                Some(Form::Compact(Extension::new(base, &Vec::take(input)?)).into())
             };
             Some(Self::Finite(match u8::take(input)? {
                 EXACT => {
@@ -41,18 +42,20 @@ mod rebuilt {
                     let modulus = BigUint::take(input)?;
                     let bits =
                         Vec::from_iter((0..modulus.bits()).map(|bit| u64::from(modulus.bit(bit))));
-                    AnyField::Compact(Either::Left(BinaryField::new(&bits)))
+                    Form::Binary(BinaryField::new(&bits)).into()
                 }
+                PACKED => AnyField::packed(&u64::take(input)?.into(), usize::take(input)?)?,
                 EXTENSION => match u8::take(input)? {
                     WORD => compact(Either::Left(WordField::new(u64::take(input)?)), input)?,
                     TABLE => compact(
                         Either::Right(TableField::new(u64::take(input)?, usize::take(input)?)),
                         input,
                     )?,
-                    _ => AnyField::Large(Extension::new(
+                    _ => Form::Large(Extension::new(
                         BigField::new(Wire::take(input)?),
                         &Vec::take(input)?,
-                    )),
+                    ))
+                    .into(),
                 },
                 _ => return None,
             }))

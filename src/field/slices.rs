@@ -78,8 +78,27 @@ vectorized! {
 
 #[inline(always)]
 fn raise_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem], exponent: u64) {
-    for chunk in values.chunks_mut(L::WIDTH) {
-        lanes.store_some(&lanes.power(&lanes.load_some(chunk), exponent), chunk);
+    /// Each step waits for the last, so this many packs take their steps side by side.
+    const ABREAST: usize = 8;
+    let Some(top) = exponent.checked_ilog2() else { return values.fill(lanes.field().one()) };
+    let mut packs = Vec::with_capacity(ABREAST);
+    for run in values.chunks_mut(ABREAST * L::WIDTH) {
+        for chunk in run.chunks(L::WIDTH) {
+            let base = lanes.load_some(chunk);
+            packs.push((base.clone(), base));
+        }
+        for bit in (0..top).rev() {
+            for (power, base) in &mut packs {
+                *power = lanes.mul(power, power);
+                if exponent >> bit & 1 == 1 {
+                    *power = lanes.mul(power, base);
+                }
+            }
+        }
+        for (chunk, (power, _)) in run.chunks_mut(L::WIDTH).zip(&packs) {
+            lanes.store_some(power, chunk);
+        }
+        packs.clear();
     }
 }
 

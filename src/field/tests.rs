@@ -62,6 +62,53 @@ fn check_arithmetic<F: Field>(field: &F, draw: impl Fn(&mut Random) -> F::Elem) 
 const WORD_PRIMES: [u64; 8] =
     [2, 3, 65537, (1 << 31) - 1, (1 << 49) + 69, (1 << 50) - 27, (1 << 61) - 1, (1 << 63) - 25];
 
+/// Each way to fill a word, with slots and words as full as they can be.
+const PACKED: [(u64, usize); 14] = [
+    (2, 40),
+    (2, 36),
+    (2, 96),
+    (3, 20),
+    (3, 48),
+    (5, 12),
+    (5, 36),
+    (7, 27),
+    (53, 24),
+    (101, 12),
+    (65537, 2),
+    (1_000_000_007, 12),
+    ((1 << 31) - 1, 2),
+    ((1 << 31) - 1, 4),
+];
+
+#[test]
+fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
+    let mut random = Random::new(3);
+    for (prime, degree) in PACKED {
+        let big = BigUint::from(prime);
+        let packed = galois::AnyField::packed(&big, degree).unwrap();
+        let plain = galois::AnyField::with_modulus(&big, &galois::first_irreducible(&big, degree));
+        let mut draw = |index: usize| {
+            let digit = |_| if index % 3 == 0 { prime - 1 } else { random.below(prime) };
+            Vec::from_iter((0..degree).map(digit).map(BigUint::from))
+        };
+        let coordinates = Vec::from_iter((0..74).map(&mut draw));
+        let [found, expected] = [packed, plain].map(|field| {
+            let galois::AnyField::General(field) = field else { panic!("it is an extension") };
+            let all = Vec::from_iter(coordinates.iter().map(|own| field.element(own)));
+            let ((a, b), monitor) = (all.split_at(37), crate::monitor::Monitor::default());
+            let mut sums = crate::poly::dense::Ring::new(field.clone(), &monitor).multiply(a, b);
+            slices::add_products(&field, &mut sums[..37], a, b);
+            slices::invert(&field, &mut sums).unwrap();
+            sums.push(field.sub(&slices::dot(&field, a, a), &b[0]));
+            let mut bytes = Vec::new();
+            field.put_list(&sums, &mut bytes);
+            assert_eq!(field.take_list(&mut &bytes[..]).as_ref(), Some(&sums));
+            Vec::from_iter(sums.iter().map(|sum| field.coordinates(sum)))
+        });
+        assert_eq!(found, expected, "GF({prime}^{degree})");
+    }
+}
+
 #[test]
 fn every_field_obeys_the_axioms() {
     WORD_PRIMES.iter().for_each(|&prime| check_axioms(&WordField::new(prime)));
@@ -76,6 +123,9 @@ fn every_field_obeys_the_axioms() {
             assert_eq!(field.order(), prime.pow(degree as u32));
             check_axioms(&field);
         });
+    }
+    for (prime, degree) in PACKED {
+        check_axioms(&galois::PackedField::new(prime, degree).unwrap());
     }
     for radicand in [None, Some(BigInt::from(-1)), Some(BigInt::from(5))] {
         let field = ExactField::new(radicand.as_ref());
@@ -267,4 +317,41 @@ fn lehmer_matches_the_plain_algorithms() {
         assert_eq!(lift::small_fraction(&residue, &modulus, 30), Some(fraction));
         assert_eq!(lift::small_fraction(&random.below_big(&modulus), &modulus, 40), None);
     }
+}
+
+#[test]
+fn the_half_gcd_finds_long_gcds_inverses_and_fractions() {
+    let mut random = Random::new(9);
+    for round in 0..24 {
+        let [a, b, common] = [(); 3].map(|()| {
+            let bits = 1 + random.below(400 * round + 1);
+            // Long runs of ones and zeros give huge quotients.
+            (random.bits(bits) << (bits * (round % 3 / 2))) + 1u32
+        });
+        let (scaled_a, scaled_b) = (&a * &common, &b * &common);
+        assert_eq!(lift::gcd(&scaled_a, &scaled_b), scaled_a.gcd(&scaled_b));
+        let modulus = random.bits(3 * (a.bits() + b.bits()) + 200) * &b + 1u32;
+        let inverse = lift::inverse_modulo(&b, &modulus).unwrap();
+        assert_eq!(&inverse * &b % &modulus, 1u32.into());
+        let fraction = BigRational::new(a.clone().into(), b.into());
+        assert_eq!(lift::small_fraction(&(a * inverse % &modulus), &modulus, 40), Some(fraction));
+    }
+}
+
+#[test]
+fn remaindering_on_a_tree_gives_the_number_back() {
+    let (mut random, mut primes) = (Random::new(10), FourierPrimes::default());
+    let number = random.bits(20_000);
+    let (mut value, mut modulus) = (BigUint::ZERO, BigUint::from(1u32));
+    for count in [1, 1, 2, 7, 33, 1, 400] {
+        let fields =
+            Vec::from_iter((0..count).map(|_| WordField::new(primes.any(&mut random, |_| true))));
+        let plain = |field: &WordField| u64::try_from(&number % field.prime()).unwrap();
+        assert!(fields.iter().all(|field| field.natural(&number) == plain(field)));
+        let moduli = Moduli::new(&modulus, &fields);
+        moduli.extend(&mut value, fields.iter().map(plain));
+        modulus = moduli.product();
+        assert_eq!(value, &number % &modulus);
+    }
+    assert_eq!(value, number);
 }

@@ -21,6 +21,14 @@ pub struct Units<F: FiniteField> {
 pub fn smooth_factors(mut number: BigUint) -> Vec<u64> {
     let (mut factors, mut product) = (Vec::new(), 1u64);
     for divisor in std::iter::once(2).chain((3..LARGEST_FACTOR).step_by(2)) {
+        // What is left is a prime, so only that need be tried.
+        let divisor = u64::try_from(&number)
+            .ok()
+            .filter(|&rest| rest > 1 && rest < divisor * divisor)
+            .unwrap_or(divisor);
+        if divisor >= LARGEST_FACTOR {
+            break;
+        }
         let divides = |number: &BigUint| match u64::try_from(number) {
             Ok(word) => word.is_multiple_of(divisor),
             Err(_) => (number % divisor).is_zero(),

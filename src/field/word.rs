@@ -56,14 +56,36 @@ impl WordField {
     }
 
     pub fn natural(&self, value: &BigUint) -> u64 {
+        /// A long number is read in blocks, each at one product a digit and few reductions.
+        const BLOCK: usize = 32;
         let horner = |rest: u64, digit| self.reduce(u128::from(rest) << 64 | u128::from(digit));
-        value.iter_u64_digits().rev().fold(0, horner)
+        let mut digits = value.iter_u64_digits();
+        if digits.len() < 4 * BLOCK {
+            return digits.rev().fold(0, horner);
+        }
+        let (mut places, mut total) = ([1; BLOCK + 1], 0);
+        (0..BLOCK).for_each(|at| places[at + 1] = horner(places[at], 0));
+        let mut weight = 1;
+        while digits.len() > 0 {
+            let (mut sum, mut carries) = (0u128, 0);
+            for (&place, digit) in places[..BLOCK].iter().zip(&mut digits) {
+                let carry;
+                (sum, carry) = sum.overflowing_add(u128::from(place) * u128::from(digit));
+                carries += u64::from(carry);
+            }
+            let block = [carries, (sum >> 64) as u64, sum as u64].into_iter().fold(0, horner);
+            total = self.add(&total, &self.mul(&block, &weight));
+            weight = self.mul(&weight, &places[BLOCK]);
+        }
+        total
     }
 }
 
 impl Field for WordField {
     type Elem = u64;
     type Sum = u128;
+
+    crate::field::stored_as_they_are!();
 
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::WORD);
@@ -95,7 +117,20 @@ impl Field for WordField {
 
     #[inline]
     fn small(&self, value: i64) -> u64 {
-        let residue = self.reduce(value.unsigned_abs().into());
+        let size = value.unsigned_abs();
+        let residue = if size < self.prime { size } else { self.reduce(size.into()) };
+        std::hint::select_unpredictable(value < 0, self.neg(&residue), residue)
+    }
+
+    #[inline]
+    fn wide(&self, value: i128) -> u64 {
+        let size = value.unsigned_abs();
+        let upper = if size >> 64 < self.prime.into() {
+            size >> 64
+        } else {
+            self.reduce(size >> 64).into()
+        };
+        let residue = self.reduce(upper << 64 | u128::from(size as u64));
         std::hint::select_unpredictable(value < 0, self.neg(&residue), residue)
     }
 
@@ -154,6 +189,10 @@ impl Field for WordField {
 impl FiniteField for WordField {
     fn characteristic(&self) -> BigUint {
         self.prime.into()
+    }
+
+    fn as_residue(&self, a: &u64) -> Option<u64> {
+        Some(*a)
     }
 
     fn coordinates(&self, a: &u64) -> Vec<BigUint> {

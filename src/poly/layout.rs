@@ -112,6 +112,23 @@ impl Layout {
         monomial[slot.word] >> slot.shift & ((1 << slot.bits) - 1)
     }
 
+    pub fn word_of(&self, variable: usize) -> usize {
+        self.slots[variable].word
+    }
+
+    /// The bits of a digit in its word.
+    pub fn placed(&self, variable: usize, digit: u64) -> u64 {
+        digit << self.slots[variable].shift
+    }
+
+    /// Tables of the sum over the variables of the exponent less its lowest.
+    pub fn offset_sums(&self) -> MonomialTables<u64> {
+        let from_zero = |span: &Span| span.shifted(-span.low);
+        let (layout, uses) =
+            (Self::new(self.spans.iter().map(from_zero).collect()), 4096 / self.words());
+        MonomialTables::new(&layout, uses, 0, |_, offset| offset as u64, |a, b| a.wrapping_add(*b))
+    }
+
     /// Writes a digit where there was a zero.
     #[inline]
     pub fn set_digit(&self, monomial: &mut [u64], variable: usize, digit: u64) {
@@ -159,6 +176,13 @@ struct Window<T> {
     table: Vec<T>,
 }
 
+impl<T> Window<T> {
+    #[inline]
+    fn entry(&self, monomial: &[u64]) -> &T {
+        &self.table[(monomial[self.word] >> self.shift) as usize & (self.table.len() - 1)]
+    }
+}
+
 /// A homomorphism from packed monomials to a monoid, such as the value at a point or a weighted
 /// degree, at one table lookup for every few bits and not one operation for every variable.
 pub struct MonomialTables<T> {
@@ -198,13 +222,28 @@ impl<T: Clone> MonomialTables<T> {
         Self { origin, windows }
     }
 
+    /// The image of the monomial whose digits are all zero.
+    pub fn origin(&self) -> &T {
+        &self.origin
+    }
+
+    /// For each table, the entry of a monomial in it.
+    pub fn lookups(&self) -> impl Iterator<Item = impl Fn(&[u64]) -> T> {
+        self.windows.iter().map(|window| |monomial: &[u64]| window.entry(monomial).clone())
+    }
+
+    /// The table of the lowest bits of the last word, which neighbours in display order differ in.
+    pub fn lowest(&self, last_word: usize) -> Option<&[T]> {
+        let window = self.windows.iter().find(|window| window.word == last_word)?;
+        Some(&window.table)
+    }
+
     /// The monomial's image, as its entries in the tables combined.
     #[inline]
     pub fn fold(&self, monomial: &[u64], combine: impl Fn(&T, &T) -> T) -> T {
         let mut image = self.origin.clone();
         for window in &self.windows {
-            let index = (monomial[window.word] >> window.shift) as usize & (window.table.len() - 1);
-            image = combine(&image, &window.table[index]);
+            image = combine(&image, window.entry(monomial));
         }
         image
     }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use super::{Layout, MonomialTables, Span};
+use crate::parallel;
+
+const TERMS_A_TASK: usize = 1 << 14;
 
 #[derive(Debug, Clone)]
 pub struct Sparse<C> {
@@ -57,6 +58,11 @@ impl<C> Sparse<C> {
         &self.monomials[term * self.layout.words()..][..self.layout.words()]
     }
 
+    /// The monomials of these terms, one after another.
+    pub fn packed(&self, terms: std::ops::Range<usize>) -> &[u64] {
+        &self.monomials[terms.start * self.layout.words()..terms.end * self.layout.words()]
+    }
+
     pub fn monomials(&self) -> impl ExactSizeIterator<Item = &[u64]> {
         self.monomials.chunks_exact(self.layout.words())
     }
@@ -88,6 +94,7 @@ impl<C> Sparse<C> {
 
     /// Appends a term, leaving the order to the caller.
     pub fn push(&mut self, monomial: &[u64], coefficient: C) {
+        crate::memory::claim_growth(&self.coefficients, size_of::<C>() + size_of_val(monomial));
         self.monomials.extend_from_slice(monomial);
         self.coefficients.push(coefficient);
     }
@@ -109,20 +116,31 @@ impl<C> Sparse<C> {
         Sparse { layout: self.layout.clone(), monomials: self.monomials.clone(), coefficients }
     }
 
-    /// The terms' indices by falling total degree and then lexicographically.
-    fn display_order(&self) -> Vec<(i64, u64, u32)> {
+    /// The terms by falling total degree and then lexicographically. A key's lowest 32 bits are the
+    /// term's index, and the next 64 its first word, complemented. `true` if those words all differ.
+    fn display_order(&self) -> (Vec<u128>, bool) {
         let degree = MonomialTables::new(&self.layout, self.len(), 0, |_, e| e, |a, b| a + b);
-        let mut keys: Vec<_> = (self.monomials.par_chunks_exact(self.layout.words()).enumerate())
-            .map(|(term, monomial)| (degree.fold(monomial, |a, b| a + b), monomial[0], term as u32))
-            .collect();
-
+        let spans = self.layout.spans();
+        let highest: i64 = spans.iter().map(|span| span.high).sum();
+        let has_room = highest - spans.iter().map(|span| span.low).sum::<i64>() <= u32::MAX.into();
         let (words, packed) = (self.layout.words(), &self.monomials);
-        keys.par_sort_unstable_by(|a, b| {
-            let whole = |term: u32| &packed[term as usize * words..][..words];
-            let tie = || whole(b.2).cmp(whole(a.2));
-            (b.0, b.1).cmp(&(a.0, a.1)).then_with(tie)
+        let whole = |key: u128| &packed[key as u32 as usize * words..][..words];
+        let mut keys = vec![0; self.len()];
+        parallel::for_runs(&mut keys, TERMS_A_TASK, &|start, keys| {
+            for (key, term) in keys.iter_mut().zip(start as u128..) {
+                let monomial = whole(term);
+                let fall = (highest - degree.fold(monomial, |a, b| a + b)) as u128;
+                *key = if has_room { fall << 64 | u128::from(!monomial[0]) } else { fall } << 32
+                    | term;
+            }
         });
-        keys
+        parallel::sort(&mut keys);
+        let mut are_distinct = has_room;
+        for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|run| run.len() > 1) {
+            are_distinct = false;
+            tied.sort_unstable_by(|&a, &b| whole(b).cmp(whole(a)));
+        }
+        (keys, are_distinct)
     }
 }
 
@@ -130,25 +148,19 @@ impl<C: Clone + Send + Sync> Sparse<C> {
     /// Puts the terms in display order. `merge` adds two coefficients of one monomial, and gives
     /// `None` when they cancel.
     pub fn sorted(&self, merge: impl Fn(&C, &C) -> Option<C>) -> Self {
-        const TERMS_A_TASK: usize = 1 << 14;
-        let order = self.display_order();
-        let keys = || order.par_iter().with_min_len(TERMS_A_TASK);
-        // The usual case needs no merging, and so runs on all threads.
-        if self.layout.words() == 1
-            && order.par_windows(2).with_min_len(TERMS_A_TASK).all(|pair| pair[0].1 != pair[1].1)
-        {
-            let coefficients =
-                keys().map(|key| self.coefficients[key.2 as usize].clone()).collect();
+        let (order, are_distinct) = self.display_order();
+        if self.layout.words() == 1 && are_distinct {
+            let coefficient = |&key: &u128| self.coefficients[key as u32 as usize].clone();
             return Self {
                 layout: self.layout.clone(),
-                monomials: keys().map(|key| key.1).collect(),
-                coefficients,
+                monomials: order.iter().map(|key| !(key >> 32) as u64).collect(),
+                coefficients: order.iter().map(coefficient).collect(),
             };
         }
         let mut sorted = Self::new(self.layout.clone());
         sorted.monomials.reserve(self.monomials.len());
         sorted.coefficients.reserve(self.len());
-        for &(.., term) in &order {
+        for term in order.into_iter().map(|key| key as u32) {
             let coefficient = &self.coefficients[term as usize];
             let monomial = self.monomial(term as usize);
             let last = sorted.len().wrapping_sub(1);

@@ -9,12 +9,12 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::job::compute;
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::poly::{Coefficient, Polynomial};
 
 /// A variable's position and its exponent. With no variable, it is what that coordinate of a
@@ -103,7 +103,7 @@ impl Terms {
             keys.iter().map(|key| distinct.partition_point(|own| own < key)).collect();
         terms.iter_mut().for_each(|term| term.number = ranks[term.number]);
         if self.0.len() > FEW {
-            terms.par_sort_unstable()
+            parallel::sort(&mut terms)
         } else {
             terms.sort_unstable()
         }

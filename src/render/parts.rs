@@ -72,6 +72,7 @@ pub fn longest_number(answer: &Answer<impl Parts>) -> u64 {
     let of_fraction = |value: &BigRational| value.numer().bits().max(value.denom().bits());
     let bits = |coefficient: &Coefficient| match coefficient {
         Coefficient::Small(_) => 0,
+        Coefficient::Wide(value) => u64::from(value.get().unsigned_abs().ilog2()) + 1,
         Coefficient::Rational(value) => of_fraction(value),
         Coefficient::Algebraic(parts) => parts.iter().map(of_fraction).max().unwrap_or(0),
     };

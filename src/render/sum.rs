@@ -63,7 +63,9 @@ impl<'a> Sum<'a> {
             [Coefficient::Small(1)] => {
                 self.polynomial.exponents(0).filter(|&e| e != 0).count() <= 1
             }
-            [Coefficient::Small(_) | Coefficient::Rational(_)] => self.polynomial.is_constant(),
+            [Coefficient::Small(_) | Coefficient::Wide(_) | Coefficient::Rational(_)] => {
+                self.polynomial.is_constant()
+            }
             _ => false,
         }
     }

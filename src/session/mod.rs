@@ -71,7 +71,7 @@ pub struct Session {
 impl Session {
     pub fn run(&mut self, source: Source, audience: &mut dyn Audience) -> Result<(), Halt> {
         // Within the pool, parallel work starts with no change of thread.
-        rayon::scope(|_| stacker::grow(DEEP_STACK, || self.run_source(source, audience)))
+        rayon_core::scope(|_| stacker::grow(DEEP_STACK, || self.run_source(source, audience)))
     }
 
     /// A script, with the leave to start programs that this session gives to files.

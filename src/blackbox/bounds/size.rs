@@ -146,6 +146,11 @@ impl Size {
         for coefficient in polynomial.coefficients() {
             let parts = match coefficient {
                 Coefficient::Small(_) => &[],
+                Coefficient::Wide(value) => {
+                    numerator_bits =
+                        numerator_bits.max(u64::from(value.get().unsigned_abs().ilog2()) + 1);
+                    &[][..]
+                }
                 Coefficient::Rational(value) => std::slice::from_ref(&**value),
                 Coefficient::Algebraic(parts) => &parts[..],
             };

@@ -13,12 +13,12 @@ use std::time::{Duration, Instant};
 
 use mpi::environment::Universe;
 use mpi::traits::Communicator;
-use rayon::prelude::*;
 
 use super::evaluator::{Deliver, Piece};
 use super::{Evaluator, Points};
 use crate::field::Field;
 use crate::monitor::{Monitor, Stop};
+use crate::parallel;
 use crate::wire::{Digest, Wire, put_bytes};
 use link::{BUSY_PAUSE, Link, kind};
 
@@ -134,7 +134,7 @@ impl Cluster {
         deliver: Deliver<F>,
     ) -> bool {
         let Ok(mut ranks) = self.0.try_lock() else { return false };
-        let own = rayon::current_num_threads();
+        let own = parallel::threads();
         let threads = own + ranks.helpers.iter().map(|helper| helper.threads).sum::<usize>();
         if range.len() <= evaluator.task_length(range.len(), threads, MOST_TASK) {
             return false;
@@ -175,7 +175,7 @@ impl Cluster {
                 };
                 Monitor::catch(tasks).inspect_err(|_| is_abandoned.store(true, Relaxed))
             };
-            let local = (0..own).into_par_iter().with_max_len(1).try_for_each(work);
+            let local = parallel::map(own, &work).into_iter().collect::<Result<(), _>>();
             batch.is_probing.store(false, Relaxed);
             remote.thread().unpark();
             remote.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(local)
@@ -204,7 +204,8 @@ impl<F: Field> Batch<'_, F> {
         ranks.batch += 1;
         let mut field = Vec::new();
         self.evaluator.embedding.put(&mut field);
-        self.evaluator.tape.as_ref().map(|tape| tape.trial_point.clone()).put(&mut field);
+        let trial_point = self.evaluator.tape.as_ref().map(|tape| tape.trial_point.clone());
+        self.evaluator.embedding.field.put_lists(trial_point.as_slice(), &mut field);
         ranks.helpers.iter_mut().for_each(|helper| helper.tasks = 0);
         // Each thread has a task waiting, so that it need not wait for a message.
         let mut seats: Vec<_> = (ranks.helpers.iter().zip(1..))
@@ -228,9 +229,10 @@ impl<F: Field> Batch<'_, F> {
             let mut body = &message[1..];
             match message[0] {
                 _ if usize::take(&mut body) != Some(ranks.batch) => {}
-                kind::VALUES => {
-                    (self.deliver)(Piece::take(&mut body).unwrap_or_else(|| fail(worker::GARBLED)))
-                }
+                kind::VALUES => (self.deliver)(
+                    Piece::take(&self.evaluator.embedding.field, &mut body)
+                        .unwrap_or_else(|| fail(worker::GARBLED)),
+                ),
                 kind::DONE => {
                     ranks.helpers[rank - 1].tasks -= 1;
                     owed -= usize::from(!self.send_task(ranks, rank, &field));

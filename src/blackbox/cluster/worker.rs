@@ -17,7 +17,7 @@ pub const GARBLED: &str = "a message cannot be read: do all ranks run the same b
 
 pub fn serve(monitor: &Monitor) {
     let (mut link, mut program) = (Link::new(), None);
-    link.send(0, &[vec![kind::HELLO], rayon::current_num_threads().to_bytes()].concat());
+    link.send(0, &[vec![kind::HELLO], rayon_core::current_num_threads().to_bytes()].concat());
     let mut order = run_tasks(&mut link, monitor, &|_, _| Err(GARBLED.into()));
     while let [kind::SETUP, body @ ..] = &order[..] {
         let mut rest = body;
@@ -61,9 +61,9 @@ fn serve_in<F: Field>(
         if let Some(refusal) = InstructionSet::refusal() {
             Stop::Failed(refusal.into()).raise();
         }
-        let embedding = Embedding { field: field.clone(), generator: Wire::take(&mut setup)? };
+        let embedding = Embedding { field: field.clone(), generator: field.take(&mut setup)? };
         let mut evaluator = Evaluator::pointwise(program, &embedding, monitor);
-        if let Some(trial_point) = Wire::take(&mut setup)? {
+        if let Some(trial_point) = field.take_lists(&mut setup)?.pop() {
             evaluator.tape = tape::record(program, &embedding, trial_point, monitor).ok()?;
         }
         Some(evaluator)
@@ -75,9 +75,11 @@ fn serve_in<F: Field>(
             let deliver = |mut piece: Piece<F>| {
                 piece.points = first + piece.points.start..first + piece.points.end;
                 piece.poles.iter_mut().for_each(|pole| *pole += first);
-                reply(kind::VALUES, piece.to_bytes());
+                let mut bytes = Vec::new();
+                piece.put(field, &mut bytes);
+                reply(kind::VALUES, bytes);
             };
-            match (u8::take(&mut task)?, Vec::<Vec<F::Elem>>::take(&mut task)?) {
+            match (u8::take(&mut task)?, field.take_lists(&mut task)?) {
                 (Points::<F>::ALONG, rows) => {
                     let [first, ratio] = rows.try_into().ok()?;
                     evaluator.run_task(
@@ -100,7 +102,7 @@ type Task<'a> = &'a (dyn Fn(&[u8], Reply) -> Result<(), String> + Sync);
 fn run_tasks(link: &mut Link, monitor: &Monitor, run: Task) -> Vec<u8> {
     let (outbox, replies) = mpsc::channel::<Vec<u8>>();
     let mut running = 0;
-    let order = rayon::in_place_scope(|scope| {
+    let order = rayon_core::in_place_scope(|scope| {
         loop {
             match link.try_receive() {
                 Some((_, message)) if message[0] == kind::TASK => {
@@ -113,7 +115,7 @@ fn run_tasks(link: &mut Link, monitor: &Monitor, run: Task) -> Vec<u8> {
                     return order;
                 }
                 None => {
-                    let is_busy = running >= rayon::current_num_threads();
+                    let is_busy = running >= rayon_core::current_num_threads();
                     let first =
                         replies.recv_timeout(if is_busy { BUSY_PAUSE } else { link.pause() });
                     for reply in first.into_iter().chain(replies.try_iter()) {

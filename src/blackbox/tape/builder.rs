@@ -47,6 +47,9 @@ impl<'a, F: Field> Builder<'a, F> {
     }
 
     fn push(&mut self, operation: Operation, value: F::Elem) -> Slot {
+        /// With its value, its pairs and its entry in a table.
+        const BYTES_AN_OPERATION: usize = 96;
+        crate::memory::claim_growth(&self.operations, BYTES_AN_OPERATION);
         self.operations.push(operation);
         self.values.push(value);
         self.values.len() as Slot - 1

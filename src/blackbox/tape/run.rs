@@ -36,8 +36,12 @@ impl<F: Field> Kernel<F> for Replay<'_, '_, F> {
         let count = self.parts.first().map_or(0, |part| part.len());
         let depth = tape.block_length().min(count).div_ceil(L::WIDTH).max(1);
         let zero = lanes.splat(&field.zero());
-        let mut block =
-            Block { lanes, packs: vec![zero.clone(); tape.registers * depth], depth, zero };
+        let mut block = Block {
+            lanes,
+            packs: crate::memory::filled(zero.clone(), tape.registers * depth),
+            depth,
+            zero,
+        };
         let mut walkers = Vec::new();
         if let Points::Along(progression) = self.points {
             for &(variable, _) in &tape.inputs {

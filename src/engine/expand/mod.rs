@@ -106,8 +106,22 @@ fn lifting_cost(program: &Program) -> f64 {
     if is_lifted { (longest as f64).powi(2) / 500.0 } else { 0.0 }
 }
 
+/// The outputs multiplied out, for another method to check. `None` if the box cannot be.
+pub fn unchecked(run: &mut Run, program: &Program) -> Result<Option<Vec<Polynomial>>, EngineError> {
+    let plan = Plan::new(program, AUTO_COFACTORS, run.monitor).ok();
+    plan.map(|plan| expanded(run, program, &plan)).transpose()
+}
+
 fn checked(run: &mut Run, program: &Program, plan: &Plan) -> Result<Vec<Polynomial>, EngineError> {
     run.method = Method::Expand;
+    let found = expanded(run, program, plan)?;
+    match check::confirm_polynomials(run, program, &found)? {
+        true => Ok(found),
+        false => Err(unfit("its result failed the final check, which is a fault in sparsely")),
+    }
+}
+
+fn expanded(run: &mut Run, program: &Program, plan: &Plan) -> Result<Vec<Polynomial>, EngineError> {
     run.monitor.set_stage("expanding");
     let in_words = match Words::of(&program.ground) {
         Some(words) => walk::outputs(run, program, plan, &words)?,
@@ -123,8 +137,5 @@ fn checked(run: &mut Run, program: &Program, plan: &Plan) -> Result<Vec<Polynomi
         let (words, terms) = (plan.layout.words(), found.iter().map(Polynomial::len).sum::<usize>());
         format!("Multiplying out, with exponents in {words} word(s) and coefficients in {numbers}, leaves {terms} terms.")
     });
-    match check::confirm_polynomials(run, program, &found)? {
-        true => Ok(found),
-        false => Err(unfit("its result failed the final check, which is a fault in sparsely")),
-    }
+    Ok(found)
 }

@@ -81,14 +81,15 @@ impl Numbers for Words {
     fn import(&self, value: &Coefficient) -> i128 {
         self.or_overflow(match (value, self.prime) {
             (Coefficient::Small(value), _) => Some(self.reduced((*value).into()).unwrap_or(0)),
+            (Coefficient::Wide(value), _) => Some(self.reduced(value.get()).unwrap_or(0)),
             (Coefficient::Rational(value), Some(prime)) => residue(value, &prime.into()).to_i128(),
-            (Coefficient::Rational(value), None) if value.is_integer() => value.numer().to_i128(),
+
             _ => None,
         })
     }
 
     fn export(&self, value: i128) -> Coefficient {
-        i64::try_from(value).map_or_else(|_| BigInt::from(value).into(), Coefficient::Small)
+        value.into()
     }
 
     #[inline]
@@ -105,8 +106,8 @@ impl Numbers for Words {
         Some(self.prime.map_or(sum, |prime| sum.rem_euclid(prime.into()))).filter(|&sum| sum != 0)
     }
 
-    fn heap_bytes(value: &i128) -> usize {
-        if i64::try_from(*value).is_ok() { 0 } else { BOXED_BYTES }
+    fn heap_bytes(_: &i128) -> usize {
+        0
     }
 
     fn has_overflowed(&self) -> bool {
@@ -200,7 +201,7 @@ impl Numbers for Exact {
             BOXED_BYTES + (part.numer().bits() + part.denom().bits()) as usize / 8
         };
         match value {
-            Coefficient::Small(_) => 0,
+            Coefficient::Small(_) | Coefficient::Wide(_) => 0,
             Coefficient::Rational(value) => of(value),
             Coefficient::Algebraic(parts) => parts.iter().map(of).sum(),
         }

@@ -138,9 +138,10 @@ impl Planner<'_> {
             }
             Node::Sum(terms) => {
                 let count = terms.iter().map(|term| of(term).terms).sum();
-                let bits = terms.iter().map(|term| of(term).bits).fold(0.0, f64::max);
+                let most = terms.iter().map(|term| of(term).bits).fold(0.0, f64::max);
+                let share: f64 = terms.iter().map(|term| (of(term).bits - most).exp2()).sum();
                 let ranges = union(terms.iter().map(|term| &of(term).ranges));
-                (Bound::new(ranges, count, bits + (terms.len() as f64).log2()), count)
+                (Bound::new(ranges, count, most + share.log2()), count)
             }
             Node::Product(factors) => product(factors.iter().map(of)),
             Node::Power(base, exponent) => power(of(base), *exponent),
@@ -232,9 +233,10 @@ impl Bound {
     }
 }
 
-/// The logarithm of an integer's size, rounded up.
+/// The logarithm of an integer's size.
 fn size(value: &num_bigint::BigInt) -> f64 {
-    if value.bits() <= 1 { 0.0 } else { value.bits() as f64 }
+    u64::try_from(value.magnitude())
+        .map_or(value.bits() as f64, |short| (short.max(1) as f64).log2())
 }
 
 /// How many monomials the ranges allow.

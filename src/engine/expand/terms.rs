@@ -6,12 +6,11 @@
 
 use std::cmp::Ordering;
 
-use rayon::prelude::*;
-
 use super::numbers::Numbers;
-use crate::engine::limits::memory;
 use crate::field::Random;
+use crate::memory;
 use crate::monitor::Monitor;
+use crate::parallel;
 
 /// The words of keys that a window's products hold, unless there are very many rows.
 const WINDOW: usize = if cfg!(test) { 1 << 6 } else { 1 << 15 };
@@ -123,11 +122,9 @@ impl<N: Numbers> Algebra<'_, N> {
         if cuts.is_empty() {
             return window(0);
         }
-        let (mut sum, batch) = (Terms::ZERO, 4 * rayon::current_num_threads());
+        let (mut sum, batch) = (Terms::ZERO, 4 * parallel::threads());
         for start in (0..=cuts.len()).step_by(batch) {
-            let windows = (start..(start + batch).min(cuts.len() + 1)).into_par_iter();
-            for part in windows.map(&window as &(dyn Fn(usize) -> Of<N> + Sync)).collect::<Vec<_>>()
-            {
+            for part in parallel::map(batch.min(cuts.len() + 1 - start), &|at| window(start + at)) {
                 memory::reserve(&mut sum.keys, part.keys.len());
                 memory::reserve(&mut sum.coefficients, part.len());
                 sum.keys.extend(part.keys);

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
-use rayon::prelude::*;
 
 use super::minors::{Cofactor, Level};
 use super::numbers::{Exact, Numbers};
@@ -12,9 +11,10 @@ use super::terms::{Algebra, Of, Terms};
 use super::unfit;
 use crate::blackbox::{MAX_CONSTANT_BITS, Node, NodeId, Program};
 use crate::engine::EngineError;
-use crate::engine::limits::memory;
 use crate::engine::run::Run;
 use crate::field::Ground;
+use crate::memory;
+use crate::parallel;
 use crate::poly::{Coefficient, Layout, Polynomial};
 
 struct Walk<'a, N: Numbers> {
@@ -246,8 +246,7 @@ impl<N: Numbers> Walk<'_, N> {
         };
         let Some((last, levels)) = levels.split_last() else { return algebra.constant(N::ONE) };
         let lower = levels.iter().fold(vec![algebra.constant(N::ONE)], |lower, level| {
-            let at: &(dyn Fn(usize) -> Of<N> + Sync) = &|at| minor(&level[at], &lower, &|_| true);
-            (0..level.len()).into_par_iter().map(at).collect()
+            parallel::map(level.len(), &|at| minor(&level[at], &lower, &|_| true))
         });
         last.first().map_or(Terms::ZERO, |whole| minor(whole, &lower, goes_on))
     }

@@ -5,7 +5,6 @@
 
 use num_rational::BigRational;
 use num_traits::One;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::curves::{Curve, Trace};
@@ -18,6 +17,7 @@ use crate::engine::run::{Attempt, Run};
 use crate::field::exact::fraction_product;
 use crate::field::lanes::{Lanes, vectorized};
 use crate::field::{Field, FiniteField, slices};
+use crate::parallel;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row, Rows, lane};
 use crate::poly::{Coefficient, Layout, Polynomial, Span};
@@ -272,7 +272,7 @@ impl<F: FiniteField> Reduced<'_, F> {
             let columns: Vec<_> = starts.iter().map(|column| &column[start..][..count]).collect();
             graded_sums(&ring.field, expanded, &coefficients, &gradings, &columns, count)
         };
-        let tasks: Vec<_> = (0..lanes).into_par_iter().step_by(POINTS_A_TASK).map(task).collect();
+        let tasks = parallel::map_runs(lanes, POINTS_A_TASK, &|run| task(run.start));
         let output = |(output, grading): (usize, &Grading)| {
             let row =
                 |sum: usize| tasks.iter().flat_map(|task| &task[output][sum]).cloned().collect();

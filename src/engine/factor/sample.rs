@@ -1,13 +1,12 @@
 //! Boxes that are made of other boxes, and can be asked at any points.
 
-use rayon::prelude::*;
-
 use super::curves::Trace;
 use super::expanded::Expanded;
 use crate::blackbox::{Evaluator, Points, Probe, ProbeError, Program, Progression, Values};
 use crate::engine::domain::Probing;
 use crate::engine::run::{Attempt, Run};
 use crate::field::{Field, FiniteField, slices};
+use crate::parallel;
 use crate::poly::Polynomial;
 use crate::poly::dense::lockstep::Row;
 
@@ -173,10 +172,8 @@ impl<'a, F: FiniteField> Batched<'a, F> {
             self.inner.values(&columns(start, lanes), lanes)
         };
         // The other ranks serve one batch at a time.
-        let batches: Vec<_> = match self.has_ranks {
-            true => (0..count).step_by(size).map(batch).collect(),
-            false => (0..count).into_par_iter().step_by(size).map(batch).collect(),
-        };
+        let batches =
+            parallel::map_if(!self.has_ranks, count.div_ceil(size), &|at| batch(at * size));
         let mut values = vec![Vec::with_capacity(count); self.output_count()];
         for batch in batches {
             values.iter_mut().zip(batch?).for_each(|(values, more)| values.extend(more));

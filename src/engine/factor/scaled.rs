@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::curves::Trace;
@@ -13,6 +12,7 @@ use crate::engine::domain::{Image, Probing};
 use crate::engine::polynomial::subtract_along;
 use crate::engine::run::{Attempt, Run};
 use crate::field::{Field, FiniteField, slices};
+use crate::parallel;
 use crate::poly::Polynomial;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::Row;
@@ -173,7 +173,7 @@ impl<F: FiniteField> Scaling<'_, F> {
             };
             self.outputs.iter().map(|multiple| output(multiple).ok_or(SPECIAL)).collect()
         };
-        let tasks: Vec<_> = (0..count).into_par_iter().step_by(POINTS_A_TASK).map(task).collect();
+        let tasks = parallel::map_runs(count, POINTS_A_TASK, &|run| task(run.start));
         let mut scaled = vec![Vec::with_capacity(count); self.outputs.len()];
         for task in tasks {
             scaled.iter_mut().zip(task?).for_each(|(values, more)| values.extend(more));

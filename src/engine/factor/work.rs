@@ -25,8 +25,7 @@ macro_rules! with_work {
     ($run:ident, $ground:expr, $work:ident => $body:expr) => {
         match $ground {
             $crate::field::Ground::Finite(galois) => {
-                let degree = $crate::engine::finite::choice::probing_degree(galois);
-                let site = $run.extension(galois, degree);
+                let site = $crate::engine::finite::choice::Site::for_probes($run, galois);
                 $crate::field::galois::with_field!(&site.field, field => $run.retrying(|$run| {
                     let $work = &Work::finite($run, galois, site.embedding(field));
                     $body

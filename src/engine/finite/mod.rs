@@ -5,6 +5,7 @@ pub mod choice;
 pub mod shortcut;
 
 use num_bigint::{BigInt, BigUint};
+use rustc_hash::FxHashMap;
 
 use super::domain::{Domain, Image, Probing, Target};
 use super::run::{Attempt, Run, Setback};
@@ -53,6 +54,9 @@ impl<F: FiniteField> Subfield<F> {
     /// `None` if the element lies outside the user's field.
     pub fn coefficient(&self, element: &F::Elem) -> Option<Coefficient> {
         let Embedding { field, generator } = &self.embedding;
+        if let Some(residue) = field.as_residue(element) {
+            return Some(Coefficient::Small(residue as i64));
+        }
         let mut coordinates = field.coordinates(element);
         let telling: Vec<_> =
             self.telling.iter().map(|&j| std::mem::take(&mut coordinates[j])).collect();
@@ -65,7 +69,18 @@ impl<F: FiniteField> Subfield<F> {
     }
 
     pub fn polynomial(&self, image: &Image<F>) -> Option<Polynomial> {
-        let coefficients = image.coefficients().iter().map(|element| self.coefficient(element));
+        /// A small field's elements come again and again.
+        const MOST_REMEMBERED: usize = 1 << 12;
+        let mut known = FxHashMap::default();
+        let coefficients = image.coefficients().iter().map(|element| {
+            known.get(element).cloned().or_else(|| {
+                let coefficient = self.coefficient(element)?;
+                if known.len() < MOST_REMEMBERED {
+                    known.insert(element, coefficient.clone());
+                }
+                Some(coefficient)
+            })
+        });
         Some(image.with_coefficients(coefficients.collect::<Option<_>>()?))
     }
 }

@@ -11,7 +11,7 @@ use crate::engine::run::Run;
 use crate::engine::{EngineError, Method, Options, check, polynomial};
 use crate::field::ground::Galois;
 use crate::field::{BigField, Field, Ground};
-use crate::poly::Polynomial;
+use crate::poly::{Coefficient, Polynomial};
 
 /// The limits on the terms in each turn: over the finite field, and then over Q.
 const TURNS: [(u64, u64); 2] = [(1 << 6, 1 << 17), (1 << 12, 1 << 23)];
@@ -78,11 +78,15 @@ pub fn interp(
 
 fn reduce(polynomial: &Polynomial, galois: &Galois) -> Option<Polynomial> {
     let field = BigField::new(galois.prime.clone());
-    let mut reduced = Polynomial::new(polynomial.layout().clone());
+    let (mut reduced, word) =
+        (Polynomial::new(polynomial.layout().clone()), i64::try_from(&galois.prime));
     for (monomial, coefficient) in polynomial.monomials().zip(polynomial.coefficients()) {
-        let residue = coefficient.value(&field, &field.zero())?;
-        if !field.is_zero(&residue) {
-            reduced.push(monomial, num_bigint::BigInt::from(residue).into());
+        let residue = match (coefficient, &word) {
+            (Coefficient::Small(value), Ok(prime)) => Coefficient::Small(value.rem_euclid(*prime)),
+            _ => num_bigint::BigInt::from(coefficient.value(&field, &field.zero())?).into(),
+        };
+        if residue != Coefficient::Small(0) {
+            reduced.push(monomial, residue);
         }
     }
     Some(reduced)

@@ -2,11 +2,11 @@
 
 mod least;
 mod matchings;
-pub mod memory;
 
 use super::EngineError;
 use super::run::Run;
 use crate::blackbox::Program;
+use crate::memory;
 use crate::poly::Coefficient;
 pub use least::least_sizes;
 

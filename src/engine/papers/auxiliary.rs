@@ -7,7 +7,6 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use rayon::prelude::*;
 
 use super::exact_points::Exact;
 use crate::field::exact::{fraction_product, fraction_sum};
@@ -15,6 +14,7 @@ use crate::field::galois::first_generator;
 use crate::field::primes::{FourierPrimes, is_word_prime};
 use crate::field::{Field, FiniteField, Random, WordField, slices};
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::poly::dense::{Recurrence, Ring};
 use crate::wire::{Wire, digest};
 
@@ -140,8 +140,9 @@ impl<'m> Auxiliary<'m> {
             let zeros = values.filter(|(value, _)| *value == 0);
             zeros.map(move |(_, index)| field.mul(&first, &field.power(&unity, index)))
         };
-        let cosets = 0..(field.prime() - 1) / length as u64;
-        let mut roots: Vec<_> = cosets.into_par_iter().flat_map_iter(in_coset).collect();
+        let cosets = ((field.prime() - 1) / length as u64) as usize;
+        let mut roots =
+            parallel::map(cosets, &|coset| Vec::from_iter(in_coset(coset as u64))).concat();
         roots.sort_unstable();
         Ok(roots)
     }

@@ -8,7 +8,6 @@
 use std::ops::Range;
 
 use num_bigint::BigUint;
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::bt::column;
@@ -26,6 +25,7 @@ use crate::field::galois::{first_generator, with_field};
 use crate::field::ground::Galois;
 use crate::field::primes::is_prime;
 use crate::field::{FiniteField, lift};
+use crate::parallel;
 use crate::poly::dense::{Ring, Vandermonde};
 use crate::poly::{Polynomial, Speller};
 
@@ -165,7 +165,7 @@ impl<'a, F: FiniteField> Tester<'a, F> {
                     probe(&Vec::from_iter(powers.map(|l| self.raised(&bases, l))))
                 })
             };
-            for found in batch.into_par_iter().map(row).collect::<Vec<_>>() {
+            for found in parallel::map(batch.len(), &|at| row(batch.start + at)) {
                 let Some((_, results)) = found? else { continue };
                 done += 1;
                 if results.into_iter().any(&mut take) {

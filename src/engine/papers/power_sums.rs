@@ -4,13 +4,13 @@
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
-use rayon::prelude::*;
 
 use super::integer_roots::MARGIN;
 use super::padic::{PrimePower, Tree};
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::{Field, lift};
 use crate::monitor::Monitor;
+use crate::parallel;
 
 /// The precisions at which the system is solved. With longer coefficients than these hold, a
 /// product of packed polynomials costs more than plain elimination does.
@@ -61,9 +61,9 @@ impl PowerSums<'_> {
         let ((roots, step), (mut terms, mut scale)) = (cleared(self.roots), cleared(coefficients));
         (0..self.start + self.values.len()).all(|index| {
             if index > 0 {
-                terms.par_iter_mut().zip(&roots).with_min_len(16).for_each(|(term, root)| {
+                parallel::for_runs(&mut terms, 16, &|start, terms| {
                     self.monitor.check();
-                    *term *= root;
+                    terms.iter_mut().zip(&roots[start..]).for_each(|(term, root)| *term *= root);
                 });
                 scale *= &step;
             }

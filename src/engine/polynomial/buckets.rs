@@ -1,12 +1,11 @@
 //! One output's buckets during `peel`: decoding those that hold a single term, and taking that
 //! term out of the other throws.
 
-use rayon::prelude::*;
-
 use super::Packing;
 use super::throw::Throw;
 use crate::engine::domain::Image;
 use crate::field::{FiniteField, slices};
+use crate::parallel;
 use crate::poly::dense::Ring;
 
 /// A thread looks for single terms in this many buckets at a time; a multiple of 64.
@@ -88,21 +87,28 @@ impl<F: FiniteField> Output<F> {
     fn sweep(&mut self, index: usize, throw: usize, context: &Context<F>) {
         let (field, passes) = (&context.ring.field, context.passes);
         let Buckets { cells, changed } = &mut self.buckets[throw];
-        let batches = cells
-            .par_chunks_mut(DECODE_BATCH * passes)
-            .zip(changed.par_chunks_mut(DECODE_BATCH / 64));
-        let decode = |(batch, (cells, changed))| {
-            context.take_singles(index, throw, batch * DECODE_BATCH, cells, changed)
-        };
+        let mut batches = Vec::new();
+        batches.resize_with(changed.len().div_ceil(DECODE_BATCH / 64), || None);
+        let parts =
+            cells.chunks_mut(DECODE_BATCH * passes).zip(changed.chunks_mut(DECODE_BATCH / 64));
+        parallel::for_each(
+            parts.zip(&mut batches).enumerate(),
+            |(batch, ((cells, changed), found))| {
+                *found = context.take_singles(index, throw, batch * DECODE_BATCH, cells, changed);
+            },
+        );
         let start = self.found.len();
-        for mut singles in batches.enumerate().filter_map(decode).collect::<Vec<_>>() {
+        for mut singles in batches.into_iter().flatten() {
             self.found.append(&singles.monomials, singles.first);
             self.scaled.append(&mut singles.scaled);
         }
         let (found, scaled) = (&self.found, &self.scaled);
-        let others = self.buckets.par_iter_mut().zip(context.throws).enumerate();
-        others.filter(|pair| pair.0 != throw).for_each(|(_, (buckets, throw))| {
-            throw.scatter(found, start, &mut buckets.cells, &mut buckets.changed, |cell, term| {
+        let others = self.buckets.iter_mut().zip(context.throws).enumerate();
+        parallel::for_each(others, |(other, (buckets, own))| {
+            if other == throw || start == found.len() {
+                return;
+            }
+            own.scatter(found, start, &mut buckets.cells, &mut buckets.changed, |cell, term| {
                 cell[0] = field.sub(&cell[0], &found.coefficients()[term]);
                 subtract(field, &mut cell[1..], &scaled[term * (passes - 1)..]);
             });
@@ -116,28 +122,31 @@ fn subtract<F: FiniteField>(field: &F, cells: &mut [F::Elem], values: &[F::Elem]
 
 /// The buckets whose first pass is not zero.
 pub fn count_occupied<F: FiniteField>(field: &F, cells: &[F::Elem], passes: usize) -> usize {
-    let count = |cells: &[F::Elem]| {
-        cells.iter().step_by(passes).filter(|cell| !field.is_zero(cell)).count()
+    let count = |run: std::ops::Range<usize>| {
+        cells[run].iter().step_by(passes).filter(|cell| !field.is_zero(cell)).count()
     };
-    cells.par_chunks(16 * DECODE_BATCH * passes).map(count).sum()
+    parallel::map_runs(cells.len(), 16 * DECODE_BATCH * passes, &count).into_iter().sum()
 }
 
 impl<F: FiniteField> Context<'_, F> {
     /// The changed buckets that are not empty. None is changed afterwards.
     fn candidates(&self, cells: &[F::Elem], changed: &mut [u64]) -> Vec<usize> {
-        let mut buckets = Vec::new();
+        let mut buckets =
+            Vec::with_capacity(changed.iter().map(|bits| bits.count_ones() as usize).sum());
         for (word, bits) in changed.iter_mut().enumerate() {
             while *bits != 0 {
-                let bucket = 64 * word + bits.trailing_zeros() as usize;
+                buckets.push(64 * word + bits.trailing_zeros() as usize);
                 *bits &= *bits - 1;
-                if cells
-                    .get(bucket * self.passes)
-                    .is_some_and(|cell| !self.ring.field.is_zero(cell))
-                {
-                    buckets.push(bucket);
-                }
             }
         }
+        while buckets.pop_if(|bucket| *bucket * self.passes >= cells.len()).is_some() {}
+        // With no branch on a cell, the misses of the cache overlap.
+        let mut kept = 0;
+        for at in 0..buckets.len() {
+            buckets[kept] = buckets[at];
+            kept += usize::from(!self.ring.field.is_zero(&cells[buckets[at] * self.passes]));
+        }
+        buckets.truncate(kept);
         buckets
     }
 
@@ -167,7 +176,11 @@ impl<F: FiniteField> Context<'_, F> {
             slices::multiply(field, &mut factors, &divisors);
             self.packing.decode(group, factors, &mut open, &mut monomials);
         }
-        let mut singles = Singles { monomials: Vec::new(), first: Vec::new(), scaled: Vec::new() };
+        let mut singles = Singles {
+            monomials: Vec::with_capacity(words * open.len()),
+            first: Vec::with_capacity(open.len()),
+            scaled: Vec::with_capacity((self.passes - 1) * open.len()),
+        };
         for candidate in open {
             let (monomial, bucket) =
                 (&mut monomials[candidate * words..][..words], candidates[candidate]);
@@ -175,10 +188,11 @@ impl<F: FiniteField> Context<'_, F> {
                 && self.throws[throw].bucket(monomial) == first + bucket
             {
                 let cell = &mut cells[bucket * self.passes..][..self.passes];
-                singles.monomials.extend(monomial.iter());
-                singles.first.push(cell[0].clone());
-                singles.scaled.extend(cell[1..].iter().cloned());
-                cell.fill(field.zero());
+                monomial.iter().for_each(|&word| singles.monomials.push(word));
+                singles.first.push(std::mem::replace(&mut cell[0], field.zero()));
+                for value in &mut cell[1..] {
+                    singles.scaled.push(std::mem::replace(value, field.zero()));
+                }
             }
         }
         Some(singles)

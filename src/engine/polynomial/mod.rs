@@ -13,12 +13,12 @@ pub use residual::{monomials_at, subtract_along};
 
 use super::domain::{Domain, Image, Probing, Target};
 use super::explain::{coordinates, list};
-use super::limits::memory;
 use super::run::{Attempt, Run};
 use super::survey::{Section, Survey, covering};
 use super::{EngineError, Method, check, zippel};
 use crate::blackbox::{EXPENSIVE_PROBE, Evaluator, Probe, Program, bounds};
 use crate::field::FiniteField;
+use crate::memory;
 use crate::poly::dense::Ring;
 use crate::poly::{Coefficient, Polynomial, Span, Sparse, Speller};
 

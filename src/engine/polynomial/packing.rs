@@ -8,17 +8,61 @@ use crate::blackbox::{Probe, Progression};
 use crate::engine::run::{Attempt, Run};
 use crate::field::{FiniteField, Logarithms, slices};
 use crate::poly::dense::Ring;
-use crate::poly::{Layout, Span};
+use crate::poly::{Layout, MonomialTables, Span};
 
-/// One variable's place in its group's number.
+/// A place holds the exponents of several variables if a table of at most this many has them all.
+const TABLE_LENGTH: u64 = 1 << 9;
+/// With more groups than this, their tables would not stay in cache.
+const MOST_TABULATED_GROUPS: usize = 4;
+/// No monomial has this word.
+const IMPOSSIBLE: u64 = u64::MAX;
+
+/// One digit of a group's number.
 struct Place {
     variable: usize,
-    /// The number of exponents from its lowest to its highest.
+    /// The number of its values.
     width: u64,
     reciprocal: u64,
+    /// Where the variable lies in a monomial.
+    word: usize,
+    /// For each value, the bits in that word of this variable and the next few. It may be empty.
+    table: Vec<u64>,
 }
 
 impl Place {
+    /// The places of these variables, from the lowest up.
+    fn of(layout: &Layout, members: &[usize], is_tabulated: bool) -> Vec<Self> {
+        let mut places = Vec::<Self>::new();
+        for &variable in members {
+            let (span, word) = (layout.spans()[variable], layout.word_of(variable));
+            let width = width(&span);
+            let bits = |offset: u64| {
+                let digit = span.position(span.low + offset as i64);
+                digit.map_or(IMPOSSIBLE, |digit| layout.placed(variable, digit))
+            };
+            let length = if is_tabulated && width <= TABLE_LENGTH { width } else { 0 };
+            let mut place = Self {
+                variable,
+                width,
+                reciprocal: 0,
+                word,
+                table: (0..length).map(bits).collect(),
+            };
+            let joins = |lower: &mut Self| {
+                length > 0 && lower.word == word && lower.width <= TABLE_LENGTH / width
+            };
+            if let Some(lower) = places.pop_if(joins) {
+                let both = place
+                    .table
+                    .iter()
+                    .flat_map(|own| lower.table.iter().map(move |bits| own | bits));
+                place = Self { width: width * lower.width, table: both.collect(), ..lower };
+            }
+            places.push(Self { reciprocal: u64::MAX / place.width, ..place });
+        }
+        places
+    }
+
     /// Quotient and remainder by the width, with no slow division.
     #[inline]
     fn split(&self, number: u64) -> (u64, u64) {
@@ -30,6 +74,7 @@ impl Place {
 }
 
 struct Group<F: FiniteField> {
+    members: Vec<usize>,
     places: Vec<Place>,
     /// What each variable is scaled by.
     scaling: Vec<F::Elem>,
@@ -42,6 +87,8 @@ struct Implied {
     variable: usize,
     /// For each output, the sum over the variables of the exponent less its lowest.
     totals: Vec<u64>,
+    /// That sum for any monomial.
+    sums: MonomialTables<u64>,
 }
 
 pub struct Packing<F: FiniteField> {
@@ -84,10 +131,10 @@ impl Implied {
     fn find<F: FiniteField>(
         run: &mut Run,
         ring: &Ring<F>,
-        spans: &[Span],
+        layout: &Layout,
         probe: &dyn Probe<F>,
     ) -> Attempt<Option<Self>> {
-        let field = &ring.field;
+        let (field, spans) = (&ring.field, layout.spans());
         let range = spans.iter().map(|span| width(span) - 1).sum::<u64>() + 1;
         let variable = (0..spans.len()).max_by_key(|&variable| width(&spans[variable]));
         let Some(variable) = variable.filter(|&widest| width(&spans[widest]) < range) else {
@@ -105,7 +152,7 @@ impl Implied {
         };
         let growths = probe.along(&Progression { first, ratio }, 2)?.iter().map(growth).collect();
         let totals = logarithms.of(growths).into_iter().collect::<Option<_>>();
-        Ok(totals.map(|totals| Self { variable, totals }))
+        Ok(totals.map(|totals| Self { variable, totals, sums: layout.offset_sums() }))
     }
 }
 
@@ -117,22 +164,24 @@ impl<F: FiniteField> Packing<F> {
         probe: &dyn Probe<F>,
     ) -> Attempt<Self> {
         let field = &ring.field;
-        let implied = Implied::find(run, ring, &spans, probe)?;
+        let layout = Layout::new(spans);
+        let (spans, implied) = (layout.spans(), Implied::find(run, ring, &layout, probe)?);
         let skipped = implied.as_ref().map(|implied| implied.variable);
-        let dealt = deal(&spans, skipped, Logarithms::capacity(&ring.units));
+        let dealt = deal(spans, skipped, Logarithms::capacity(&ring.units));
         let range = dealt.iter().map(|group| group.0).max().unwrap_or(1);
         let logarithms =
             Logarithms::new(&ring.units, range, range.isqrt() as usize, &mut run.random);
+        let is_tabulated = dealt.len() <= MOST_TABULATED_GROUPS;
         let group = |(_, members): (u64, Vec<usize>)| {
             let mut group = Group::<F> {
-                places: Vec::new(),
+                places: Place::of(&layout, &members, is_tabulated),
+                members,
                 scaling: vec![field.one(); spans.len()],
                 correction: field.one(),
             };
             let mut scale = logarithms.base().clone();
-            for variable in members {
+            for &variable in &group.members {
                 let width = width(&spans[variable]);
-                group.places.push(Place { variable, width, reciprocal: u64::MAX / width });
                 let lowest = field.signed_power(&scale, -spans[variable].low);
                 group.correction = field.mul(&group.correction, &lowest);
                 group.scaling[variable] = scale.clone();
@@ -141,7 +190,7 @@ impl<F: FiniteField> Packing<F> {
             group
         };
         let groups = dealt.into_iter().map(group).collect();
-        Ok(Self { layout: Layout::new(spans), field: field.clone(), groups, implied, logarithms })
+        Ok(Self { layout, field: field.clone(), groups, implied, logarithms })
     }
 
     pub fn group_count(&self) -> usize {
@@ -153,7 +202,7 @@ impl<F: FiniteField> Packing<F> {
     }
 
     pub fn members(&self, group: usize) -> impl Iterator<Item = usize> {
-        self.groups[group].places.iter().map(|place| place.variable)
+        self.groups[group].members.iter().copied()
     }
 
     /// The variables whose exponents tell the terms apart.
@@ -172,18 +221,24 @@ impl<F: FiniteField> Packing<F> {
     ) {
         let (group, words) = (&self.groups[group], self.layout.words());
         slices::scale(&self.field, &mut factors, &group.correction);
-        let mut numbers = self.logarithms.of(factors).into_iter();
-        open.retain(|&candidate| {
-            let Some(Some(mut number)) = numbers.next() else { return false };
+        let mut kept = 0;
+        for (index, mut number) in self.logarithms.found(factors) {
+            let (candidate, mut is_possible) = (open[index as usize], true);
+            let monomial = &mut monomials[candidate * words..];
             for place in &group.places {
                 let offset;
                 (number, offset) = place.split(number);
-                if !self.set_offset(&mut monomials[candidate * words..], place.variable, offset) {
-                    return false;
+                if let Some(&bits) = place.table.get(offset as usize) {
+                    monomial[place.word] |= bits;
+                    is_possible &= bits != IMPOSSIBLE;
+                } else {
+                    is_possible &= self.set_offset(monomial, place.variable, offset);
                 }
             }
-            number == 0
-        });
+            open[kept] = candidate;
+            kept += usize::from(is_possible && number == 0);
+        }
+        open.truncate(kept);
     }
 
     /// Writes the exponent that lies `offset` above the lowest, if the variable can have it.
@@ -200,10 +255,7 @@ impl<F: FiniteField> Packing<F> {
     pub fn complete(&self, output: usize, monomial: &mut [u64]) -> bool {
         let Some(implied) = &self.implied else { return true };
         let spans = self.layout.spans();
-        let offset = |(variable, span): (usize, &Span)| {
-            self.layout.digit(monomial, variable) * span.stride as u64
-        };
-        let rest = implied.totals[output].wrapping_sub(spans.iter().enumerate().map(offset).sum());
+        let rest = implied.totals[output].wrapping_sub(implied.sums.fold(monomial, |a, b| a + b));
         rest < width(&spans[implied.variable]) && self.set_offset(monomial, implied.variable, rest)
     }
 }

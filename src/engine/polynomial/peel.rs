@@ -4,18 +4,18 @@
 //! The terms are thrown into buckets. A bucket that holds one term gives it up, and taking that
 //! term out of every other throw frees more buckets. Further throws are sized to what is left.
 
-use rayon::prelude::*;
-
 use super::buckets::{Context, Output, count_occupied};
 use super::residual::{Residual, monomials_at};
 use super::throw::{Throw, roughest_size, size_near};
 use super::{Packing, prony};
 use crate::blackbox::Probe;
 use crate::engine::domain::Image;
-use crate::engine::limits::memory;
+use crate::engine::finite::choice::is_roomy;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::engine::{EngineError, Method};
 use crate::field::{FiniteField, slices};
+use crate::memory;
+use crate::parallel;
 use crate::poly::dense::Ring;
 
 const SOURCE: &str = "peel, after van der Hoeven and Lecerf";
@@ -32,6 +32,9 @@ const DENSE_BUCKETS_A_TERM: f64 = 4.0;
 const STALLS: usize = 3;
 /// A named `peel` has no other method to turn to, and goes on with other sizes until this many.
 const NAMED_STALLS: usize = 16;
+
+/// So many of the terms found may be buckets that decoded by chance, or what will cancel them.
+const FALSE_TERMS: usize = 16;
 
 /// The number of buckets to throw for about `terms` terms.
 pub fn buckets_for(terms: f64) -> usize {
@@ -58,6 +61,10 @@ pub fn find_terms<F: FiniteField>(
     run.monitor.set_stage("peeling");
     let mut peeler = Peeler::new(run, ring, packing, probe);
     let is_complete = peeler.peel(run)?;
+    // A roomier field has other lengths, and `prony` needs one.
+    if !is_complete && !is_roomy(&ring.field.order()) {
+        return Err(Setback::Unlucky);
+    }
     if !is_complete && run.options.method == Method::Peel {
         let reason = "no throw that this field allows parts these terms; use method = auto";
         let unfit = EngineError::Unfit { method: Method::Peel, reason: reason.into() };
@@ -211,8 +218,11 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
     fn count_terms(&mut self, run: &Run, throw: &Throw<F>) -> Attempt<(Vec<Vec<F::Elem>>, usize)> {
         let (field, open, size) = (&self.ring.field, self.open_outputs(), throw.size as f64);
         let mut pass = throw.probe(self.ring, self.probe, &self.scales[0], &open)?;
-        let mut at_least: Vec<usize> =
-            self.outputs.iter().map(|output| output.found.len()).collect();
+        let mut at_least: Vec<usize> = self
+            .outputs
+            .iter()
+            .map(|output| output.found.len().saturating_sub(FALSE_TERMS))
+            .collect();
         let mut most_occupied = 0;
         for (cells, index) in pass.iter_mut().zip(open) {
             let output = &mut self.outputs[index];
@@ -240,8 +250,10 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
     fn add_throw(&mut self, throw: Throw<F>, first_pass: Vec<Vec<F::Elem>>) -> Attempt<()> {
         let (field, open, passes) = (&self.ring.field, self.open_outputs(), self.scales.len());
         let fill = |cells: &mut [F::Elem], pass: usize, values: Vec<F::Elem>| {
-            let buckets = cells.par_chunks_exact_mut(passes).zip(values).with_min_len(1 << 14);
-            buckets.for_each(|(cell, value)| cell[pass] = value);
+            parallel::for_runs(cells, passes << 14, &|start, cells| {
+                let buckets = cells.chunks_exact_mut(passes).zip(&values[start / passes..]);
+                buckets.for_each(|(cell, value)| cell[pass].clone_from(value));
+            });
         };
         let mut tables: Vec<_> =
             open.iter().map(|_| vec![field.zero(); passes * throw.size]).collect();

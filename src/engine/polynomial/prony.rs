@@ -7,13 +7,13 @@
 //! transposed Vandermonde system gives the coefficients.
 
 use super::Packing;
-use super::residual::monomials_at;
-use crate::blackbox::{Probe, Progression, monomial_values};
+use super::residual::{monomials_at, values_at};
+use crate::blackbox::{Probe, Progression};
 use crate::engine::domain::Image;
 use crate::engine::explain::{coordinates, in_z, list};
-use crate::engine::limits::memory;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
+use crate::memory;
 use crate::poly::dense::{Recurrence, Ring, Vandermonde};
 
 /// A recurrence is trusted once it has foretold this many values.
@@ -176,13 +176,7 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
         }
         let [mut unmixing, mut unscaling] = [self.mixing.clone(), self.points.first.clone()];
         slices::invert(field, &mut unmixing).and(slices::invert(field, &mut unscaling))?;
-        let unmixed = monomials.chunks(layout.words()).map(monomial_values(
-            field,
-            layout,
-            &unmixing,
-            roots.len(),
-        ));
-        slices::multiply(field, &mut roots, &unmixed.collect::<Vec<_>>());
+        slices::multiply(field, &mut roots, &values_at(field, layout, &monomials, &unmixing));
         self.packing.decode(0, roots, &mut open, &mut monomials);
         let mut image = Image::<F>::new(layout.clone());
         (open.len() == weights.len()).then_some(())?;

@@ -1,10 +1,10 @@
 //! A box less the terms that are already known.
 
-use rayon::prelude::*;
-
 use crate::blackbox::{Probe, ProbeError, Progression, Values, monomial_values};
 use crate::engine::domain::Image;
-use crate::field::FiniteField;
+use crate::field::{FiniteField, slices};
+use crate::parallel;
+use crate::poly::Layout;
 use crate::poly::dense::{ProductTree, Ring};
 
 pub struct Residual<'a, F: FiniteField> {
@@ -20,12 +20,29 @@ pub fn monomials_at<F: FiniteField>(
     image: &Image<F>,
     point: &[F::Elem],
 ) -> Vec<F::Elem> {
-    let value = monomial_values(field, image.layout(), point, image.len());
-    (0..image.len())
-        .into_par_iter()
-        .with_min_len(1 << 14)
-        .map(|term| value(image.monomial(term)))
-        .collect()
+    values_at(field, image.layout(), image.packed(0..image.len()), point)
+}
+
+/// The same for monomials that lie one after another.
+pub fn values_at<F: FiniteField>(
+    field: &F,
+    layout: &Layout,
+    monomials: &[u64],
+    point: &[F::Elem],
+) -> Vec<F::Elem> {
+    const TERMS_A_TASK: usize = 1 << 11;
+    let (words, count) = (layout.words(), monomials.len() / layout.words());
+    let tables = monomial_values(field, layout, point, count);
+    let mut values = vec![tables.origin().clone(); count];
+    parallel::for_runs(&mut values, TERMS_A_TASK, &|start, values| {
+        let (own, mut factors) = (&monomials[start * words..][..values.len() * words], Vec::new());
+        for lookup in tables.lookups() {
+            factors.clear();
+            factors.extend(own.chunks_exact(words).map(lookup));
+            slices::multiply(field, values, &factors);
+        }
+    });
+    values
 }
 
 impl<F: FiniteField> Probe<F> for Residual<'_, F> {
@@ -55,7 +72,7 @@ pub fn subtract_along<F: FiniteField>(
 ) {
     let (field, count) = (&ring.field, values.len());
     let mut weights = monomials_at(field, image, &points.first);
-    crate::field::slices::multiply(field, &mut weights, image.coefficients());
+    slices::multiply(field, &mut weights, image.coefficients());
     let ratios = monomials_at(field, image, &points.ratio);
     // Trees no larger than the number of points keep the cost a term logarithmic in that.
     let size = count.max(32);

@@ -4,12 +4,12 @@
 //! coefficient number `a.e mod r` is the sum of the terms `c s^e` that land there.
 
 use num_integer::Integer;
-use rayon::prelude::*;
 
 use crate::blackbox::{Probe, Progression};
 use crate::engine::domain::Image;
 use crate::engine::run::Attempt;
 use crate::field::{FiniteField, Random, slices};
+use crate::parallel;
 use crate::poly::dense::Ring;
 use crate::poly::{Layout, MonomialTables, Span};
 
@@ -126,30 +126,33 @@ impl<F: FiniteField> Throw<F> {
         apply: impl Fn(&mut [F::Elem], usize) + Sync,
     ) {
         const TERMS_A_TASK: usize = 1 << 12;
+        const AT_A_TIME: usize = 1 << 8;
         let (passes, count) = (cells.len() / self.size, terms.len() - first);
-        let parts = rayon::current_num_threads().min(count.div_ceil(TERMS_A_TASK)).max(1);
+        let parts = parallel::threads().min(count.div_ceil(TERMS_A_TASK)).max(1);
         let length = self.size.div_ceil(parts).next_multiple_of(64);
-        let reciprocal = u64::MAX / length as u64 + 1;
-        // With the places known first, the misses of the cache overlap.
-        let deal = |start: usize| {
-            let mut lists =
-                vec![Vec::with_capacity(count.min(TERMS_A_TASK) / parts * 9 / 8); parts];
-            for term in start..terms.len().min(start + TERMS_A_TASK) {
-                let bucket = self.bucket(terms.monomial(term));
-                let part = ((bucket as u128 * u128::from(reciprocal)) >> 64) as usize;
-                lists[part].push([(bucket - part * length) as u32, term as u32]);
-            }
-            lists
-        };
-        let dealt: Vec<_> =
-            (first..terms.len()).into_par_iter().step_by(TERMS_A_TASK).map(deal).collect();
-        let ranges = cells.par_chunks_mut(length * passes).zip(changed.par_chunks_mut(length / 64));
-        ranges.enumerate().for_each(|(part, (cells, changed))| {
-            for [bucket, term] in
-                dealt.iter().flat_map(|lists| &lists[part]).map(|pair| pair.map(|n| n as usize))
-            {
-                apply(&mut cells[bucket * passes..][..passes], term);
-                changed[bucket / 64] |= 1 << (bucket % 64);
+        let places = parallel::map_runs(count, TERMS_A_TASK, &|run| {
+            let monomials = terms.packed(first + run.start..first + run.end);
+            let places = monomials.chunks_exact(terms.layout().words());
+            Vec::from_iter(places.map(|monomial| self.bucket(monomial) as u32))
+        });
+        let ranges = cells.chunks_mut(length * passes).zip(changed.chunks_mut(length / 64));
+        parallel::for_each(ranges.enumerate(), |(part, (cells, changed))| {
+            let mut own = [(0, 0); AT_A_TIME];
+            let batches = places.iter().flat_map(|places| places.chunks(AT_A_TIME));
+            for (places, start) in batches.zip((first..).step_by(AT_A_TIME)) {
+                let mut kept = 0;
+                for (&place, term) in places.iter().zip(start..) {
+                    own[kept] = ((place as usize).wrapping_sub(part * length), term);
+                    kept += usize::from(own[kept].0 < length);
+                }
+                // In so short a loop, many misses of the cache overlap.
+                let touched =
+                    own[..kept].iter().filter(|own| cells[own.0 * passes] == self.correction);
+                std::hint::black_box(touched.count());
+                for &(bucket, term) in &own[..kept] {
+                    apply(&mut cells[bucket * passes..][..passes], term);
+                    changed[bucket / 64] |= 1 << (bucket % 64);
+                }
             }
         });
     }

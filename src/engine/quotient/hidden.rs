@@ -7,14 +7,12 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use crate::blackbox::{
-    BuildError, Graph, NodeId, Place, Probe, ProbeError, Program, Progression, Values,
-};
+use crate::blackbox::{BuildError, NodeId, Place, Probe, ProbeError, Program, Progression, Values};
 use crate::engine::domain::{Domain, Image, Probing, Target};
 use crate::engine::polynomial::{resample, subtract_along};
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::engine::survey::{Section, Survey};
-use crate::engine::{check, zippel};
+use crate::engine::{check, expand, polynomial, zippel};
 use crate::field::{Field, FiniteField, lift, slices};
 use crate::poly::lacunary::Lacunary;
 use crate::poly::{Polynomial, Quotient};
@@ -81,7 +79,7 @@ pub fn rinterp<D: Domain>(
         let Factor { variable, root, exponent } = all[index];
         format!("({} - {root})^{exponent}", program.variables()[*variable]).replace("- -", "+ ")
     });
-    let reduced = with_factors(program, program.graph.clone(), program.outputs(), &factors, -1)?;
+    let reduced = without_factors(program, &factors)?;
     // A factor's removal may add terms, and the user's bounds are on the whole.
     let bound = if all.is_empty() { run.options.terms } else { run.options.terms.take() };
     let found = (ring.evaluator(run, &reduced))
@@ -98,48 +96,62 @@ pub fn rinterp<D: Domain>(
     if all.is_empty() {
         return found;
     }
-    let mut graph = program.graph.clone();
-    let as_node = |quotient| as_node(&mut graph, program, quotient);
-    let cores: Vec<_> =
-        found?.into_iter().map(as_node).collect::<Result<_, _>>().map_err(|_| Setback::Unlucky)?;
-    let whole = with_factors(program, graph, &cores, &factors, 1)?;
-    let quotients = run.silently(|run| super::rinterp(run, domain, &whole))?;
+    let sides = whole_sides(program, found?, &factors).map_err(|_| Setback::Unlucky)?;
+    let sides = run.silently(|run| match expand::unchecked(run, &sides)? {
+        Some(expanded) => Ok(expanded),
+        None => polynomial::interp(run, domain, &sides),
+    })?;
+    let quotients = super::pair_up(domain, sides);
     check::confirm_quotients(run, program, &quotients)?.then_some(quotients).ok_or(Setback::Unlucky)
 }
 
-fn as_node(graph: &mut Graph, program: &Program, quotient: Quotient) -> Result<NodeId, BuildError> {
-    let generator = graph.generator();
-    let [above, below] = [quotient.numerator, quotient.denominator].map(|side| {
-        graph.algebraic_polynomial(
-            Arc::new(side),
-            generator,
-            program.variable_nodes(),
-            Place::default(),
-        )
-    });
-    let inverse = graph.inverse(below?, Place::default())?;
-    graph.product(vec![above?, inverse])
+/// The program of each numerator and denominator, with the factors put back.
+fn whole_sides(
+    program: &Program,
+    cores: Vec<Quotient>,
+    factors: &[Vec<Factor>],
+) -> Result<Program, BuildError> {
+    let (mut graph, variables, place) =
+        (program.graph.clone(), program.variable_nodes(), Place::default());
+    let (generator, mut outputs) = (graph.generator(), Vec::new());
+    for (core, factors) in cores.into_iter().zip(factors) {
+        let mut sides = [Vec::new(), Vec::new()];
+        // Integers multiply out faster than fractions, so a root's denominator goes to both sides.
+        for Factor { variable, root, exponent } in factors {
+            let [above, below] =
+                [root.numer(), root.denom()].map(|part| graph.constant(part.clone().into()));
+            let (below, own) = (below?, usize::from(*exponent < 0));
+            let scaled = graph.product(vec![below, variables[*variable]])?;
+            let linear = graph.difference(scaled, above?)?;
+            sides[own].push(graph.power(linear, &exponent.abs().into(), place)?);
+            sides[1 - own].push(graph.power(below, &exponent.abs().into(), place)?);
+        }
+        for (mut parts, core) in sides.into_iter().zip([core.numerator, core.denominator]) {
+            parts.push(graph.algebraic_polynomial(
+                Arc::new(core),
+                generator,
+                variables.clone(),
+                place,
+            )?);
+            outputs.push(graph.product(parts)?);
+        }
+    }
+    Ok(program.derive(graph, outputs))
 }
 
-/// The program of each node times its factors, or over them if `sign` is negative.
-fn with_factors(
-    program: &Program,
-    mut graph: Graph,
-    nodes: &[NodeId],
-    factors: &[Vec<Factor>],
-    sign: i64,
-) -> Attempt<Program> {
-    let variables = program.variable_nodes();
+/// The program of each output over its factors.
+fn without_factors(program: &Program, factors: &[Vec<Factor>]) -> Attempt<Program> {
+    let (mut graph, variables) = (program.graph.clone(), program.variable_nodes());
     let product = |(&node, factors): (&NodeId, &Vec<Factor>)| {
         let mut parts = vec![node];
         for factor in factors {
             let root = graph.constant(factor.root.clone())?;
             let linear = graph.difference(variables[factor.variable], root)?;
-            parts.push(graph.power(linear, &(sign * factor.exponent).into(), Place::default())?);
+            parts.push(graph.power(linear, &(-factor.exponent).into(), Place::default())?);
         }
         graph.product(parts)
     };
-    let outputs = nodes.iter().zip(factors).map(product).collect::<Result<_, _>>();
+    let outputs = program.outputs().iter().zip(factors).map(product).collect::<Result<_, _>>();
     Ok(program.derive(graph, outputs.map_err(|_| Setback::Unlucky)?))
 }
 

@@ -9,6 +9,7 @@ use crate::engine::domain::Probing;
 use crate::engine::polynomial::prony::CONFIRMATIONS;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
+use crate::parallel;
 use crate::poly::dense::{Dense, Ring, Vandermonde};
 
 /// The probes held at one time, over all lines in a batch.
@@ -182,11 +183,10 @@ impl<F: FiniteField> Probe<F> for Sides<'_, F> {
     }
 
     fn along(&self, points: &Progression<F>, count: usize) -> Result<Values<F>, ProbeError> {
-        use rayon::prelude::*;
         let size = (BATCH_PROBES / self.nodes.len()).max(1).next_multiple_of(16);
-        let batch =
-            |start| self.batch(&points.skipping(&self.ring.field, start), size.min(count - start));
-        let batches: Vec<_> = (0..count).into_par_iter().step_by(size).map(batch).collect();
+        let batches = parallel::map_runs(count, size, &|run| {
+            self.batch(&points.skipping(&self.ring.field, run.start), run.len())
+        });
         let mut values = vec![Vec::new(); self.sides.len()];
         for batch in batches {
             values.iter_mut().zip(batch?).for_each(|(values, more)| values.extend(more));

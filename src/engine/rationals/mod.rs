@@ -6,15 +6,17 @@
 
 mod residues;
 
+use std::sync::{Mutex, PoisonError};
+
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed};
-use rayon::prelude::*;
 
 use super::EngineError;
 use super::domain::{Domain, Image, Probing, Target, make_monic};
 use super::run::{Attempt, Run, Setback};
 use crate::blackbox::{Embedding, MAX_CONSTANT_BITS};
 use crate::field::{ExactField, Field, FiniteField, Random, WordField, lift};
+use crate::parallel;
 use crate::poly::dense::Vandermonde;
 use crate::poly::{Coefficient, Polynomial, Quotient};
 use residues::{Care, Residues};
@@ -175,17 +177,16 @@ impl Domain for NumberField<'_> {
                 run.monitor.set_stage("more primes");
                 let fork =
                     |_| (run.primes.any(&mut run.random, |prime| self.splits(prime)), run.fork());
-                let (forks, known): (Vec<_>, _) = ((0..together).map(fork).collect(), &residues);
-                let resample =
-                    |(prime, mut run)| self.resample(&mut run, prime, known, (&images, target));
+                let forks = Vec::from_iter((0..together).map(fork).map(Mutex::new));
                 // The other ranks serve one batch of probes at a time.
-                let found: Vec<_> = match run.has_ranks {
-                    true => forks.into_iter().map(resample).collect(),
-                    false => forks.into_par_iter().map(resample).collect(),
-                };
+                let found = parallel::map_if(!run.has_ranks, together, &|at| {
+                    let (prime, run) =
+                        &mut *forks[at].lock().unwrap_or_else(PoisonError::into_inner);
+                    self.resample(run, *prime, &residues, (&images, target))
+                });
                 for found in found {
                     let (field, coordinates) = found?;
-                    residues.absorb(&field, &coordinates);
+                    residues.absorb(field, coordinates, run.monitor);
                     primes += 1;
                 }
             }
@@ -208,7 +209,9 @@ impl Domain for NumberField<'_> {
         let sides = [quotient.denominator.coefficients(), quotient.numerator.coefficients()];
         let (mut content, mut denominator) = (BigUint::ZERO, BigUint::one());
         for coefficient in sides.into_iter().flatten() {
-            if content.is_one() && matches!(coefficient, Coefficient::Small(_)) {
+            if content.is_one()
+                && matches!(coefficient, Coefficient::Small(_) | Coefficient::Wide(_))
+            {
                 continue;
             }
             let value = coefficient.rational_part();

@@ -3,10 +3,11 @@
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::One;
-use rayon::prelude::*;
 
-use crate::field::{Field, WordField, lift};
+use crate::field::{Field, Moduli, WordField, lift};
+use crate::memory;
 use crate::monitor::Monitor;
+use crate::parallel;
 use crate::poly::Coefficient;
 
 /// How readily a residue is taken for an integer.
@@ -31,9 +32,16 @@ const SAMPLE: usize = 64;
 /// A longer modulus makes it more expensive to tell what has settled than most boxes are.
 const MOST_SETTLING_BITS: u64 = 1 << 12;
 
+/// From this length on, a failed search for a fraction waits for half as many primes again.
+const LONG_FRACTION_BITS: u64 = 1 << 16;
+
 pub struct Residues {
     modulus: BigUint,
     values: Values,
+    /// The images modulo further primes.
+    waiting: Vec<(WordField, Vec<u64>)>,
+    /// The modulus had so many bits when a long fraction was last sought in vain.
+    failed_bits: u64,
     /// The number that last resisted; trying it first makes a failed guess cheap.
     hardest: usize,
     /// The bits of the largest numerator and denominator together in the last guess.
@@ -51,6 +59,8 @@ impl Residues {
         Self {
             modulus: field.prime().into(),
             values: Values::Words(values),
+            waiting: Vec::new(),
+            failed_bits: 0,
             hardest: 0,
             guessed_bits: 0,
         }
@@ -65,18 +75,36 @@ impl Residues {
         self.modulus.bits() > 4 * self.guessed_bits + 4 * THOROUGH_MARGIN
     }
 
-    /// Chinese remaindering with the same numbers modulo a new prime.
-    pub fn absorb(&mut self, field: &WordField, images: &[u64]) {
+    /// Takes in the same numbers modulo a new prime. Long ones wait, to be combined in one go.
+    pub fn absorb(&mut self, field: WordField, images: Vec<u64>, monitor: &Monitor) {
+        self.waiting.push((field, images));
+        if self.modulus.bits() <= MOST_SETTLING_BITS {
+            self.combine(monitor);
+        }
+    }
+
+    fn combine(&mut self, monitor: &Monitor) {
+        let (fields, images): (Vec<_>, Vec<_>) = self.waiting.drain(..).unzip();
+        let Some(count) = images.first().map(Vec::len) else { return };
+        memory::claim(
+            count * (8 * fields.len() + if let Values::Words(_) = self.values { 64 } else { 0 }),
+        );
         let mut values = match std::mem::replace(&mut self.values, Values::Words(Vec::new())) {
             Values::Words(words) => words.into_iter().map(BigUint::from).collect(),
             Values::Long(values) => values,
         };
-        let inverse = field.signed_power(&field.natural(&self.modulus), -1);
-        values.par_iter_mut().zip(images).with_min_len(1024).for_each(|(value, image)| {
-            *value += &self.modulus * field.mul(&field.sub(image, &field.natural(value)), &inverse);
-        });
-        self.values = Values::Long(values);
-        self.modulus *= field.prime();
+        let moduli = Moduli::new(&self.modulus, &fields);
+        parallel::for_runs(
+            &mut values,
+            1 + (1 << 16) / self.modulus.bits() as usize,
+            &|start, values| {
+                monitor.check();
+                for (value, at) in values.iter_mut().zip(start..) {
+                    moduli.extend(value, images.iter().map(|own| own[at]));
+                }
+            },
+        );
+        (self.values, self.modulus) = (Values::Long(values), moduli.product());
     }
 
     /// Modulo a new prime, each number that more primes would not alter.
@@ -99,24 +127,35 @@ impl Residues {
         }
         let inverse = field.inverse(&field.natural(&denominator));
         let settled = |value: &BigUint| {
-            monitor.check();
             let small = |value: &BigUint| {
                 Some(field.integer(&lift::small_integer(value, modulus, SETTLED_MARGIN)?))
             };
             small(value)
                 .or_else(|| Some(field.mul(&small(&scaled(value, &denominator))?, &inverse?)))
         };
-        values.par_iter().map(settled).collect()
+        let runs = parallel::map_runs(values.len(), 256, &|run| {
+            monitor.check();
+            Vec::from_iter(values[run].iter().map(settled))
+        });
+        runs.concat()
     }
 
     /// The simplest numbers with these residues, if all have one that leaves bits to spare.
     pub fn guess(&mut self, care: Care, monitor: &Monitor) -> Option<Vec<Coefficient>> {
+        self.combine(monitor);
         let count = match &self.values {
             Values::Words(words) => words.len(),
             Values::Long(values) => values.len(),
         };
-        let mut guesser =
-            Guesser { modulus: &self.modulus, care, denominator: BigUint::one(), bits: 0 };
+        let bits = self.modulus.bits();
+        let seeks_fractions = bits < LONG_FRACTION_BITS || 2 * bits >= 3 * self.failed_bits;
+        let mut guesser = Guesser {
+            modulus: &self.modulus,
+            care,
+            seeks_fractions,
+            denominator: BigUint::one(),
+            bits: 0,
+        };
         let prime = self.modulus.iter_u64_digits().next().unwrap_or(0);
         let limit = if care == Care::Hasty { prime >> (HASTY_MARGIN + 1) } else { 1 << 16 };
         let is_small = |word: &u64| *word.min(&(prime - word)) < limit;
@@ -124,10 +163,9 @@ impl Residues {
             Coefficient::Small(word.wrapping_sub(if *word < limit { 0 } else { prime }) as i64)
         };
         if let Values::Words(words) = &self.values
-            && let words = words.par_iter().with_min_len(1 << 14)
-            && words.clone().all(is_small)
+            && words.iter().all(is_small)
         {
-            return Some(words.map(small).collect());
+            return Some(words.iter().map(small).collect());
         }
         let mut guess = |index: usize| match &self.values {
             Values::Words(words) if is_small(&words[index]) => Some(small(&words[index])),
@@ -137,6 +175,13 @@ impl Residues {
                 guesser.number(&values[index])
             }
         };
+        if seeks_fractions {
+            self.failed_bits = bits;
+        }
+        memory::claim(
+            count
+                * (size_of::<Coefficient>() + bits as usize / 8 + if bits > 128 { 144 } else { 0 }),
+        );
         let mut numbers = Vec::with_capacity(count);
         if count > 0 {
             guess(self.hardest)?;
@@ -153,6 +198,7 @@ impl Residues {
 struct Guesser<'a> {
     modulus: &'a BigUint,
     care: Care,
+    seeks_fractions: bool,
     /// A common multiple of recent denominators. Scaled by it, most fractions are integers, which
     /// are quicker to find and need half the bits.
     denominator: BigUint,
@@ -190,6 +236,7 @@ impl Guesser<'_> {
                 (None, None) => {}
             }
         }
+        self.seeks_fractions.then_some(())?;
         let fraction = lift::small_fraction(residue, modulus, FRACTION_MARGIN + extra)?;
         let below = fraction.denom().magnitude();
         self.denominator *= below / lift::gcd(&self.denominator, below);

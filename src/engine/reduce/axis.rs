@@ -3,13 +3,12 @@
 //! A random combination of them has their least common denominator, so one quotient is fitted
 //! however many they are. Each output times that denominator is then a polynomial.
 
-use rayon::prelude::*;
-
 use super::words::{combined, dot};
 use crate::blackbox::{Probe, Progression};
 use crate::engine::polynomial::prony::CONFIRMATIONS;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{Field, FiniteField, Random, WordField, slices};
+use crate::parallel;
 use crate::poly::Polynomial;
 use crate::poly::dense::{Ring, Vandermonde};
 
@@ -143,7 +142,7 @@ pub fn interpolate(
         solver.interpolate(ring, &scaled)
     };
     if values.len() <= 2 * count || count > MATRIX_POINTS {
-        return Ok(values.par_iter().map(|values| by_tree(values)).collect());
+        return Ok(parallel::map(values.len(), &|at| by_tree(&values[at])));
     }
     let mut matrix = vec![vec![0; count]; count];
     for node in 0..count {
@@ -154,5 +153,5 @@ pub fn interpolate(
         ring.monitor.check();
         ring.trimmed(matrix.iter().map(|row| dot(field, row, values)).collect())
     };
-    Ok(values.par_iter().map(by_matrix).collect())
+    Ok(parallel::map(values.len(), &|at| by_matrix(&values[at])))
 }

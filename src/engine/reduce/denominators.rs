@@ -9,7 +9,6 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Signed;
-use rayon::prelude::*;
 
 use super::RATIONALS;
 use super::axis::Axis;
@@ -19,6 +18,7 @@ use crate::engine::domain::Probing;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::engine::{INNER_ERROR_BITS, Options, factor, quotient};
 use crate::field::{Field, WordField, lift};
+use crate::parallel;
 use crate::poly::{Factored, Polynomial};
 
 /// A root counts as rational if its fraction leaves this many bits of the prime unused.
@@ -131,8 +131,9 @@ impl<'a> Search<'a> {
                 let size: i64 = degrees[output].iter().sum();
                 (unexplained > 0).then_some((unexplained, size, output))
             };
-            let all = self.axes[variable].numerators.par_iter().enumerate();
-            let (.., output) = all.filter_map(difficulty).min().ok_or(Setback::Unlucky)?;
+            let numerators = &self.axes[variable].numerators;
+            let all = parallel::map(numerators.len(), &|at| difficulty((at, &numerators[at])));
+            let (.., output) = all.into_iter().flatten().min().ok_or(Setback::Unlucky)?;
             let below: Vec<_> = self.powers[output].iter().map(|&power| power.min(0)).collect();
             let alone = cleared(program, &self.factors, [(output, &below[..])])?;
             let found = run.silently(|run| quotient::rinterp(run, &RATIONALS, &alone))?;

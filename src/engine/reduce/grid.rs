@@ -4,7 +4,6 @@
 //! numerator's monomials are closed under division, so Newton's interpolation can run along one
 //! axis after another on just those points. It takes about the sum of the degrees in products a term.
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{Bounds, Key};
@@ -13,6 +12,7 @@ use crate::blackbox::{Embedding, Evaluator, Points, Program};
 use crate::engine::run::{Attempt, Setback};
 use crate::field::{Field, FiniteField, Random, WordField, slices};
 use crate::monitor::Monitor;
+use crate::parallel;
 
 /// About this many values of all the outputs are held at a time.
 const VALUES_AT_A_TIME: usize = 1 << 19;
@@ -152,7 +152,8 @@ impl<'a> Grid<'a> {
             values.iter_mut().for_each(|value| *value = field.mul(value, &scales[output]));
             Some(())
         };
-        values.par_iter_mut().zip(&batch.outputs).try_for_each(solve).ok_or(Setback::Unlucky)?;
+        parallel::try_for_each(values.iter_mut().zip(&batch.outputs), solve)
+            .ok_or(Setback::Unlucky)?;
         Ok(values)
     }
 

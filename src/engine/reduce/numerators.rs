@@ -2,7 +2,6 @@
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 
 use super::grid::{Batch, Grid};
 use super::remainders::Primes;
@@ -13,6 +12,7 @@ use crate::engine::rationals::EXTERNAL_BITS;
 use crate::engine::run::{Attempt, Run};
 use crate::field::primes::{FOURIER_BITS, random_prime};
 use crate::field::{Field, Random, WordField};
+use crate::parallel;
 use crate::poly::{Coefficient, Layout, Polynomial, Span, Sparse};
 
 /// Outputs this many times smaller than the largest may get a tape of their own.
@@ -76,10 +76,7 @@ pub fn recover(
                 grid.interpolate(batch, field, &mut Random::new(*seed), monitor)
             };
             // The other ranks serve one batch of probes at a time.
-            let images: Vec<_> = match run.has_ranks {
-                true => fields.iter().map(modulo).collect(),
-                false => fields.par_iter().map(modulo).collect(),
-            };
+            let images = parallel::map_if(!run.has_ranks, fields.len(), &|at| modulo(&fields[at]));
             for images in images {
                 batch
                     .outputs
@@ -94,8 +91,9 @@ pub fn recover(
             run.admit_terms(residues.iter().map(count))?;
         }
         monitor.set_stage("lifting");
-        let slots = found.par_iter_mut().zip(&mut residues).enumerate();
-        slots.filter(|(_, (found, _))| found.is_none()).for_each(|(output, (found, residues))| {
+        let slots = found.iter_mut().zip(&mut residues).enumerate();
+        let open = Vec::from_iter(slots.filter(|(_, (found, _))| found.is_none()));
+        parallel::for_each(open.into_iter(), |(output, (found, residues))| {
             monitor.check();
             let guess = primes.guess(residues).filter(|guess| fits(output, guess).is_some());
             if let Some((integers, denominator)) = guess {

@@ -83,15 +83,11 @@ impl Primes {
         let short = pairs.try_fold(0i128, |size, (&digit, field)| {
             (size >> 72 == 0).then(|| size * i128::from(field.prime()) + i128::from(digit))
         });
-        let value = match short.map(|size| if number.is_negative { -size } else { size }) {
-            Some(value) if value as i64 as i128 == value => {
-                return Coefficient::Small(value as i64);
-            }
+        match short.map(|size| if number.is_negative { -size } else { size }) {
             Some(value) => value.into(),
-            None if number.is_negative => -BigInt::from(self.size(number)),
-            None => self.size(number).into(),
-        };
-        Coefficient::from(value)
+            None if number.is_negative => (-BigInt::from(self.size(number))).into(),
+            None => BigInt::from(self.size(number)).into(),
+        }
     }
 
     /// Integers and their denominator, given each prime's residues, if they leave bits to spare.

@@ -94,7 +94,7 @@ fn terms_come_by_falling_degree_and_the_threads_change_nothing() {
     let node = boxes.power(node, 5);
     let program = boxes.compile(&[node]);
     let [one, three] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let pool = rayon_core::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| interp(&program, &Options::default(), &Monitor::default()).unwrap())
     });
     assert_eq!((&one.value, one.probes), (&three.value, three.probes));

@@ -4,8 +4,6 @@
 //! obey a short recurrence. It then drops out of the lines, which need fewer probes. The last
 //! class of a side needs none: it is what the others leave of the skeleton.
 
-use rayon::prelude::*;
-
 use super::Pair;
 use super::line::LineSolver;
 use crate::blackbox::{Evaluator, Points};
@@ -14,6 +12,7 @@ use crate::engine::polynomial::monomials_at;
 use crate::engine::polynomial::prony::is_settled;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
+use crate::parallel;
 use crate::poly::dense::{ProductTree, Recurrence, Ring, Vandermonde};
 
 /// Each batch of lines adds at most this share to those so far.
@@ -82,10 +81,7 @@ impl<F: FiniteField> Stage<'_, F> {
             pairs.into_iter().flatten().zip(plans.into_iter().flatten()).map(side).collect();
         let mut lines = 0;
         loop {
-            sides
-                .par_iter_mut()
-                .map(|side| side.settle(ring, lines))
-                .collect::<Option<()>>()
+            parallel::try_for_each(sides.iter_mut(), |side| side.settle(ring, lines))
                 .ok_or(Setback::Unlucky)?;
             let wanted = sides.iter().flat_map(|side| side.lines_wanted(lines));
             let Some(end) = wanted.min() else { break };
@@ -109,10 +105,10 @@ impl<F: FiniteField> Stage<'_, F> {
             let values =
                 self.evaluator.evaluate(&Points::Listed(&columns), width * (end - lines))?;
             for ((pair, solver), values) in sides.chunks_mut(2).zip(&solvers).zip(values) {
-                let solve = |(index, values)| solver.solve(ring, pair, lines + index, values);
-                let solved: Option<Vec<_>> =
-                    values.par_chunks(width).enumerate().map(solve).collect();
-                for line in solved.ok_or(Setback::Unlucky)? {
+                let solve =
+                    |at| solver.solve(ring, pair, lines + at, &values[at * width..][..width]);
+                for line in parallel::map_if(width > 4, end - lines, &solve) {
+                    let line = line.ok_or(Setback::Unlucky)?;
                     let open = pair.iter_mut().flat_map(|side| &mut side.classes);
                     let open = open.filter(|class| class.coefficients.is_none());
                     open.zip(line).for_each(|(class, value)| class.values.push(value));
@@ -120,11 +116,8 @@ impl<F: FiniteField> Stage<'_, F> {
             }
             lines = end;
             if self.is_racing {
-                sides
-                    .iter_mut()
-                    .flat_map(|side| &mut side.classes)
-                    .par_bridge()
-                    .for_each(|class| class.race(ring));
+                let classes = Vec::from_iter(sides.iter_mut().flat_map(|side| &mut side.classes));
+                parallel::for_each(classes.into_iter(), |class| class.race(ring));
             }
         }
         let mut images = sides.into_iter().map(|side| side.into_image(axis));
@@ -197,8 +190,10 @@ impl<F: FiniteField> Side<F> {
 
     fn settle(&mut self, ring: &Ring<F>, lines: usize) -> Option<()> {
         let (field, most) = (&ring.field, self.totals.len());
-        let open = self.classes.par_iter_mut().filter(|class| class.coefficients.is_none());
-        open.map(|class| class.settle(ring, &self.ratios, lines, most)).collect::<Option<()>>()?;
+        parallel::try_for_each(self.classes.iter_mut(), |class| match class.coefficients {
+            None => class.settle(ring, &self.ratios, lines, most),
+            Some(_) => Some(()),
+        })?;
         if self.open_classes().count() == 1 {
             let (mut rest, mut values) =
                 (self.skeleton.coefficients().to_vec(), self.totals.clone());

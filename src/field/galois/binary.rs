@@ -87,6 +87,8 @@ impl Field for BinaryField {
     type Elem = Limbs<u64>;
     type Sum = DoubleLimbs<u128>;
 
+    crate::field::stored_as_they_are!();
+
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::BINARY);
         self.modulus.put(out);

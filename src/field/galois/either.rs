@@ -28,6 +28,8 @@ impl<A: Field, B: Field<Elem = A::Elem, Sum = A::Sum>> Field for Either<A, B> {
 
     delegate! {
         fn describe(out: &mut Vec<u8>) -> ();
+        fn put(a: &A::Elem, out: &mut Vec<u8>) -> ();
+        fn take(input: &mut &[u8]) -> Option<A::Elem>;
         fn zero() -> A::Elem;
         fn one() -> A::Elem;
         fn is_zero(a: &A::Elem) -> bool;

@@ -7,7 +7,6 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::field::recipe;
 use crate::field::{Field, FiniteField, Random};
-use crate::wire::Wire;
 
 /// Short enough to need no allocation in the fields that are chosen for probing.
 pub type Limbs<T> = SmallVec<[T; 6]>;
@@ -56,7 +55,19 @@ impl<B: Field> Field for Extension<B> {
         modulus.push(self.base.one());
         out.push(recipe::EXTENSION);
         self.base.describe(out);
-        modulus.put(out);
+        self.base.put_list(&modulus, out);
+    }
+
+    fn put(&self, a: &Self::Elem, out: &mut Vec<u8>) {
+        self.base.put_list(a, out);
+    }
+
+    fn take(&self, input: &mut &[u8]) -> Option<Self::Elem> {
+        self.base.take_list(input).map(Limbs::from_vec)
+    }
+
+    fn small(&self, value: i64) -> Self::Elem {
+        self.constant(self.base.small(value))
     }
 
     fn zero(&self) -> Self::Elem {

@@ -3,7 +3,9 @@
 mod binary;
 mod either;
 mod extension;
+mod general;
 mod moduli;
+mod packed;
 mod table;
 
 use num_bigint::BigUint;
@@ -12,22 +14,29 @@ use num_traits::ToPrimitive;
 pub use binary::BinaryField;
 pub use either::Either;
 pub use extension::Extension;
+pub use general::{Form, GeneralField};
 pub use moduli::{
     first_generator, first_irreducible, first_primitive, irreducibles, is_irreducible,
 };
+pub use packed::PackedField;
 pub use table::TableField;
 
 use super::{BigField, FiniteField, Random, WordField};
 
-/// A field whose elements are a few words.
-pub type CompactField = Either<BinaryField, Extension<Either<WordField, TableField>>>;
+/// The coefficients of an extension whose elements are a few words.
+pub type Base = Either<WordField, TableField>;
 
-/// Any finite field. There are few variants, because the engines are compiled for each.
+/// Any finite field. There are only two variants, because the engines are compiled for each.
 #[derive(Clone)]
 pub enum AnyField {
     Word(WordField),
-    Compact(CompactField),
-    Large(Extension<BigField>),
+    General(GeneralField),
+}
+
+impl From<Form> for AnyField {
+    fn from(form: Form) -> Self {
+        Self::General(form.into())
+    }
 }
 
 /// Evaluates `body` with `field` bound to the field inside an [`AnyField`].
@@ -35,8 +44,7 @@ macro_rules! with_field {
     ($any:expr, $field:ident => $body:expr) => {
         match $any {
             $crate::field::galois::AnyField::Word($field) => $body,
-            $crate::field::galois::AnyField::Compact($field) => $body,
-            $crate::field::galois::AnyField::Large($field) => $body,
+            $crate::field::galois::AnyField::General($field) => $body,
         }
     };
 }
@@ -57,16 +65,16 @@ impl AnyField {
         let words = || modulus.iter().filter_map(ToPrimitive::to_u64).collect::<Vec<_>>();
         match as_word(prime) {
             Some(word) if modulus.len() == 2 => Self::Word(WordField::new(word)),
-            Some(2) => Self::Compact(Either::Left(BinaryField::new(&words()))),
+            Some(2) => Form::Binary(BinaryField::new(&words())).into(),
             Some(word) => {
                 let base = Either::Left(WordField::new(word));
-                Self::Compact(Either::Right(Extension::new(base, &words())))
+                Form::Compact(Extension::new(base, &words())).into()
             }
-            None => Self::Large(Extension::new(BigField::new(prime.clone()), modulus)),
+            None => Form::Large(Extension::new(BigField::new(prime.clone()), modulus)).into(),
         }
     }
 
-    /// The field of this degree in its fastest form, which for a small odd prime is a short
+    /// The field of this degree in the form that is fastest one element at a time, which for a small odd prime is a short
     /// extension of a tabulated field.
     pub fn of_degree(prime: &BigUint, degree: usize) -> Self {
         let tabulated = Self::tabulated_degree(prime, degree);
@@ -85,7 +93,12 @@ impl AnyField {
         let is_field =
             |ring: &Extension<_>| moduli::is_field(ring, &ring.root(), &base.order(), upper);
         let field = (0..).map(candidate).find(is_field).expect("every degree has an irreducible");
-        Self::Compact(Either::Right(field))
+        Form::Compact(field).into()
+    }
+
+    /// The field of this degree in the form that runs on vectors, if it has one.
+    pub fn packed(prime: &BigUint, degree: usize) -> Option<Self> {
+        Some(Form::Packed(PackedField::new(as_word(prime)?, degree)?.into()).into())
     }
 
     /// The degree of the largest subfield that is small enough for tables.

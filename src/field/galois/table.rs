@@ -66,6 +66,8 @@ impl Field for TableField {
     type Elem = u64;
     type Sum = u128;
 
+    crate::field::stored_as_they_are!();
+
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::TABLE);
         self.prime_field.prime().put(out);
@@ -78,6 +80,10 @@ impl Field for TableField {
 
     fn one(&self) -> u64 {
         1
+    }
+
+    fn small(&self, value: i64) -> u64 {
+        self.elements_by_index[self.prime_field.small(value) as usize].into()
     }
 
     fn integer(&self, value: &BigInt) -> u64 {

@@ -15,6 +15,8 @@ mod ifma_model;
 #[cfg(target_arch = "x86_64")]
 mod ifma_x86;
 
+pub mod packed;
+
 pub use dispatch::InstructionSet;
 
 use super::Field;

@@ -4,6 +4,7 @@ mod brackets;
 mod declarations;
 mod expression;
 mod operand;
+mod plain;
 mod product;
 mod slices;
 mod statement;
@@ -67,6 +68,11 @@ pub fn is_name(text: &str) -> bool {
 /// The expressions of a file that is loaded.
 pub fn parse_data(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Expr>> {
     let prepared = prepared(sources, source, monitor)?;
+    if prepared.text.len() <= LONG_TEXT
+        && let Some(terms) = Parser::new(&prepared, source, MOST_LEVELS).plain_terms()
+    {
+        return Ok(vec![expression::chain(ExprKind::Sum, terms)]);
+    }
     match slices::parse_in_slices(&prepared, source, slices::SLICE_BYTES, monitor) {
         Some(expressions) => Ok(expressions),
         None => in_one_piece(prepared, source, monitor, |parser| parser.data_file()),

@@ -114,7 +114,7 @@ impl Parser<'_> {
     }
 }
 
-fn number(text: &str) -> ExprKind {
+pub(super) fn number(text: &str) -> ExprKind {
     let natural = || (text.len() <= MOST_DIGITS).then(|| parse_natural(text))?.map(Box::new);
     let integer = text.parse().map(ExprKind::Integer).ok();
     integer

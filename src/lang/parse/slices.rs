@@ -7,12 +7,12 @@
 use std::ops::Range;
 
 use pest::Parser as _;
-use rayon::prelude::*;
 
 use super::{Grammar, LONG_TEXT, Parser, Rule, in_one_piece};
 use crate::lang::prepare::Prepared;
 use crate::lang::syntax::Expr;
 use crate::monitor::Monitor;
+use crate::parallel;
 
 /// Long enough to outweigh a task, and short enough for its tokens to stay in cache.
 pub const SLICE_BYTES: usize = 1 << 14;
@@ -30,10 +30,13 @@ pub fn parse_in_slices(
     let parse = |slice: &Range<usize>| {
         monitor.check();
         let excerpt = prepared.excerpt([slice.clone()]);
-        let pair = Grammar::parse(Rule::slice, &excerpt.text).ok()?.next()?;
-        Parser::new(&excerpt, source, SLICE_NESTING).only_terms(pair)
+        let mut parser = Parser::new(&excerpt, source, SLICE_NESTING);
+        parser
+            .plain_terms()
+            .or_else(|| parser.only_terms(Grammar::parse(Rule::slice, &excerpt.text).ok()?.next()?))
     };
-    let terms: Vec<_> = slices.par_iter().map(parse).collect::<Option<_>>()?;
+    let terms = parallel::map(slices.len(), &|at| parse(&slices[at]));
+    let terms: Vec<_> = terms.into_iter().collect::<Option<_>>()?;
     // The first byte of each slice is kept, to become the digit.
     let starts = [0].into_iter().chain(slices.iter().map(|slice| slice.end));
     let ends = slices.iter().map(|slice| slice.start + 1).chain([prepared.text.len()]);

@@ -4,11 +4,10 @@
 //! twisted, transposed, and transformed down its columns again. So no butterfly crosses lanes, and
 //! a strip of columns stays in cache. The cost is the length times the sum of its prime factors.
 
-use rayon::prelude::*;
-
 use super::Ring;
 use crate::field::lanes::{Lanes, SUM_CAPACITY, vectorized};
 use crate::field::{Field, FiniteField, Units, slices};
+use crate::parallel;
 
 pub const LARGEST_RADIX: u64 = 61;
 const LONGEST: usize = 1 << 31;
@@ -242,23 +241,23 @@ impl<F: FiniteField> Direction<F> {
     fn apply(&self, ring: &Ring<F>, input: &[F::Elem]) -> Vec<F::Elem> {
         let (field, height, width) = (&ring.field, self.first.height(), self.second.height());
         ring.monitor.check();
-        let mut output = vec![field.zero(); height * width];
+        let mut output = crate::memory::filled(field.zero(), height * width);
         if output.len() <= PIECE {
             first_pass(field, self, input, 0, &mut output);
             second_pass(field, &self.second, output.chunks_mut(height).collect());
             return output;
         }
         let columns = (PIECE / height).max(1).next_multiple_of(STRIP);
-        output.par_chunks_mut(columns * height).enumerate().for_each(|(piece, output)| {
+        parallel::for_runs(&mut output, columns * height, &|start, output| {
             ring.monitor.check();
-            first_pass(field, self, input, piece * columns, output);
+            first_pass(field, self, input, start / height, output);
         });
         let columns = (PIECE / width).max(height / 16).max(1).next_multiple_of(STRIP);
         let mut pieces: Vec<Vec<_>> = (0..height.div_ceil(columns)).map(|_| Vec::new()).collect();
         for row in output.chunks_mut(height) {
             pieces.iter_mut().zip(row.chunks_mut(columns)).for_each(|(rows, row)| rows.push(row));
         }
-        pieces.into_par_iter().for_each(|matrix| {
+        parallel::for_each(pieces.into_iter(), |matrix| {
             ring.monitor.check();
             second_pass(field, &self.second, matrix);
         });

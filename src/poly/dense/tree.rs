@@ -24,7 +24,8 @@ fn both<T: Send>(points: usize, task: impl Fn(usize) -> T + Sync) -> [T; 2] {
     if points < PARALLEL_POINTS {
         return [task(0), task(1)];
     }
-    rayon::join(|| task(0), || task(1)).into()
+    let mut halves = crate::parallel::map(2, &task);
+    [halves.remove(0), halves.remove(0)]
 }
 
 impl<F: FiniteField> ProductTree<F> {

@@ -132,6 +132,7 @@ impl<'a, F: Field> Writer<'a, F> {
         if equal.is_none() && !sum.is_constant && self.numbers.len() < MOST_COMPARED {
             self.numbers.insert(sum.value.clone(), own);
         }
+        crate::memory::claim_growth(&self.script.steps, 4 * size_of::<Step>());
         let pairs = start..self.script.pairs.len() as u32;
         let role = equal.map_or(Role::Plain, Role::Claim);
         self.script.steps.push(Step {

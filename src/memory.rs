@@ -1,4 +1,6 @@
 //! Asking for memory before taking it, so that running out is an error and not an abort.
+//!
+//! A large allocation is claimed first. Memory that grows in small steps is left to a [`Gauge`].
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -24,6 +26,60 @@ pub fn claim(bytes: usize) {
         run_out(needed);
     }
     std::hint::black_box(trial);
+}
+
+/// So many copies of a value, or the statement stops.
+pub fn filled<T: Clone>(value: T, count: usize) -> Vec<T> {
+    if count.saturating_mul(size_of::<T>()) >= STEP / 16 {
+        claim(count.saturating_mul(size_of::<T>()));
+    }
+    vec![value; count]
+}
+
+/// Before one more item is pushed: stops the statement if doubling a large list would fail.
+#[inline]
+pub fn claim_growth<T>(items: &Vec<T>, bytes_an_item: usize) {
+    if items.len() == items.capacity() && items.len() * bytes_an_item >= STEP / 16 {
+        claim(items.len() * bytes_an_item);
+    }
+}
+
+/// Tells, when it is read every few milliseconds, that a statement is about to use up the memory.
+pub struct Gauge {
+    /// The limit on addresses, and how many were in use when the statement began.
+    limit: Option<usize>,
+    start: usize,
+    /// The resident bytes when the system was last asked what is free.
+    resident: usize,
+}
+
+impl Gauge {
+    /// `None` on a system that does not tell.
+    pub fn start() -> Option<Self> {
+        let ([start, resident], limits) =
+            (in_use()?, std::fs::read_to_string("/proc/self/limits").ok()?);
+        Some(Self { limit: entry(&limits, "Max address space"), start, resident })
+    }
+
+    pub fn is_low(&mut self) -> bool {
+        let Some([addresses, resident]) = in_use() else { return false };
+        // An allocation past that limit aborts at once, and a large job makes large ones.
+        let grown = addresses.saturating_sub(self.start);
+        if self.limit.is_some_and(|limit| addresses + grown.min(SPARE + grown / 8) > limit) {
+            return true;
+        }
+        if resident.abs_diff(self.resident) < STEP {
+            return false;
+        }
+        let has_grown = resident > std::mem::replace(&mut self.resident, resident);
+        has_grown && free_bytes().is_some_and(|free| free < (2 * SPARE).min(grown))
+    }
+}
+
+/// The bytes of addresses, and those that are resident.
+fn in_use() -> Option<[usize; 2]> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some([entry(&status, "VmSize:")? * 1024, entry(&status, "VmRSS:")? * 1024])
 }
 
 /// Makes room for `more` items, or stops the statement.

@@ -1,0 +1,257 @@
+//! Every finite field but those of one word, as one type. The engines are compiled once for each
+//! type of field, so the form of these is chosen at run time, behind a call.
+
+use std::sync::Arc;
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+
+use super::extension::{DoubleLimbs, Limbs};
+use super::packed::{Aligned, Pack, PackedField, Step, WIDTH};
+use super::{Base, BinaryField, Extension};
+use crate::field::lanes::packed::{MOST_WORDS, Rows, Sum};
+use crate::field::lanes::{Kernel, Lanes, Scalar};
+use crate::field::{BigField, Field, FiniteField, Random};
+
+#[derive(Clone)]
+pub struct GeneralField(Arc<Form>);
+
+pub enum Form {
+    Binary(BinaryField),
+    Compact(Extension<Base>),
+    Large(Extension<BigField>),
+    Packed(Box<PackedField>),
+}
+
+impl From<Form> for GeneralField {
+    fn from(form: Form) -> Self {
+        Self(Arc::new(form))
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub enum Element {
+    Words(Limbs<u64>),
+    Naturals(Box<Limbs<BigUint>>),
+    Packed(Rows<1>),
+}
+
+impl Clone for Element {
+    #[inline(never)]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Words(limbs) => Self::Words(Limbs::from_slice(limbs)),
+            Self::Naturals(limbs) => Self::Naturals(limbs.clone()),
+            Self::Packed(words) => Self::Packed(*words),
+        }
+    }
+}
+
+pub enum Partial {
+    Words(DoubleLimbs<u128>),
+    Naturals(Box<DoubleLimbs<BigUint>>),
+    Packed(Sum<1>),
+}
+
+/// What one variant of `Outer` holds.
+trait Inside<Outer>: Sized {
+    fn wrap(self) -> Outer;
+    fn unwrap(outer: Outer) -> Self;
+    fn of(outer: &Outer) -> &Self;
+    fn of_mut(outer: &mut Outer) -> &mut Self;
+}
+
+#[cold]
+fn foreign() -> ! {
+    unreachable!("an element is used only in its own field")
+}
+
+macro_rules! inside {
+    ($($outer:ident::$variant:ident($inner:ty $(, $unbox:tt)?);)*) => {$(
+        impl Inside<$outer> for $inner {
+            fn wrap(self) -> $outer {
+                $outer::$variant(self.into())
+            }
+
+            fn unwrap(outer: $outer) -> Self {
+                if let $outer::$variant(inner) = outer { $($unbox)? inner } else { foreign() }
+            }
+
+            fn of(outer: &$outer) -> &Self {
+                if let $outer::$variant(inner) = outer { inner } else { foreign() }
+            }
+
+            fn of_mut(outer: &mut $outer) -> &mut Self {
+                if let $outer::$variant(inner) = outer { inner } else { foreign() }
+            }
+        }
+    )*};
+}
+
+inside! {
+    Element::Words(Limbs<u64>);
+    Element::Naturals(Limbs<BigUint>, *);
+    Element::Packed(Rows<1>);
+    Partial::Words(DoubleLimbs<u128>);
+    Partial::Naturals(DoubleLimbs<BigUint>, *);
+    Partial::Packed(Sum<1>);
+}
+
+/// Defines methods whose bodies see the field in its own form.
+macro_rules! in_own_form {
+    ($(fn $method:ident($field:ident $(, $argument:ident: $type:ty)*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline(never)]
+        fn $method(&self, $($argument: $type),*) -> $output {
+            match &*self.0 {
+                Form::Packed($field) => $body,
+                Form::Binary($field) => $body,
+                Form::Compact($field) => $body,
+                Form::Large($field) => $body,
+            }
+        }
+    )*};
+}
+
+impl Field for GeneralField {
+    type Elem = Element;
+    type Sum = Partial;
+
+    in_own_form! {
+        fn describe(own, out: &mut Vec<u8>) -> () = own.describe(out);
+        fn put(own, a: &Element, out: &mut Vec<u8>) -> () = own.put(Inside::of(a), out);
+        fn take(own, input: &mut &[u8]) -> Option<Element> = own.take(input).map(Inside::wrap);
+        fn modulus(own) -> Option<BigUint> = own.modulus();
+        fn as_rational(own, a: &Element) -> Option<BigRational> = own.as_rational(Inside::of(a));
+        fn zero(own) -> Element = own.zero().wrap();
+        fn one(own) -> Element = own.one().wrap();
+        fn integer(own, value: &BigInt) -> Element = own.integer(value).wrap();
+        fn small(own, value: i64) -> Element = own.small(value).wrap();
+        fn is_zero(own, a: &Element) -> bool = own.is_zero(Inside::of(a));
+        fn neg(own, a: &Element) -> Element = own.neg(Inside::of(a)).wrap();
+        fn add(own, a: &Element, b: &Element) -> Element = own.add(Inside::of(a), Inside::of(b)).wrap();
+        fn sub(own, a: &Element, b: &Element) -> Element = own.sub(Inside::of(a), Inside::of(b)).wrap();
+        fn mul(own, a: &Element, b: &Element) -> Element = own.mul(Inside::of(a), Inside::of(b)).wrap();
+        fn inverse(own, a: &Element) -> Option<Element> = own.inverse(Inside::of(a)).map(Inside::wrap);
+        fn power(own, a: &Element, exponent: u64) -> Element = own.power(Inside::of(a), exponent).wrap();
+        fn start_sum(own, first: &Element) -> Partial = own.start_sum(Inside::of(first)).wrap();
+        fn add_product(own, sum: &mut Partial, a: &Element, b: &Element) -> () =
+            own.add_product(Inside::of_mut(sum), Inside::of(a), Inside::of(b));
+        fn finish_sum(own, sum: Partial) -> Element = own.finish_sum(Inside::unwrap(sum)).wrap();
+    }
+
+    fn vectorize<K: Kernel<Self>>(&self, kernel: K) -> K::Output {
+        match &*self.0 {
+            Form::Packed(own) => kernel.run(PackedLanes { field: self, own }),
+            _ => kernel.run(Scalar(self)),
+        }
+    }
+}
+
+impl FiniteField for GeneralField {
+    in_own_form! {
+        fn characteristic(own) -> BigUint = own.characteristic();
+        fn degree(own) -> usize = own.degree();
+        fn random(own, random: &mut Random) -> Element = own.random(random).wrap();
+        fn coordinates(own, a: &Element) -> Vec<BigUint> = own.coordinates(Inside::of(a));
+        fn element(own, coordinates: &[BigUint]) -> Element = own.element(coordinates).wrap();
+        fn as_residue(own, a: &Element) -> Option<u64> = own.as_residue(Inside::of(a));
+    }
+}
+
+/// Each operation is long enough to pay for a call, so no kernel holds a copy of it.
+#[derive(Clone, Copy)]
+struct PackedLanes<'a> {
+    field: &'a GeneralField,
+    own: &'a PackedField,
+}
+
+const ZEROS: Pack = Aligned([[0; WIDTH]; MOST_WORDS]);
+
+impl Lanes<GeneralField> for PackedLanes<'_> {
+    const WIDTH: usize = WIDTH;
+    type Pack = Pack;
+    type Sum = Aligned<Sum<WIDTH>>;
+
+    fn field(&self) -> &GeneralField {
+        self.field
+    }
+
+    #[inline(never)]
+    fn splat(self, value: &Element) -> Pack {
+        Aligned(Rows::of(value).map(|word| [word[0]; WIDTH]))
+    }
+
+    #[inline(never)]
+    fn load(self, from: &[Element]) -> Pack {
+        let mut pack = ZEROS;
+        for (lane, element) in from[..WIDTH].iter().enumerate() {
+            let words = pack.0.iter_mut().zip(Rows::of(element)).take(self.own.shape.words);
+            words.for_each(|(row, word)| row[lane] = word[0]);
+        }
+        pack
+    }
+
+    #[inline(never)]
+    fn store(self, pack: &Pack, to: &mut [Element]) {
+        self.store_some(pack, &mut to[..WIDTH]);
+    }
+
+    #[inline(never)]
+    fn load_some(self, from: &[Element]) -> Pack {
+        if from.len() >= WIDTH {
+            return self.load(from);
+        }
+        let mut pack = self.splat(&self.field.one());
+        for (lane, element) in from.iter().enumerate() {
+            pack.0.iter_mut().zip(Rows::of(element)).for_each(|(row, word)| row[lane] = word[0]);
+        }
+        pack
+    }
+
+    #[inline(never)]
+    fn store_some(self, pack: &Pack, to: &mut [Element]) {
+        for (lane, element) in to.iter_mut().enumerate().take(WIDTH) {
+            let words = Rows::of_mut(element).iter_mut().zip(&pack.0).take(self.own.shape.words);
+            words.for_each(|(word, row)| word[0] = row[lane]);
+        }
+    }
+
+    #[inline(never)]
+    fn add(self, a: &Pack, b: &Pack) -> Pack {
+        let mut sum = ZEROS;
+        self.own.step(Step::Add(&mut sum, a, b));
+        sum
+    }
+
+    #[inline(never)]
+    fn sub(self, a: &Pack, b: &Pack) -> Pack {
+        let mut difference = ZEROS;
+        self.own.step(Step::Subtract(&mut difference, a, b));
+        difference
+    }
+
+    #[inline(never)]
+    fn mul(self, a: &Pack, b: &Pack) -> Pack {
+        let (mut sum, mut product) = (Aligned(self.own.wide.start(None)), ZEROS);
+        self.own.step(Step::AddProduct(&mut sum, a, b));
+        self.own.step(Step::Finish(&mut sum, &mut product));
+        product
+    }
+
+    #[inline(never)]
+    fn start_sum(self, first: &Pack) -> Self::Sum {
+        Aligned(self.own.wide.start(Some(&first.0)))
+    }
+
+    #[inline(never)]
+    fn add_product(self, sum: &mut Self::Sum, a: &Pack, b: &Pack) {
+        self.own.step(Step::AddProduct(sum, a, b));
+    }
+
+    #[inline(never)]
+    fn finish_sum(self, mut sum: Self::Sum) -> Pack {
+        let mut result = ZEROS;
+        self.own.step(Step::Finish(&mut sum, &mut result));
+        result
+    }
+}

@@ -1,0 +1,190 @@
+//! Extensions of a small prime field whose products run on vectors; see `lanes/packed.rs`.
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::ToPrimitive;
+
+use super::extension::Limbs;
+use super::{Base, Extension, first_irreducible};
+use crate::field::lanes::packed::{Arithmetic, Rows, Shape, Sum};
+use crate::field::lanes::{Kernel, Lanes};
+use crate::field::{Field, FiniteField, Random, WordField, recipe};
+use crate::wire::Wire;
+
+pub const WIDTH: usize = 16;
+
+/// `WIDTH` elements, or a sum of their products, on whole lines of the cache.
+#[derive(Clone)]
+#[repr(align(64))]
+pub struct Aligned<T>(pub T);
+pub type Pack = Aligned<Rows<WIDTH>>;
+
+#[derive(Clone)]
+pub struct PackedField {
+    pub shape: Shape,
+    prime_field: WordField,
+    /// The same field with a word for each coefficient, in which inverses are taken.
+    plain: Extension<Base>,
+    single: Arithmetic<1>,
+    pub wide: Arithmetic<WIDTH>,
+    /// What turns a residue into a stored coefficient, and back.
+    scales: [u64; 2],
+}
+
+impl PackedField {
+    /// `None` if an element would take too many words.
+    pub fn new(prime: u64, degree: usize) -> Option<Self> {
+        let (shape, prime_field) = (Shape::new(prime, degree)?, WordField::new(prime));
+        let modulus = first_irreducible(&prime.into(), degree);
+        let modulus = Vec::from_iter(modulus.iter().filter_map(ToPrimitive::to_u64));
+        let scales = [shape.scale(), prime_field.inverse(&shape.scale())?];
+        let negated = |c| prime_field.mul(&prime_field.neg(c), &scales[0]);
+        let overflow = shape.pack(modulus[..degree].iter().map(negated));
+        Some(Self {
+            shape,
+            prime_field,
+            plain: Extension::new(Base::Left(prime_field), &modulus),
+            single: Arithmetic::new(shape, &overflow)?,
+            wide: Arithmetic::new(shape, &overflow)?,
+            scales,
+        })
+    }
+
+    fn packed(&self, residues: &[u64]) -> Rows<1> {
+        self.shape.pack(residues.iter().map(|own| self.prime_field.mul(own, &self.scales[0])))
+    }
+
+    fn residues(&self, a: &Rows<1>) -> Limbs<u64> {
+        self.shape.unpack(a).map(|own| self.prime_field.mul(&own, &self.scales[1])).collect()
+    }
+
+    /// Takes a step on the processor's widest instructions.
+    #[inline(never)]
+    pub fn step(&self, step: Step) {
+        self.prime_field.vectorize((&self.wide, step));
+    }
+}
+
+/// An operation on packs, and where its result goes.
+pub enum Step<'a> {
+    Add(&'a mut Pack, &'a Pack, &'a Pack),
+    Subtract(&'a mut Pack, &'a Pack, &'a Pack),
+    AddProduct(&'a mut Aligned<Sum<WIDTH>>, &'a Pack, &'a Pack),
+    Finish(&'a mut Aligned<Sum<WIDTH>>, &'a mut Pack),
+}
+
+/// It needs only the instruction set that comes with the prime field's lanes.
+impl Kernel<WordField> for (&Arithmetic<WIDTH>, Step<'_>) {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes<WordField>>(self, _: L) {
+        match self.1 {
+            Step::Add(sum, a, b) => self.0.add(&mut sum.0, &a.0, &b.0),
+            Step::Subtract(difference, a, b) => self.0.sub(&mut difference.0, &a.0, &b.0),
+            Step::AddProduct(sum, a, b) => self.0.add_product(&mut sum.0, &a.0, &b.0),
+            Step::Finish(sum, result) => self.0.finish(&mut sum.0, &mut result.0),
+        }
+    }
+}
+
+impl Field for PackedField {
+    type Elem = Rows<1>;
+    type Sum = Sum<1>;
+
+    fn describe(&self, out: &mut Vec<u8>) {
+        out.push(recipe::PACKED);
+        self.prime_field.prime().put(out);
+        self.degree().put(out);
+    }
+
+    fn put(&self, a: &Rows<1>, out: &mut Vec<u8>) {
+        a[..self.shape.words].iter().for_each(|word| out.extend(word[0].to_le_bytes()));
+    }
+
+    fn take(&self, input: &mut &[u8]) -> Option<Rows<1>> {
+        let mut element = self.zero();
+        for word in &mut element[..self.shape.words] {
+            word[0] = u32::from_le_bytes(input.split_off(..4)?.try_into().ok()?);
+        }
+        Some(element)
+    }
+
+    fn zero(&self) -> Rows<1> {
+        Rows::default()
+    }
+
+    fn one(&self) -> Rows<1> {
+        self.small(1)
+    }
+
+    fn integer(&self, value: &BigInt) -> Rows<1> {
+        self.packed(&[self.prime_field.integer(value)])
+    }
+
+    fn small(&self, value: i64) -> Rows<1> {
+        self.packed(&[self.prime_field.small(value)])
+    }
+
+    fn add(&self, a: &Rows<1>, b: &Rows<1>) -> Rows<1> {
+        let mut sum = self.zero();
+        self.single.add(&mut sum, a, b);
+        sum
+    }
+
+    fn sub(&self, a: &Rows<1>, b: &Rows<1>) -> Rows<1> {
+        let mut difference = self.zero();
+        self.single.sub(&mut difference, a, b);
+        difference
+    }
+
+    fn mul(&self, a: &Rows<1>, b: &Rows<1>) -> Rows<1> {
+        let mut sum = self.single.start(None);
+        self.add_product(&mut sum, a, b);
+        self.finish_sum(sum)
+    }
+
+    fn inverse(&self, a: &Rows<1>) -> Option<Rows<1>> {
+        Some(self.packed(&self.plain.inverse(&self.residues(a))?))
+    }
+
+    fn start_sum(&self, first: &Rows<1>) -> Sum<1> {
+        self.single.start(Some(first))
+    }
+
+    fn add_product(&self, sum: &mut Sum<1>, a: &Rows<1>, b: &Rows<1>) {
+        self.single.add_product(sum, a, b);
+    }
+
+    fn finish_sum(&self, mut sum: Sum<1>) -> Rows<1> {
+        let mut result = self.zero();
+        self.single.finish(&mut sum, &mut result);
+        result
+    }
+}
+
+impl FiniteField for PackedField {
+    fn characteristic(&self) -> BigUint {
+        self.prime_field.characteristic()
+    }
+
+    fn degree(&self) -> usize {
+        self.plain.degree()
+    }
+
+    fn random(&self, random: &mut Random) -> Rows<1> {
+        self.packed(&self.plain.random(random))
+    }
+
+    fn coordinates(&self, a: &Rows<1>) -> Vec<BigUint> {
+        self.plain.coordinates(&self.residues(a))
+    }
+
+    fn element(&self, coordinates: &[BigUint]) -> Rows<1> {
+        self.packed(&self.plain.element(coordinates))
+    }
+
+    fn as_residue(&self, a: &Rows<1>) -> Option<u64> {
+        let residue = self.prime_field.mul(&self.shape.unpack(a).next()?, &self.scales[1]);
+        (self.packed(&[residue]) == *a).then_some(residue)
+    }
+}
