@@ -24,6 +24,7 @@ mod journal;
 mod lang;
 mod memory;
 mod monitor;
+mod order;
 mod parallel;
 mod poly;
 #[cfg(feature = "python")]

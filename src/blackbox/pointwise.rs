@@ -166,10 +166,23 @@ pub fn polynomial_at<F: Field>(
     Embedding { field, generator }: &Embedding<F>,
     point: &[F::Elem],
 ) -> Option<F::Elem> {
-    const TERMS_A_TASK: usize = 1 << 14;
+    const TERMS_A_TASK: usize = 1 << 12;
+    /// These are not worth tables.
+    const FEW_TERMS: usize = 8;
     let mut spans = polynomial.layout().spans().iter().zip(point);
     if spans.any(|(span, coordinate)| span.low < 0 && field.is_zero(coordinate)) {
         return None;
+    }
+    if polynomial.len() <= FEW_TERMS {
+        let value = |term: usize| {
+            let powers =
+                polynomial.occurring(term).map(|(at, e)| field.signed_power(&point[at], e));
+            Some(powers.fold(polynomial.coefficients()[term].value(field, generator)?, |a, b| {
+                field.mul(&a, &b)
+            }))
+        };
+        return (0..polynomial.len())
+            .try_fold(field.zero(), |sum, term| Some(field.add(&sum, &value(term)?)));
     }
     let (layout, ones) = (polynomial.layout(), [field.one()]);
     let (values, last) =

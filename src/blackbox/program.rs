@@ -12,6 +12,7 @@ use super::{Graph, Node, NodeId, Place, Source};
 use crate::field::Ground;
 use crate::field::ground::{radicand_of, rational_root};
 use crate::journal::Journal;
+use crate::order::Order;
 use crate::wire::{Digest, digest};
 
 /// The box holds a multiple of the square root of `radicand`, and its field does not.
@@ -64,7 +65,7 @@ impl Program {
         let names = order.iter().filter_map(|&id| source.as_variable(id));
         let mut variables: Vec<String> =
             names.filter(|name| !is_generator(name)).map(String::from).collect();
-        variables.sort_by(|a, b| natural_order(a, b));
+        variables.order_by(|a, b| natural_order(a, b));
         let mut graph = Graph::default();
         for name in &variables {
             graph.variable(name);

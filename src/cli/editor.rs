@@ -11,6 +11,7 @@ use rustyline::{Context, Helper};
 
 use crate::engine::Method;
 use crate::lang::{OPTIONS, builtins, is_incomplete};
+use crate::order::Order;
 use crate::render::Paint;
 use crate::session::{COMMANDS, help, settings};
 
@@ -168,7 +169,7 @@ impl Completer for Assistant {
             return FilenameCompleter::new().complete_path(line, at);
         };
         words.retain(|word| word.starts_with(&line[start..at]));
-        words.sort();
+        words.order();
         words.dedup();
         let pair = |word: String| Pair {
             display: word.trim_end_matches([' ', '(', '=']).into(),

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::{BigField, Field, Random, WordField};
+use crate::order::Order;
 
 /// The first twelve primes, which as Miller-Rabin bases decide every number below 2^64.
 const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
@@ -62,7 +63,7 @@ pub fn distinct_factors(number: BigUint) -> Option<Vec<BigUint>> {
             open.extend([number / &divisor, divisor]);
         }
     }
-    factors.sort();
+    factors.order();
     factors.dedup();
     Some(factors)
 }

@@ -85,14 +85,18 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
     let mut random = Random::new(3);
     for (prime, degree) in PACKED {
         let big = BigUint::from(prime);
-        let packed = galois::AnyField::packed(&big, degree).unwrap();
+        let packed = |instructions| {
+            let mut field = galois::PackedField::new(prime, degree).unwrap();
+            field.instructions = instructions;
+            galois::AnyField::from(galois::Form::Packed(field.into()))
+        };
         let plain = galois::AnyField::with_modulus(&big, &galois::first_irreducible(&big, degree));
         let mut draw = |index: usize| {
             let digit = |_| if index % 3 == 0 { prime - 1 } else { random.below(prime) };
             Vec::from_iter((0..degree).map(digit).map(BigUint::from))
         };
         let coordinates = Vec::from_iter((0..74).map(&mut draw));
-        let [found, expected] = [packed, plain].map(|field| {
+        let work = |field| {
             let galois::AnyField::General(field) = field else { panic!("it is an extension") };
             let all = Vec::from_iter(coordinates.iter().map(|own| field.element(own)));
             let ((a, b), monitor) = (all.split_at(37), crate::monitor::Monitor::default());
@@ -104,8 +108,11 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
             field.put_list(&sums, &mut bytes);
             assert_eq!(field.take_list(&mut &bytes[..]).as_ref(), Some(&sums));
             Vec::from_iter(sums.iter().map(|sum| field.coordinates(sum)))
-        });
-        assert_eq!(found, expected, "GF({prime}^{degree})");
+        };
+        let expected = work(plain);
+        for instructions in lanes::InstructionSet::available() {
+            assert_eq!(work(packed(instructions)), expected, "GF({prime}^{degree})");
+        }
     }
 }
 

@@ -55,6 +55,16 @@ impl WordField {
         self.reduce_shifted(value << (self.shift & 63))
     }
 
+    /// The quotient by the prime of a value whose upper word is below it, with no slow division.
+    #[inline]
+    pub fn quotient(&self, value: u128) -> u64 {
+        let shifted = value << (self.shift & 63);
+        let estimate = (((shifted >> 64) * u128::from(self.reciprocal) + shifted) >> 64) as u64;
+        let (rest, prime) =
+            (value - u128::from(estimate) * u128::from(self.prime), u128::from(self.prime));
+        estimate + u64::from(rest >= prime) + u64::from(rest >= 2 * prime)
+    }
+
     pub fn natural(&self, value: &BigUint) -> u64 {
         /// A long number is read in blocks, each at one product a digit and few reductions.
         const BLOCK: usize = 32;

@@ -9,6 +9,7 @@ use super::Value;
 use super::syntax::{Expr, Name};
 use crate::blackbox::Place;
 use crate::field::Ground;
+use crate::order::Order;
 
 /// What building a value has relied on.
 #[derive(Debug, Clone, Default)]
@@ -121,7 +122,7 @@ impl Names {
             .keys()
             .filter_map(|name| Some((&**name, self.before(name, self.now)?)))
             .collect();
-        all.sort_by_key(|(_, (moment, _))| *moment);
+        all.order_by_key(|(_, (moment, _))| *moment);
         all.into_iter().map(|(name, (_, binding))| (name, binding)).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::{Coefficient, Polynomial};
+use crate::order::Order;
 use crate::wire::Wire;
 
 /// A constant times powers of polynomials that are not constant and have no negative exponent.
@@ -21,13 +22,13 @@ impl Factored {
 
     /// Joins the powers of equal factors. The numerator's go first, and on each side the smallest.
     pub fn collected(unit: Coefficient, mut powers: Vec<(Arc<Polynomial>, i64)>) -> Self {
-        powers.sort_by(|a, b| by_size(&a.0, &b.0));
+        powers.order_by(|a, b| by_size(&a.0, &b.0));
         let joined = |same: &[(Arc<Polynomial>, i64)]| {
             (same[0].0.clone(), same.iter().map(|own| own.1).sum())
         };
         let mut factors: Vec<(_, i64)> = powers.chunk_by(|a, b| a.0 == b.0).map(joined).collect();
         factors.retain(|factor| factor.1 != 0);
-        factors.sort_by_key(|factor| factor.1 < 0);
+        factors.order_by_key(|factor| factor.1 < 0);
         Self { unit, factors }
     }
 }

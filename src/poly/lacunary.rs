@@ -7,6 +7,7 @@ use num_integer::Integer;
 use super::Span;
 use super::dense::{Dense, Ring};
 use crate::field::FiniteField;
+use crate::order::Order;
 
 /// Up to this degree a polynomial may be written out in full.
 pub const DENSE_LIMIT: usize = 1 << 20;
@@ -15,13 +16,13 @@ pub const DENSE_LIMIT: usize = 1 << 20;
 const SPARSE_PRODUCTS: usize = 1 << 16;
 
 /// Rising exponents, with coefficients that are not zero.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Lacunary<E>(Vec<(u64, E)>);
 
 impl<E: Clone> Lacunary<E> {
     /// For distinct exponents and coefficients that are not zero.
     pub fn new(mut terms: Vec<(u64, E)>) -> Self {
-        terms.sort_by_key(|term| term.0);
+        terms.order_by_key(|term| term.0);
         Self(terms)
     }
 

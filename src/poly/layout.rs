@@ -1,6 +1,7 @@
 //! Exponent vectors packed into words, so that comparing the words compares them lexicographically.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use num_integer::Integer;
 
@@ -64,10 +65,11 @@ struct Slot {
 /// Where each variable's *digit*, its exponent's position in its span, lies in a packed monomial.
 #[derive(Debug, Clone)]
 pub struct Layout {
-    spans: Vec<Span>,
-    slots: Vec<Slot>,
+    /// Shared, since thousands of outputs may have thousands of variables each.
+    spans: Arc<[Span]>,
+    slots: Arc<[Slot]>,
     /// For each word, its variables, and whether zero digits are zero exponents in all of them.
-    words: Vec<(Range<usize>, bool)>,
+    words: Arc<[(Range<usize>, bool)]>,
 }
 
 impl Layout {
@@ -86,13 +88,13 @@ impl Layout {
         slots.iter_mut().for_each(|slot| slot.word = word - slot.word);
         let start = |word| slots.partition_point(|slot| slot.word < word);
         let words = (0..=word).map(|word| (start(word)..start(word + 1), false)).collect();
-        let mut layout = Self { spans, slots, words };
+        let mut layout = Self { spans: spans.into(), slots: slots.into(), words };
         layout.mark_words();
         layout
     }
 
     fn mark_words(&mut self) {
-        for (variables, starts_at_zero) in &mut self.words {
+        for (variables, starts_at_zero) in Arc::make_mut(&mut self.words) {
             *starts_at_zero = self.spans[variables.clone()].iter().all(|span| span.low == 0);
         }
     }
@@ -165,7 +167,13 @@ impl Layout {
 
     /// Multiplies every monomial in this layout by the one with the given exponents.
     pub fn shift(&mut self, by: &[i64]) {
-        self.spans.iter_mut().zip(by).for_each(|(span, &by)| *span = span.shifted(by));
+        if by.iter().all(|&by| by == 0) {
+            return;
+        }
+        Arc::make_mut(&mut self.spans)
+            .iter_mut()
+            .zip(by)
+            .for_each(|(span, &by)| *span = span.shifted(by));
         self.mark_words();
     }
 }
@@ -188,6 +196,8 @@ impl<T> Window<T> {
 pub struct MonomialTables<T> {
     origin: T,
     windows: Vec<Window<T>>,
+    /// For each word, its windows.
+    of_words: Vec<Range<usize>>,
 }
 
 impl<T: Clone> MonomialTables<T> {
@@ -201,15 +211,18 @@ impl<T: Clone> MonomialTables<T> {
     ) -> Self {
         let mut origin = identity.clone();
         let mut bit_images = vec![Vec::new(); layout.words()];
-        for (variable, (span, slot)) in layout.spans.iter().zip(&layout.slots).enumerate().rev() {
+        for (variable, (span, slot)) in
+            layout.spans.iter().zip(layout.slots.iter()).enumerate().rev()
+        {
             origin = combine(&origin, &power(variable, span.low));
             let doubled = |image: &T| Some(combine(image, image));
             let images = std::iter::successors(Some(power(variable, span.stride)), doubled);
             bit_images[slot.word].extend(images.take(slot.bits as usize));
         }
         let width = uses.max(1).ilog2().saturating_sub(2).clamp(2, 11) as usize;
-        let mut windows = Vec::new();
+        let (mut windows, mut of_words) = (Vec::new(), Vec::new());
         for (word, images) in bit_images.iter().enumerate() {
+            of_words.push(windows.len()..windows.len() + images.len().div_ceil(width));
             for (index, bits) in images.chunks(width).enumerate() {
                 let mut table = vec![identity.clone()];
                 for bit in bits {
@@ -219,7 +232,7 @@ impl<T: Clone> MonomialTables<T> {
                 windows.push(Window { word, shift: (index * width) as u32, table });
             }
         }
-        Self { origin, windows }
+        Self { origin, windows, of_words }
     }
 
     /// The image of the monomial whose digits are all zero.
@@ -242,9 +255,31 @@ impl<T: Clone> MonomialTables<T> {
     #[inline]
     pub fn fold(&self, monomial: &[u64], combine: impl Fn(&T, &T) -> T) -> T {
         let mut image = self.origin.clone();
-        for window in &self.windows {
-            image = combine(&image, window.entry(monomial));
+        // Among many variables, most words are zero.
+        for (windows, _) in self.of_words.iter().zip(monomial).filter(|pair| *pair.1 != 0) {
+            for window in &self.windows[windows.clone()] {
+                image = combine(&image, window.entry(monomial));
+            }
         }
         image
+    }
+
+    /// The same for monomials that lie one after another. One table at a time stays in cache.
+    #[inline]
+    pub fn fold_all(&self, monomials: &[u64], combine: impl Fn(&T, &T) -> T) -> Vec<T> {
+        if self.of_words.len() > 1 {
+            return monomials
+                .chunks_exact(self.of_words.len())
+                .map(|own| self.fold(own, &combine))
+                .collect();
+        }
+        let mut images = vec![self.origin.clone(); monomials.len()];
+        for Window { shift, table, .. } in &self.windows {
+            let (shift, table, mask) = (*shift, &table[..], table.len() - 1);
+            for (image, word) in images.iter_mut().zip(monomials) {
+                *image = combine(image, &table[(word >> shift) as usize & mask]);
+            }
+        }
+        images
     }
 }

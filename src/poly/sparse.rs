@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Layout, MonomialTables, Span};
+use crate::order::Order;
 use crate::parallel;
 
-const TERMS_A_TASK: usize = 1 << 14;
+const TERMS_A_TASK: usize = 1 << 12;
 
 #[derive(Debug, Clone)]
 pub struct Sparse<C> {
@@ -127,9 +128,11 @@ impl<C> Sparse<C> {
         let whole = |key: u128| &packed[key as u32 as usize * words..][..words];
         let mut keys = vec![0; self.len()];
         parallel::for_runs(&mut keys, TERMS_A_TASK, &|start, keys| {
-            for (key, term) in keys.iter_mut().zip(start as u128..) {
+            let degrees =
+                degree.fold_all(&packed[start * words..][..keys.len() * words], |a, b| a + b);
+            for ((key, degree), term) in keys.iter_mut().zip(degrees).zip(start as u128..) {
                 let monomial = whole(term);
-                let fall = (highest - degree.fold(monomial, |a, b| a + b)) as u128;
+                let fall = (highest - degree) as u128;
                 *key = if has_room { fall << 64 | u128::from(!monomial[0]) } else { fall } << 32
                     | term;
             }
@@ -138,7 +141,7 @@ impl<C> Sparse<C> {
         let mut are_distinct = has_room;
         for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|run| run.len() > 1) {
             are_distinct = false;
-            tied.sort_unstable_by(|&a, &b| whole(b).cmp(whole(a)));
+            tied.order_by(|&a, &b| whole(b).cmp(whole(a)));
         }
         (keys, are_distinct)
     }

@@ -18,6 +18,7 @@ use super::report::Report;
 use super::{Error, error_of_panic};
 use crate::blackbox::{self, Oracle};
 use crate::lang::Source;
+use crate::memory::Gauge;
 use crate::monitor::Monitor;
 use crate::render;
 use crate::session::{Audience, Event, Halt, Session, Settings};
@@ -153,7 +154,7 @@ impl Line {
             drop(give.send(catch_unwind(AssertUnwindSafe(|| work(shared)))));
             drop(sender.send(Message::Done));
         });
-        if let Err(exception) = self.serve(py, evaluate) {
+        if let Err(exception) = self.serve(py, evaluate, &monitor) {
             monitor.interrupt();
             while let Some(Message::Question { .. }) = self.receive(py, GRACE) {}
             return Err(exception);
@@ -167,14 +168,26 @@ impl Line {
         py.detach(|| locked(&self.receiver).recv_timeout(patience).ok())
     }
 
-    fn serve(&self, py: Python, evaluate: Option<&Bound<PyAny>>) -> PyResult<()> {
+    fn serve(
+        &self,
+        py: Python,
+        evaluate: Option<&Bound<PyAny>>,
+        monitor: &Monitor,
+    ) -> PyResult<()> {
+        let mut gauge = None;
         loop {
             match (self.receive(py, TICK), evaluate) {
                 (Some(Message::Done), _) => return Ok(()),
                 (Some(Message::Question { prime, points, reply }), Some(evaluate)) => {
                     drop(reply.send(evaluate.call1((prime, points))?.extract()?));
                 }
-                _ => py.check_signals()?,
+                _ => {
+                    py.check_signals()?;
+                    // It starts only now, so that a short job does not pay for it.
+                    if gauge.get_or_insert_with(Gauge::start).as_mut().is_some_and(Gauge::is_low) {
+                        monitor.starve();
+                    }
+                }
             }
         }
     }

@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program, augmented_rows};
 use crate::monitor::Monitor;
+use crate::order::Order;
 use crate::poly::Span;
 
 /// Each variable's span, by rising variable; one that is missing has only the exponent zero.
@@ -113,7 +114,7 @@ fn union<'a>(all: impl Iterator<Item = &'a Spans>) -> Spans {
 
 fn product<'a>(all: impl Iterator<Item = &'a Spans>) -> Option<Spans> {
     let mut factors: SmallVec<[_; 8]> = all.flatten().copied().collect();
-    factors.sort_by_key(|&(variable, _)| variable);
+    factors.order_by_key(|&(variable, _)| variable);
     let times = |a: Span, (_, b): &(usize, Span)| {
         within_limit((a.low + b.low).into(), (a.high + b.high).into(), a.stride.gcd(&b.stride))
     };

@@ -25,6 +25,7 @@ use super::tape::Script;
 use super::{Graph, Node, NodeId};
 use crate::field::Field;
 use crate::monitor::Monitor;
+use crate::order::Order;
 use crate::wire::{Digest, Wire, digest};
 use echelon::Echelon;
 
@@ -76,7 +77,7 @@ impl System {
         let mut outputs = Vec::new();
         for group in self.outputs.chunk_by(|a, b| a[0] == b[0]) {
             let mut tail = echelon.reduced(group[0][0]);
-            tail.sort_unstable_by_key(|term| term.0);
+            tail.order_by_key(|term| term.0);
             let position = |master| tail.binary_search_by_key(&master, |term| term.0).ok();
             let value = |own: &[u32; 2]| position(own[1]).map(|at| tail[at].1.clone());
             outputs.extend(group.iter().map(|own| value(own).unwrap_or_else(|| field.zero())));

@@ -11,6 +11,7 @@ use super::{Rows, System, Term};
 use crate::blackbox::{Graph, Node, NodeId};
 use crate::field::{FiniteField, Random};
 use crate::monitor::Monitor;
+use crate::order::Order;
 
 /// With no more unknowns than this beyond its equations, a system may have few masters.
 const MOST_SURPLUS: usize = 32;
@@ -199,7 +200,7 @@ impl Graph {
             is_kept[column] |= plan.is_solved[column];
         }
         let mut kept: Vec<_> = (0..problem.columns).filter(|&column| is_kept[column]).collect();
-        kept.sort_by_key(|&column| plan.is_solved[column]);
+        kept.order_by_key(|&column| plan.is_solved[column]);
         let mut numbers = vec![0; problem.columns];
         kept.iter().zip(0..).for_each(|(&column, number)| numbers[column] = number);
         let (mut rows, mut coefficients) = (Rows::default(), indexmap::IndexSet::new());

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Operation, Slot};
 use crate::field::Field;
 use crate::field::lanes::SUM_CAPACITY;
+use crate::order::Order;
 
 /// The dummy factor of a term that has none.
 const NO_FACTOR: Slot = Slot::MAX;
@@ -196,9 +197,9 @@ impl<'a, F: Field> Builder<'a, F> {
             *uses.entry(factor).or_default() += 1;
         }
         for term in &mut terms {
-            term.factors.sort_unstable_by_key(|factor| (std::cmp::Reverse(uses[factor]), *factor));
+            term.factors.order_by_key(|factor| (std::cmp::Reverse(uses[factor]), *factor));
         }
-        terms.sort_by(|a, b| a.factors.cmp(&b.factors));
+        terms.order_by(|a, b| a.factors.cmp(&b.factors));
         self.nested_sum(&terms, 0)
     }
 

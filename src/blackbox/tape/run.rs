@@ -42,7 +42,7 @@ impl<F: Field> Kernel<F> for Replay<'_, '_, F> {
             depth,
             zero,
         };
-        let mut walkers = Vec::new();
+        let (mut walkers, mut padded) = (Vec::new(), vec![field.zero(); L::WIDTH]);
         if let Points::Along(progression) = self.points {
             for &(variable, _) in &tape.inputs {
                 let ratio = &progression.ratio[variable];
@@ -71,8 +71,8 @@ impl<F: Field> Kernel<F> for Replay<'_, '_, F> {
                             if rest.len() >= L::WIDTH {
                                 lanes.load(rest)
                             } else {
-                                let padded: Vec<_> =
-                                    rest.iter().cycle().take(L::WIDTH).cloned().collect();
+                                padded[..rest.len()].clone_from_slice(rest);
+                                padded[rest.len()..].fill(rest[0].clone());
                                 lanes.load(&padded)
                             }
                         }

@@ -9,6 +9,7 @@ use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program};
 use crate::engine::limits::{COUNTLESS, choices};
 use crate::field::Ground;
 use crate::monitor::Monitor;
+use crate::order::Order;
 use crate::poly::{Coefficient, Layout, Polynomial, Span};
 
 /// The exponents in one place of a key: 0 for the total degree, and j + 1 for variable j. Every
@@ -249,7 +250,7 @@ fn monomials(ranges: &[Range]) -> f64 {
 
 fn merged<'a>(all: impl Iterator<Item = &'a Ranges>, merge: fn(Range, &Range) -> Range) -> Ranges {
     let mut all: SmallVec<[Range; 8]> = all.flatten().copied().collect();
-    all.sort_by_key(|range| range.place);
+    all.order_by_key(|range| range.place);
     all.chunk_by(|a, b| a.place == b.place).map(|own| own[1..].iter().fold(own[0], merge)).collect()
 }
 

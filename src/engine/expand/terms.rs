@@ -5,20 +5,22 @@
 //! neighbouring keys, so that each window is collected in a hash table that fits the cache.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::numbers::Numbers;
 use crate::field::Random;
 use crate::memory;
 use crate::monitor::Monitor;
+use crate::order::Order;
 use crate::parallel;
 
 /// The words of keys that a window's products hold, unless there are very many rows.
 const WINDOW: usize = if cfg!(test) { 1 << 6 } else { 1 << 15 };
-/// Each window searches every row for its part, which so many products a row pay for.
-const PRODUCTS_A_ROW: usize = 32;
-const SAMPLES_A_WINDOW: usize = 8;
-/// A row of no more terms than this is cheap enough to finish before an interruption is seen.
-const UNCHECKED_ROW: usize = 64;
+/// Each window looks at every row, which so many products a row pay for.
+const PRODUCTS_A_ROW: usize = 4;
+/// A task searches the rows for its first window only.
+const WINDOWS_A_TASK: usize = 16;
+const SAMPLES_A_WINDOW: usize = 4;
 
 /// By falling key, with no coefficient zero.
 #[derive(Debug, Clone)]
@@ -109,22 +111,23 @@ impl<N: Numbers> Algebra<'_, N> {
             return self.multiple(row);
         }
         let cuts = self.cuts(rows);
-        let window = |index: usize| {
-            let cut = |index: usize| cuts.get(index).map(Vec::as_slice);
-            let (above, least) = (cut(index.wrapping_sub(1)), cut(index));
+        let tasks = (cuts.len() + 1).div_ceil(WINDOWS_A_TASK);
+        let task = |index: usize| {
+            let first = index * WINDOWS_A_TASK;
+            let windows = first..(first + WINDOWS_A_TASK).min(cuts.len() + 1);
             match self.words {
                 _ if self.numbers.has_overflowed() => Terms::ZERO,
-                1 => self.window::<1>(rows, above, least),
-                2 => self.window::<2>(rows, above, least),
-                _ => self.window::<0>(rows, above, least),
+                1 => self.windows::<1>(rows, &cuts, windows),
+                2 => self.windows::<2>(rows, &cuts, windows),
+                _ => self.windows::<0>(rows, &cuts, windows),
             }
         };
-        if cuts.is_empty() {
-            return window(0);
+        if tasks == 1 {
+            return task(0);
         }
-        let (mut sum, batch) = (Terms::ZERO, 4 * parallel::threads());
-        for start in (0..=cuts.len()).step_by(batch) {
-            for part in parallel::map(batch.min(cuts.len() + 1 - start), &|at| window(start + at)) {
+        let (mut sum, batch) = (Terms::ZERO, 2 * parallel::threads());
+        for start in (0..tasks).step_by(batch) {
+            for part in parallel::map(batch.min(tasks - start), &|at| task(start + at)) {
                 memory::reserve(&mut sum.keys, part.keys.len());
                 memory::reserve(&mut sum.coefficients, part.len());
                 sum.keys.extend(part.keys);
@@ -162,7 +165,7 @@ impl<N: Numbers> Algebra<'_, N> {
 
     /// Falling keys that part the products about evenly, found from a sample of them.
     fn cuts(&self, rows: &[Row<N::Number>]) -> Vec<Vec<u64>> {
-        const MOST_WINDOWS: usize = 1 << 16;
+        const MOST_WINDOWS: usize = 1 << 18;
         let products: usize = rows.iter().map(|row| row.others.len()).sum();
         let window =
             (WINDOW / self.words).max(PRODUCTS_A_ROW * rows.len()).max(products / MOST_WINDOWS);
@@ -179,68 +182,85 @@ impl<N: Numbers> Algebra<'_, N> {
             }
             next -= row.others.len();
         }
-        samples.sort_unstable_by(|a, b| compare(b.iter().copied(), a));
+        samples.order_by(|a, b| compare(b.iter().copied(), a));
         let mut cuts: Vec<_> = samples.into_iter().step_by(SAMPLES_A_WINDOW).skip(1).collect();
         cuts.dedup();
         cuts
     }
 
-    /// The sum of the products whose keys are below `above`, and no less than `least`. `WORDS` is
-    /// the length of a key, or zero for any length.
-    fn window<const WORDS: usize>(
+    /// The sum of the products in these windows. Number i has the keys from below cut i - 1 down to
+    /// cut i. `WORDS` is the length of a key, or zero for any length.
+    fn windows<const WORDS: usize>(
         &self,
         rows: &[Row<N::Number>],
-        above: Option<&[u64]>,
-        least: Option<&[u64]>,
+        cuts: &[Vec<u64>],
+        windows: Range<usize>,
     ) -> Of<N> {
         let words = if WORDS == 0 { self.words } else { WORDS };
-        let part = |row: &Row<N::Number>| {
-            let reach = |cut: &[u64], mut low: usize| {
-                let mut high = row.others.len();
-                while low < high {
-                    let middle = (low + high) / 2;
-                    let key = added(&row.key[..words], &row.others.keys[middle * words..][..words]);
-                    let is_below = compare(key, &cut[..words]).is_lt();
-                    (low, high) = if is_below { (low, middle) } else { (middle + 1, high) };
-                }
-                low
-            };
-            let start = above.map_or(0, |cut| reach(cut, 0));
-            start..least.map_or(row.others.len(), |cut| reach(cut, start))
+        let reaches = |row: &Row<N::Number>, term: usize, cut: &[u64]| {
+            let key = added(&row.key[..words], &row.others.keys[term * words..][..words]);
+            compare(key, &cut[..words]).is_ge()
         };
-        let parts: Vec<_> = rows.iter().map(part).collect();
-        let products: usize = parts.iter().map(ExactSizeIterator::len).sum();
-        let mut table = Table::<_, WORDS>::new(words, products.min(WINDOW));
-        for (row, part) in rows.iter().zip(parts) {
-            if part.len() > UNCHECKED_ROW {
+        let start = |row: &Row<N::Number>| {
+            let (mut low, mut high) = (0, if windows.start > 0 { row.others.len() } else { 0 });
+            while low < high {
+                let middle = (low + high) / 2;
+                (low, high) = if reaches(row, middle, &cuts[windows.start - 1]) {
+                    (middle + 1, high)
+                } else {
+                    (low, middle)
+                };
+            }
+            low
+        };
+        let mut cursors = Vec::from_iter(rows.iter().map(start));
+        let products: usize = rows.iter().map(|row| row.others.len()).sum();
+        let (mut table, mut sorted) =
+            (Table::<_, WORDS>::new(words, products.min(WINDOW)), Terms::ZERO);
+        for least in windows.map(|window| cuts.get(window)) {
+            for (row, cursor) in rows.iter().zip(&mut cursors) {
+                let (start, all) = (*cursor, row.others.len());
+                *cursor = least
+                    .and_then(|cut| (start..all).find(|&term| !reaches(row, term, cut)))
+                    .unwrap_or(all);
+                if *cursor == start {
+                    continue;
+                }
                 self.monitor.check();
+                table.make_room(*cursor - start);
+                let keys = row.others.keys[start * words..].chunks_exact(words);
+                for (key, other) in keys.zip(&row.others.coefficients[start..*cursor]) {
+                    let sum = table.entry(&row.key[..words], key, N::ZERO);
+                    self.numbers.add_product(sum, row.coefficient, other);
+                }
             }
-            table.make_room(part.len());
-            let keys = row.others.keys[part.start * words..].chunks_exact(words);
-            for (key, other) in keys.zip(&row.others.coefficients[part]) {
-                let sum = table.entry(&row.key[..words], key, N::ZERO);
-                self.numbers.add_product(sum, row.coefficient, other);
-            }
-        }
-        self.monitor.check();
-        let Terms { keys, coefficients: mut sums } = table.terms;
-        let key = |index: u32| &keys[index as usize * words..][..words];
-        let mut order: Vec<_> = (0..sums.len() as u32).map(|i| (key(i)[0] as i64, i)).collect();
-        match WORDS {
-            1 => order.sort_unstable_by_key(|entry| !entry.0),
-            // Rows leave long runs, which this sort merges.
-            _ => order.sort_by(|a, b| {
-                b.0.cmp(&a.0).then_with(|| compare(key(b.1).iter().copied(), key(a.1)))
-            }),
-        }
-        let mut sorted = Terms::ZERO;
-        memory::reserve(&mut sorted.keys, keys.len());
-        memory::reserve(&mut sorted.coefficients, sums.len());
-        for (_, index) in order {
-            let sum = std::mem::replace(&mut sums[index as usize], N::ZERO);
-            self.push(&mut sorted, key(index).iter().copied(), sum);
+            self.drain(&mut table, &mut sorted);
         }
         sorted
+    }
+
+    /// Moves the table's sums to the end of `sorted`.
+    fn drain<const WORDS: usize>(&self, table: &mut Table<N::Number, WORDS>, sorted: &mut Of<N>) {
+        let words = if WORDS == 0 { self.words } else { WORDS };
+        let Terms { keys, coefficients: sums } = &mut table.terms;
+        let key = |entry: u128| &keys[entry as u32 as usize * words..][..words];
+        let falling = |index: u128| u128::from(key(index)[0] ^ u64::MAX >> 1) << 32 | index;
+        let mut order = Vec::from_iter((0..sums.len() as u128).map(falling));
+        order.sort_unstable();
+        if WORDS != 1 {
+            for tied in order.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+                tied.order_by(|&a, &b| compare(key(b).iter().copied(), key(a)));
+            }
+        }
+        memory::reserve(&mut sorted.keys, keys.len());
+        memory::reserve(&mut sorted.coefficients, sums.len());
+        for entry in order {
+            let sum = std::mem::replace(&mut sums[entry as u32 as usize], N::ZERO);
+            self.push(sorted, key(entry).iter().copied(), sum);
+        }
+        keys.clear();
+        sums.clear();
+        table.slots.fill(0);
     }
 }
 

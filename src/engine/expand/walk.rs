@@ -14,6 +14,7 @@ use crate::engine::EngineError;
 use crate::engine::run::Run;
 use crate::field::Ground;
 use crate::memory;
+use crate::order::Order;
 use crate::parallel;
 use crate::poly::{Coefficient, Layout, Polynomial};
 
@@ -117,7 +118,7 @@ impl<N: Numbers> Walk<'_, N> {
     }
 
     fn product(&self, mut factors: Vec<&Of<N>>, goes_on: &dyn Fn(usize) -> bool) -> Of<N> {
-        factors.sort_by_key(|factor| factor.len() > 1);
+        factors.order_by_key(|factor| factor.len() > 1);
         let algebra = &self.algebra;
         match &factors[..] {
             [] => algebra.constant(N::ONE),

@@ -16,6 +16,7 @@ use crate::engine::explain::list;
 use crate::engine::finite::choice::constants_degree;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
+use crate::order::Order;
 use crate::poly::dense::{ByDegree, PossibleDegrees};
 use crate::poly::lacunary::Lacunary;
 use crate::poly::{Polynomial, Span};
@@ -136,7 +137,7 @@ impl<F: FiniteField> Search<'_, F> {
                 let degrees = list(&members, |own| own.degree.to_string());
                 format!("Along {name}, a squarefree part of the box has factors of the degrees {degrees}.")
             });
-            members.sort_by_key(|member| member.degree + member.degrees[0]);
+            members.order_by_key(|member| member.degree + member.degrees[0]);
             let spared =
                 (may_be_last && frame.movers.len() > 1 && members.len() > 1).then(|| members.pop());
             let factors = self.recover(run, &frame, &members, &reach)?;

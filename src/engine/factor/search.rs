@@ -16,6 +16,7 @@ use super::work::{Work, image_of};
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
+use crate::order::Order;
 use crate::poly::dense::Ring;
 use crate::poly::lacunary::Lacunary;
 use crate::poly::{Coefficient, Factored, Polynomial};
@@ -148,7 +149,7 @@ impl<'a, F: FiniteField> Search<'a, F> {
             let all =
                 self.wanted.iter().flat_map(|&side| classes(&self.work.ring, &self.shadows, side));
             let (mut all, mut waiting): (Vec<_>, Vec<_>) = (all.collect(), Vec::new());
-            all.sort_by_key(|class| (class.degree, class.shape.points()));
+            all.order_by_key(|class| (class.degree, class.shape.points()));
             for class in all {
                 let known = deferred.iter().find(|known| is_alike(&known.0, &class));
                 match known.map_or_else(

@@ -16,6 +16,7 @@ use crate::engine::EngineError;
 use crate::engine::run::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
+use crate::order::Order;
 use crate::poly::{Coefficient, Factored, Polynomial};
 
 /// A part with at most this many possible terms is factored even if it cancels.
@@ -147,7 +148,7 @@ fn blocks(graph: &mut Graph, entries: &[NodeId]) -> Vec<NodeId> {
         if block.len() == size {
             return Vec::new();
         }
-        block.sort();
+        block.order();
         let row =
             |&i: &usize| block.iter().map(|&j| entries[rows[i] * size + j]).collect::<Vec<_>>();
         blocks.push(graph.determinant(block.iter().flat_map(row).collect()));

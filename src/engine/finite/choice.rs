@@ -12,6 +12,7 @@ use crate::field::lanes::packed::Shape;
 use crate::field::{Field, FiniteField, Random, smooth_factors};
 use crate::journal::Kind;
 use crate::monitor::Monitor;
+use crate::order::Order;
 use crate::poly::Span;
 use crate::poly::dense::Ring;
 use crate::wire::digest;
@@ -61,7 +62,7 @@ pub fn probing_degree(galois: &Galois) -> usize {
     }
     let mut degrees: Vec<usize> =
         (smallest..).step_by(step).take_while(|d| bits(d) <= MOST_BITS).collect();
-    degrees.sort_by_key(|&degree| match prime.to_u64() {
+    degrees.order_by_key(|&degree| match prime.to_u64() {
         Some(2) => degree.div_ceil(64),
         _ => degree / AnyField::tabulated_degree(prime, degree),
     });

@@ -18,6 +18,8 @@ const TURNS: [(u64, u64); 2] = [(1 << 6, 1 << 17), (1 << 12, 1 << 23)];
 
 /// Coefficients of this many bits halve the limit over Q, since they take more primes.
 const EXPENSIVE_BITS: f64 = 1024.0;
+/// With more than these, the primes may cost more than an extension does.
+const MOST_BITS: f64 = 4096.0;
 
 pub fn applies(run: &Run, program: &Program) -> bool {
     run.options.method == Method::Auto
@@ -49,7 +51,11 @@ pub fn interp(
 ) -> Result<Vec<Polynomial>, EngineError> {
     let mut lifted = program.clone();
     lifted.ground = Ground::Rationals;
-    let expensiveness = 1.0 + Size::of_program(program).0.numerator.0.exp2() / EXPENSIVE_BITS;
+    let bits = Size::of_program(program).0.numerator.0.exp2();
+    if bits > MOST_BITS {
+        return directly(run);
+    }
+    let expensiveness = 1.0 + bits / EXPENSIVE_BITS;
     for (direct_limit, rational_limit) in TURNS {
         let max_terms = run.options.max_terms.min(direct_limit);
         if let Some(found) = within(run, Options { max_terms, ..run.options.clone() }, &directly)? {

@@ -13,6 +13,7 @@ use super::{COUNTLESS, choices};
 use crate::blackbox::{Node, NodeId, Program};
 use crate::field::Ground;
 use crate::monitor::Monitor;
+use crate::order::Order;
 
 /// Counts up to this are exact in floating point.
 const EXACT: f64 = (1u64 << 50) as f64;
@@ -209,7 +210,7 @@ fn merged(
 ) -> Variables {
     let mut all: SmallVec<[_; 8]> =
         operands.iter().flat_map(|own| &own.variables).copied().collect();
-    all.sort_by_key(|own| own.0);
+    all.order_by_key(|own| own.0);
     all.chunk_by(|a, b| a.0 == b.0).map(|own| (own[0].0, merge(own))).collect()
 }
 

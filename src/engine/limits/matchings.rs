@@ -11,6 +11,7 @@ use super::COUNTLESS;
 use super::least::{Exponent, Facts};
 use crate::blackbox::NodeId;
 use crate::monitor::Monitor;
+use crate::order::Order;
 
 /// About so many partial matchings are extended; the others are dropped, which lowers the count.
 const BUDGET: usize = 1 << 16;
@@ -118,7 +119,7 @@ impl Matrix<'_> {
             }
             partial = next.into_iter().map(|(used, count)| (used, count.min(COUNTLESS))).collect();
             // Those that have taken the first columns have the most ways in common.
-            partial.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+            partial.order_by(|a, b| a.0.cmp(&b.0));
             partial.truncate(width);
         }
         partial.iter().map(|own| own.1).sum()

@@ -123,7 +123,7 @@ impl<'a> Matrix<'a> {
     ) -> Option<Vec<BigInt>> {
         let (mut values, mut modulus, most_bits) = (Vec::new(), BigUint::one(), self.most_bits());
         while modulus.bits() < most_bits + 128 {
-            let fields = Vec::from_iter((0..2 + modulus.bits() / 512).map(|_| self.next_field()));
+            let fields = Vec::from_iter((0..2 + modulus.bits() / 1024).map(|_| self.next_field()));
             let found = parallel::map(fields.len(), &|at| {
                 images(&fields[at], self.residues(&fields[at]).map(words::padded).collect())
             });

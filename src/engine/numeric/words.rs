@@ -122,7 +122,8 @@ pub fn characteristic(field: &WordField, mut rows: Vec<Row>, monitor: &Monitor) 
         let (start, mut factors) = (edge(column), padded(vec![0; size]));
         let (above, below) = rows.split_at_mut(next + 1);
         let inverse = field.signed_power(&above[next][column], -1);
-        for (row, factor) in below.iter_mut().zip(&mut factors[next + 1..]) {
+        let rest = below.iter_mut().zip(&mut factors[next + 1..]);
+        for (row, factor) in rest.filter(|(row, _)| row[column] != 0) {
             *factor = field.mul(&row[column], &inverse);
             slices::add_multiple(
                 field,
@@ -131,8 +132,11 @@ pub fn characteristic(field: &WordField, mut rows: Vec<Row>, monitor: &Monitor) 
                 &above[next][start..],
             );
         }
+        let Some(end) = factors.iter().rposition(|&factor| factor != 0) else { continue };
+        let used = edge(next + 1)..edge(end) + PACK;
         for row in &mut rows {
-            row[next] = field.add(&row[next], &dot(field, &row[start..], &factors[start..]));
+            row[next] =
+                field.add(&row[next], &dot(field, &row[used.clone()], &factors[used.clone()]));
         }
     }
     // The polynomials of the leading blocks, each expanded along its last column.
@@ -146,7 +150,14 @@ pub fn characteristic(field: &WordField, mut rows: Vec<Row>, monitor: &Monitor) 
         }
         let mut next = leading[last].clone();
         next.rotate_right(1);
-        add_combination(field, &mut next[..edge(last) + PACK], &factors, &leading, 0);
+        let first = factors.iter().take_while(|&&factor| factor == 0).count();
+        add_combination(
+            field,
+            &mut next[..edge(last) + PACK],
+            &factors[first..],
+            &leading[first..],
+            0,
+        );
         leading.push(next);
     }
     leading[size][..=size].to_vec()

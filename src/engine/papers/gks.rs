@@ -25,6 +25,7 @@ use crate::field::galois::{first_generator, with_field};
 use crate::field::ground::Galois;
 use crate::field::primes::is_prime;
 use crate::field::{FiniteField, lift};
+use crate::order::Order;
 use crate::parallel;
 use crate::poly::dense::{Ring, Vandermonde};
 use crate::poly::{Polynomial, Speller};
@@ -312,7 +313,7 @@ impl<'a, F: FiniteField> Tester<'a, F> {
                     .collect();
                 blocks.push_back(Block { variables, monomials });
             }
-            blocks.make_contiguous().sort_by_key(|block| block.variables.start);
+            blocks.make_contiguous().order_by_key(|block| block.variables.start);
             while blocks.len() > 1
                 && let (Some(left), Some(right)) = (blocks.pop_front(), blocks.pop_front())
             {

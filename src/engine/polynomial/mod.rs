@@ -1,6 +1,7 @@
 //! Polynomial boxes: finding their terms over one field, and lifting them.
 
 mod buckets;
+mod kept;
 mod packing;
 pub mod peel;
 pub mod prony;
@@ -16,7 +17,7 @@ use super::explain::{coordinates, list};
 use super::run::{Attempt, Run};
 use super::survey::{Section, Survey, covering};
 use super::{EngineError, Method, check, zippel};
-use crate::blackbox::{EXPENSIVE_PROBE, Evaluator, Probe, Program, bounds};
+use crate::blackbox::{EXPENSIVE_PROBE, Probe, Program, bounds};
 use crate::field::FiniteField;
 use crate::memory;
 use crate::poly::dense::Ring;
@@ -43,7 +44,8 @@ pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attemp
 fn choose_method<F: FiniteField>(
     run: &mut Run,
     ring: &Ring<F>,
-    evaluator: &Evaluator<F>,
+    program: &Program,
+    probe: &dyn Probe<F>,
 ) -> Result<Method, EngineError> {
     let can_peel = !ring.transform_lengths(LEAST_TRANSFORM).is_empty();
     let (method, reason) = match run.options.method {
@@ -53,13 +55,13 @@ fn choose_method<F: FiniteField>(
         }
         named @ (Method::Peel | Method::Prony | Method::Zippel) => return Ok(named),
         _ if !can_peel => (Method::Zippel, "this field has too few roots of unity for the others"),
-        _ if evaluator.is_expensive() => {
+        _ if probe.cost() >= EXPENSIVE_PROBE => {
             (Method::Prony, "probes are expensive, and it needs two a term")
         }
         _ => (Method::Peel, "probes are cheap, and it needs the least algebra"),
     };
     run.step("auto", || {
-        let cost = if evaluator.program().is_hidden() { "an unknown number of".into() } else { format!("about {}", evaluator.cost()) };
+        let cost = if program.is_hidden() { "an unknown number of".into() } else { format!("about {}", probe.cost()) };
         format!("A probe costs {cost} operations, and {EXPENSIVE_PROBE} count as expensive. {} is chosen: {reason}.", method.name())
     });
     Ok(method)
@@ -93,7 +95,10 @@ fn find_terms<F: FiniteField>(
     spans: Option<Vec<Span>>,
 ) -> Attempt<Vec<Image<F>>> {
     let (evaluator, variables) = (ring.evaluator(run, program)?, program.variables().len());
-    run.method = choose_method(run, ring, &evaluator)?;
+    let rest = kept::Rest::of(program);
+    let in_steps = rest.as_ref().map(|rest| rest.probe(run, ring, &evaluator)).transpose()?;
+    let probe = in_steps.as_ref().map_or(&evaluator as &dyn Probe<F>, |own| own);
+    run.method = choose_method(run, ring, program, probe)?;
     if run.method == Method::Zippel {
         let mut survey = Survey::new(run, ring, variables);
         let axes = survey.polynomial_axes(run, &evaluator)?;
@@ -109,14 +114,14 @@ fn find_terms<F: FiniteField>(
             axes.iter().map(|sections| covering(sections.iter().map(Section::span))).collect()
         }
     };
-    let packing = Packing::new(run, ring, spans, &evaluator)?;
+    let packing = Packing::new(run, ring, spans, probe)?;
     run.step("Kronecker's substitution", || {
         let bounds: Vec<_> = program.variables().iter().zip(packing.layout.spans()).collect();
         let bounds = list(&bounds, |(name, span)| format!("{name}: {}..{}", span.low, span.high));
         format!("The exponents ({bounds}) are packed into {} logarithm(s).", packing.group_count())
     });
     let find = if is_cheap { peel::find_terms } else { prony::find_terms };
-    let images = find(run, ring, &packing, &evaluator)?;
+    let images = find(run, ring, &packing, probe)?;
     run.monitor.set_stage("sorting");
     claim_copies(&images, SORTING_BYTES);
     let images: Vec<_> = images.into_iter().map(|image| sorted(&ring.field, &image)).collect();
@@ -175,10 +180,13 @@ where
         images: &[Image<F>],
     ) -> Attempt<Vec<Vec<F::Elem>>> {
         let evaluator = ring.evaluator(run, self.program)?;
+        let rest = kept::Rest::of(self.program);
+        let in_steps = rest.as_ref().map(|rest| rest.probe(run, ring, &evaluator)).transpose()?;
+        let probe = in_steps.as_ref().map_or(&evaluator as &dyn Probe<F>, |own| own);
         if self.is_cheap {
-            resample::by_buckets(run, ring, images, &evaluator)
+            resample::by_buckets(run, ring, images, probe)
         } else {
-            resample::by_vandermonde(run, ring, images, &evaluator)
+            resample::by_vandermonde(run, ring, images, probe)
         }
     }
 

@@ -7,6 +7,7 @@
 use crate::blackbox::{Probe, Progression};
 use crate::engine::run::{Attempt, Run};
 use crate::field::{FiniteField, Logarithms, slices};
+use crate::order::Order;
 use crate::poly::dense::Ring;
 use crate::poly::{Layout, MonomialTables, Span};
 
@@ -107,7 +108,7 @@ fn width(span: &Span) -> u64 {
 fn deal(spans: &[Span], skipped: Option<usize>, capacity: u64) -> Vec<(u64, Vec<usize>)> {
     let varies = |&variable: &usize| spans[variable].stride != 0 && Some(variable) != skipped;
     let mut variables: Vec<usize> = (0..spans.len()).filter(varies).collect();
-    variables.sort_by_key(|&variable| std::cmp::Reverse(width(&spans[variable])));
+    variables.order_by_key(|&variable| std::cmp::Reverse(width(&spans[variable])));
     let mut groups = vec![(1u64, Vec::new())];
     for variable in variables {
         let width = width(&spans[variable]);

@@ -126,11 +126,7 @@ pub fn by_buckets<F: FiniteField>(
             .unwrap_or_else(|| Throw::random(ring, layout, size, &mut run.random));
         let sums = throw.probe(ring, probe, &scale, &all)?;
         for ((output, support), sums) in outputs.iter_mut().zip(supports).zip(sums) {
-            output.absorb(
-                field,
-                support.monomials().map(|m| throw.bucket(m) as u32).collect(),
-                sums,
-            );
+            output.absorb(field, throw.buckets(support.packed(0..support.len())), sums);
         }
     }
     if !outputs.iter().all(|output| output.is_consistent(field)) {

@@ -110,7 +110,18 @@ impl<F: FiniteField> Throw<F> {
 
     #[inline]
     pub fn bucket(&self, monomial: &[u64]) -> usize {
-        let (sum, size) = (self.positions.fold(monomial, |a, b| a + b), self.size as u64);
+        self.wrapped(self.positions.fold(monomial, |a, b| a + b))
+    }
+
+    /// The buckets of monomials that lie one after another.
+    pub fn buckets(&self, monomials: &[u64]) -> Vec<u32> {
+        let sums = self.positions.fold_all(monomials, |a, b| a + b);
+        sums.iter().map(|&sum| self.wrapped(sum) as u32).collect()
+    }
+
+    #[inline]
+    fn wrapped(&self, sum: u64) -> usize {
+        let size = self.size as u64;
         let rest = sum - ((u128::from(sum) * u128::from(self.reciprocal)) >> 64) as u64 * size;
         rest.min(rest.wrapping_sub(size)) as usize
     }
@@ -131,9 +142,7 @@ impl<F: FiniteField> Throw<F> {
         let parts = parallel::threads().min(count.div_ceil(TERMS_A_TASK)).max(1);
         let length = self.size.div_ceil(parts).next_multiple_of(64);
         let places = parallel::map_runs(count, TERMS_A_TASK, &|run| {
-            let monomials = terms.packed(first + run.start..first + run.end);
-            let places = monomials.chunks_exact(terms.layout().words());
-            Vec::from_iter(places.map(|monomial| self.bucket(monomial) as u32))
+            self.buckets(terms.packed(first + run.start..first + run.end))
         });
         let ranges = cells.chunks_mut(length * passes).zip(changed.chunks_mut(length / 64));
         parallel::for_each(ranges.enumerate(), |(part, (cells, changed))| {

@@ -1,6 +1,8 @@
 //! Denominators from structure: what the program divides by are candidate factors, and their
 //! sections tell which of them survive, and how often.
 
+use rustc_hash::FxHashMap;
+
 use crate::blackbox::bounds::divisors;
 use crate::blackbox::{Graph, NodeId, Place, Program};
 use crate::engine::run::{Attempt, Run};
@@ -15,6 +17,9 @@ pub type Shadow<F> = Vec<Lacunary<<F as crate::field::Field>::Elem>>;
 /// A factor's sections have at most this many terms, or it is not worth dividing out.
 const MOST_QUOTIENT_TERMS: usize = 1 << 16;
 
+/// Beyond this many, a lookup comes before the trial divisions.
+const MANY_CANDIDATES: usize = 64;
+
 pub fn is_constant<F: FiniteField>(shadow: &Shadow<F>) -> bool {
     shadow.iter().all(|section| section.degree() == 0)
 }
@@ -28,6 +33,8 @@ struct Candidate<F: FiniteField> {
 pub struct Candidates<'a, F: FiniteField> {
     ring: &'a Ring<'a, F>,
     all: Vec<Candidate<F>>,
+    /// By their monic shadows. Among thousands of outputs, most denominators are one candidate.
+    whole: FxHashMap<Shadow<F>, NodeId>,
 }
 
 /// `node` over the monomial with these exponents.
@@ -72,7 +79,7 @@ impl<'a, F: FiniteField> Candidates<'a, F> {
         let mut axes = (0..program.variables().len())
             .map(|axis| survey.sections_within(run, &subject, axis, most_points))
             .collect::<Attempt<Vec<_>>>()?;
-        let mut candidates = Self { ring, all: Vec::new() };
+        let mut candidates = Self { ring, all: Vec::new(), whole: FxHashMap::default() };
         for (index, &divisor) in divisors.outputs().iter().enumerate() {
             run.monitor.check();
             if let Some(sections) = axes.iter_mut().map(|axis| axis[index].take()).collect() {
@@ -103,9 +110,21 @@ impl<'a, F: FiniteField> Candidates<'a, F> {
             let degree = |shadow: &Shadow<F>| shadow.iter().map(Lacunary::degree).sum::<u64>();
             let position =
                 self.all.partition_point(|other| degree(&other.shadow) >= degree(&shadow));
-            self.all.insert(position, Candidate { node: graph.product(factors).ok()?, shadow });
+            let node = graph.product(factors).ok()?;
+            self.whole.entry(self.monic(&shadow)).or_insert(node);
+            self.all.insert(position, Candidate { node, shadow });
         }
         Some(())
+    }
+
+    fn monic(&self, shadow: &Shadow<F>) -> Shadow<F> {
+        let (field, mut monic) = (&self.ring.field, shadow.clone());
+        for section in &mut monic {
+            if let Some(inverse) = section.terms().last().and_then(|lead| field.inverse(&lead.1)) {
+                section.scale(field, &inverse);
+            }
+        }
+        monic
     }
 
     fn quotient(&self, dividend: &Shadow<F>, divisor: &Shadow<F>) -> Option<Shadow<F>> {
@@ -116,8 +135,17 @@ impl<'a, F: FiniteField> Candidates<'a, F> {
 
     /// Divides by each candidate as often as it goes, and returns those, with repeats.
     pub fn divide_out(&self, shadow: &mut Shadow<F>) -> Vec<NodeId> {
+        if self.all.len() > MANY_CANDIDATES
+            && let Some(&node) = self.whole.get(&self.monic(shadow))
+        {
+            shadow.fill(Lacunary::new(vec![(0, self.ring.field.one())]));
+            return vec![node];
+        }
         let mut factors = Vec::new();
         for candidate in &self.all {
+            if is_constant::<F>(shadow) {
+                break;
+            }
             while let Some(quotient) = self.quotient(shadow, &candidate.shadow) {
                 *shadow = quotient;
                 factors.push(candidate.node);

@@ -10,12 +10,14 @@ mod lines;
 mod race;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::domain::{Domain, Probing};
 use super::run::{Attempt, Run, Setback};
 use super::survey::{Section, Survey, covering};
 use super::{check, polynomial};
 use crate::blackbox::{Graph, NodeId, Program, bounds};
+use crate::order::Order;
 use crate::poly::{Coefficient, Polynomial, Quotient};
 use factors::{Candidates, Shadow, is_constant, unshifted};
 use race::Remainder;
@@ -86,13 +88,13 @@ fn find_denominators<D: Domain>(
 ) -> Attempt<Vec<NodeId>> {
     let ring = survey.ring;
     let candidates = Candidates::find(run, &mut survey, program, graph)?;
-    let mut known: Vec<(Shadow<D::Field>, NodeId)> = Vec::new();
+    let mut known = FxHashMap::<Shadow<D::Field>, NodeId>::default();
     let mut denominators = Vec::new();
     for (index, &output) in program.outputs().iter().enumerate() {
         let sections: Vec<_> = axes.iter().map(|sections| &sections[index]).collect();
         let whole: Shadow<D::Field> =
             sections.iter().map(|section| section.denominator.clone()).collect();
-        if let Some((_, node)) = known.iter().find(|(shadow, _)| *shadow == whole) {
+        if let Some(node) = known.get(&whole) {
             denominators.push(*node);
             continue;
         }
@@ -121,9 +123,9 @@ fn find_denominators<D: Domain>(
                 (program, graph),
             )?);
         }
-        factors.sort();
+        factors.order();
         denominators.push(graph.product(factors).map_err(|_| Setback::Unlucky)?);
-        known.push((whole, denominators[index]));
+        known.insert(whole, denominators[index]);
     }
     Ok(denominators)
 }

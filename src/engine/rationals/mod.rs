@@ -16,6 +16,7 @@ use super::domain::{Domain, Image, Probing, Target, make_monic};
 use super::run::{Attempt, Run, Setback};
 use crate::blackbox::{Embedding, MAX_CONSTANT_BITS};
 use crate::field::{ExactField, Field, FiniteField, Random, WordField, lift};
+use crate::order::Order;
 use crate::parallel;
 use crate::poly::dense::Vandermonde;
 use crate::poly::{Coefficient, Polynomial, Quotient};
@@ -52,7 +53,7 @@ impl NumberField<'_> {
             sums.iter().flat_map(|sum| [field.add(sum, &root), field.sub(sum, &root)]).collect()
         };
         let mut all = roots.fold(vec![0], both);
-        all.sort_by_key(|own| own != generator);
+        all.order_by_key(|own| own != generator);
         all
     }
 

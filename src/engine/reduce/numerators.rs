@@ -12,6 +12,7 @@ use crate::engine::rationals::EXTERNAL_BITS;
 use crate::engine::run::{Attempt, Run};
 use crate::field::primes::{FOURIER_BITS, random_prime};
 use crate::field::{Field, Random, WordField};
+use crate::order::Order;
 use crate::parallel;
 use crate::poly::{Coefficient, Layout, Polynomial, Span, Sparse};
 
@@ -121,7 +122,7 @@ fn fresh_prime(run: &mut Run, primes: &mut Primes, reference: &Reference) -> Wor
 /// Keeps the many small outputs from being computed at all the points of a few large ones.
 fn in_batches(program: &Program, grid: &Grid, mut open: Vec<usize>) -> Vec<Batch> {
     let size = |&output: &usize| grid.members(output).len();
-    open.sort_by_key(size);
+    open.order_by_key(size);
     let mut batches = Vec::new();
     while let Some(largest) = open.last().map(size) {
         let small = open.partition_point(|output| size(output) < largest / SMALLER);

@@ -22,6 +22,7 @@ use super::run::{Attempt, Run, Setback};
 use super::survey::{Section, Survey, covering};
 use crate::blackbox::{Evaluator, Points};
 use crate::field::{FiniteField, slices};
+use crate::order::Order;
 use crate::poly::Layout;
 use crate::poly::dense::Ring;
 use stage::{Class, Plan, Stage};
@@ -45,7 +46,7 @@ pub fn find_terms<F: FiniteField>(
         axes[axis].iter().flat_map(Section::sides).map(|terms| terms.len()).sum::<usize>()
     };
     let mut order: Vec<usize> = (0..axes.len()).collect();
-    order.sort_by_key(|&axis| count(axis));
+    order.order_by_key(|&axis| count(axis));
     let base = survey.base.clone();
     let stage = Stage { ring, evaluator, base: &base, is_racing: true };
     let Some(&first) = order.first() else { return stage.at_base(&layout) };
@@ -99,7 +100,7 @@ pub fn resample<F: FiniteField>(
 ) -> Attempt<Vec<Pair<F>>> {
     let layout = supports[0].layout();
     let mut order: Vec<usize> = (0..layout.spans().len()).collect();
-    order.sort_by_key(|&axis| layout.spans()[axis].count());
+    order.order_by_key(|&axis| layout.spans()[axis].count());
     let base = ring.field.random_units(&mut run.random, order.len());
     let stage = Stage { ring, evaluator, base: &base, is_racing: false };
     let mut pairs = stage.at_base(layout)?;

@@ -1,13 +1,15 @@
 //! Every finite field but those of one word, as one type. The engines are compiled once for each
 //! type of field, so the form of these is chosen at run time, behind a call.
 
+use std::cell::Cell;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 use super::extension::{DoubleLimbs, Limbs};
-use super::packed::{Aligned, Pack, PackedField, Step, WIDTH};
+use super::packed::{Aligned, Pack, PackedField, Scratch, Step, WIDTH};
 use super::{Base, BinaryField, Extension};
 use crate::field::lanes::packed::{MOST_WORDS, Rows, Sum};
 use crate::field::lanes::{Kernel, Lanes, Scalar};
@@ -29,7 +31,7 @@ impl From<Form> for GeneralField {
     }
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 pub enum Element {
     Words(Limbs<u64>),
     Naturals(Box<Limbs<BigUint>>),
@@ -39,10 +41,24 @@ pub enum Element {
 impl Clone for Element {
     #[inline(never)]
     fn clone(&self) -> Self {
+        #[inline(never)]
+        fn at_length(element: &Element) -> Element {
+            match element {
+                Element::Words(limbs) => Element::Words(Limbs::from_slice(limbs)),
+                Element::Naturals(limbs) => Element::Naturals(limbs.clone()),
+                Element::Packed(words) => Element::Packed(*words),
+            }
+        }
+        if let Self::Packed(words) = self { Self::Packed(*words) } else { at_length(self) }
+    }
+}
+
+impl Hash for Element {
+    fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
-            Self::Words(limbs) => Self::Words(Limbs::from_slice(limbs)),
-            Self::Naturals(limbs) => Self::Naturals(limbs.clone()),
-            Self::Packed(words) => Self::Packed(*words),
+            Self::Words(limbs) => limbs.hash(state),
+            Self::Naturals(limbs) => limbs.hash(state),
+            Self::Packed(words) => words.as_flattened().hash(state),
         }
     }
 }
@@ -141,7 +157,9 @@ impl Field for GeneralField {
 
     fn vectorize<K: Kernel<Self>>(&self, kernel: K) -> K::Output {
         match &*self.0 {
-            Form::Packed(own) => kernel.run(PackedLanes { field: self, own }),
+            Form::Packed(own) => {
+                kernel.run(PackedLanes { field: self, own, spare: &Cell::new(None) })
+            }
             _ => kernel.run(Scalar(self)),
         }
     }
@@ -163,6 +181,20 @@ impl FiniteField for GeneralField {
 struct PackedLanes<'a> {
     field: &'a GeneralField,
     own: &'a PackedField,
+    /// A finished sum is zero, and serves again: clearing a new one takes longer than a product.
+    spare: &'a Cell<Option<Box<Scratch>>>,
+}
+
+impl PackedLanes<'_> {
+    #[inline(never)]
+    fn new_sum(self) -> Box<Scratch> {
+        #[cold]
+        #[inline(never)]
+        fn allocate() -> Box<Scratch> {
+            Box::new(Aligned(Sum::ZERO))
+        }
+        self.spare.take().unwrap_or_else(allocate)
+    }
 }
 
 const ZEROS: Pack = Aligned([[0; WIDTH]; MOST_WORDS]);
@@ -170,7 +202,7 @@ const ZEROS: Pack = Aligned([[0; WIDTH]; MOST_WORDS]);
 impl Lanes<GeneralField> for PackedLanes<'_> {
     const WIDTH: usize = WIDTH;
     type Pack = Pack;
-    type Sum = Aligned<Sum<WIDTH>>;
+    type Sum = Box<Scratch>;
 
     fn field(&self) -> &GeneralField {
         self.field
@@ -219,39 +251,41 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
     #[inline(never)]
     fn add(self, a: &Pack, b: &Pack) -> Pack {
         let mut sum = ZEROS;
-        self.own.step(Step::Add(&mut sum, a, b));
+        self.own.step(&mut Step::Add(&mut sum, a, b));
         sum
     }
 
     #[inline(never)]
     fn sub(self, a: &Pack, b: &Pack) -> Pack {
         let mut difference = ZEROS;
-        self.own.step(Step::Subtract(&mut difference, a, b));
+        self.own.step(&mut Step::Subtract(&mut difference, a, b));
         difference
     }
 
     #[inline(never)]
     fn mul(self, a: &Pack, b: &Pack) -> Pack {
-        let (mut sum, mut product) = (Aligned(self.own.wide.start(None)), ZEROS);
-        self.own.step(Step::AddProduct(&mut sum, a, b));
-        self.own.step(Step::Finish(&mut sum, &mut product));
-        product
+        let mut sum = self.new_sum();
+        self.add_product(&mut sum, a, b);
+        self.finish_sum(sum)
     }
 
     #[inline(never)]
     fn start_sum(self, first: &Pack) -> Self::Sum {
-        Aligned(self.own.wide.start(Some(&first.0)))
+        let mut sum = self.new_sum();
+        self.own.step(&mut Step::Start(&mut sum, first));
+        sum
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn add_product(self, sum: &mut Self::Sum, a: &Pack, b: &Pack) {
-        self.own.step(Step::AddProduct(sum, a, b));
+        self.own.step(&mut Step::AddProduct(sum, a, b));
     }
 
     #[inline(never)]
     fn finish_sum(self, mut sum: Self::Sum) -> Pack {
         let mut result = ZEROS;
-        self.own.step(Step::Finish(&mut sum, &mut result));
+        self.own.step(&mut Step::Finish(&mut sum, &mut result));
+        self.spare.set(Some(sum));
         result
     }
 }

@@ -5,8 +5,9 @@ use num_traits::ToPrimitive;
 
 use super::extension::Limbs;
 use super::{Base, Extension, first_irreducible};
+use crate::field::lanes::InstructionSet;
 use crate::field::lanes::packed::{Arithmetic, Rows, Shape, Sum};
-use crate::field::lanes::{Kernel, Lanes};
+use crate::field::lanes::rows::{Instructions, Portable, Work};
 use crate::field::{Field, FiniteField, Random, WordField, recipe};
 use crate::wire::Wire;
 
@@ -16,6 +17,7 @@ pub const WIDTH: usize = 16;
 #[derive(Clone)]
 #[repr(align(64))]
 pub struct Aligned<T>(pub T);
+pub type Scratch = Aligned<Sum<WIDTH>>;
 pub type Pack = Aligned<Rows<WIDTH>>;
 
 #[derive(Clone)]
@@ -25,7 +27,8 @@ pub struct PackedField {
     /// The same field with a word for each coefficient, in which inverses are taken.
     plain: Extension<Base>,
     single: Arithmetic<1>,
-    pub wide: Arithmetic<WIDTH>,
+    wide: Arithmetic<WIDTH>,
+    pub instructions: InstructionSet,
     /// What turns a residue into a stored coefficient, and back.
     scales: [u64; 2],
 }
@@ -45,6 +48,7 @@ impl PackedField {
             plain: Extension::new(Base::Left(prime_field), &modulus),
             single: Arithmetic::new(shape, &overflow)?,
             wide: Arithmetic::new(shape, &overflow)?,
+            instructions: InstructionSet::chosen(),
             scales,
         })
     }
@@ -59,8 +63,8 @@ impl PackedField {
 
     /// Takes a step on the processor's widest instructions.
     #[inline(never)]
-    pub fn step(&self, step: Step) {
-        self.prime_field.vectorize((&self.wide, step));
+    pub fn step(&self, step: &mut Step) {
+        self.instructions.run_rows((&self.wide, step));
     }
 }
 
@@ -68,21 +72,20 @@ impl PackedField {
 pub enum Step<'a> {
     Add(&'a mut Pack, &'a Pack, &'a Pack),
     Subtract(&'a mut Pack, &'a Pack, &'a Pack),
-    AddProduct(&'a mut Aligned<Sum<WIDTH>>, &'a Pack, &'a Pack),
-    Finish(&'a mut Aligned<Sum<WIDTH>>, &'a mut Pack),
+    Start(&'a mut Scratch, &'a Pack),
+    AddProduct(&'a mut Scratch, &'a Pack, &'a Pack),
+    Finish(&'a mut Scratch, &'a mut Pack),
 }
 
-/// It needs only the instruction set that comes with the prime field's lanes.
-impl Kernel<WordField> for (&Arithmetic<WIDTH>, Step<'_>) {
-    type Output = ();
-
+impl Work<WIDTH> for (&Arithmetic<WIDTH>, &mut Step<'_>) {
     #[inline(always)]
-    fn run<L: Lanes<WordField>>(self, _: L) {
+    fn run<I: Instructions<WIDTH>>(self, cpu: I) {
         match self.1 {
-            Step::Add(sum, a, b) => self.0.add(&mut sum.0, &a.0, &b.0),
-            Step::Subtract(difference, a, b) => self.0.sub(&mut difference.0, &a.0, &b.0),
-            Step::AddProduct(sum, a, b) => self.0.add_product(&mut sum.0, &a.0, &b.0),
-            Step::Finish(sum, result) => self.0.finish(&mut sum.0, &mut result.0),
+            Step::Add(sum, a, b) => self.0.add(cpu, &mut sum.0, &a.0, &b.0),
+            Step::Subtract(difference, a, b) => self.0.sub(cpu, &mut difference.0, &a.0, &b.0),
+            Step::Start(sum, first) => self.0.start(&mut sum.0, &first.0),
+            Step::AddProduct(sum, a, b) => self.0.add_product(cpu, &mut sum.0, &a.0, &b.0),
+            Step::Finish(sum, result) => self.0.finish(cpu, &mut sum.0, &mut result.0),
         }
     }
 }
@@ -113,6 +116,10 @@ impl Field for PackedField {
         Rows::default()
     }
 
+    fn is_zero(&self, a: &Rows<1>) -> bool {
+        a.iter().fold(0, |bits, word| bits | word[0]) == 0
+    }
+
     fn one(&self) -> Rows<1> {
         self.small(1)
     }
@@ -127,18 +134,18 @@ impl Field for PackedField {
 
     fn add(&self, a: &Rows<1>, b: &Rows<1>) -> Rows<1> {
         let mut sum = self.zero();
-        self.single.add(&mut sum, a, b);
+        self.single.add(Portable, &mut sum, a, b);
         sum
     }
 
     fn sub(&self, a: &Rows<1>, b: &Rows<1>) -> Rows<1> {
         let mut difference = self.zero();
-        self.single.sub(&mut difference, a, b);
+        self.single.sub(Portable, &mut difference, a, b);
         difference
     }
 
     fn mul(&self, a: &Rows<1>, b: &Rows<1>) -> Rows<1> {
-        let mut sum = self.single.start(None);
+        let mut sum = Sum::ZERO;
         self.add_product(&mut sum, a, b);
         self.finish_sum(sum)
     }
@@ -148,16 +155,18 @@ impl Field for PackedField {
     }
 
     fn start_sum(&self, first: &Rows<1>) -> Sum<1> {
-        self.single.start(Some(first))
+        let mut sum = Sum::ZERO;
+        self.single.start(&mut sum, first);
+        sum
     }
 
     fn add_product(&self, sum: &mut Sum<1>, a: &Rows<1>, b: &Rows<1>) {
-        self.single.add_product(sum, a, b);
+        self.single.add_product(Portable, sum, a, b);
     }
 
     fn finish_sum(&self, mut sum: Sum<1>) -> Rows<1> {
         let mut result = self.zero();
-        self.single.finish(&mut sum, &mut result);
+        self.single.finish(Portable, &mut sum, &mut result);
         result
     }
 }

@@ -84,6 +84,8 @@ impl Lanes<WordField> for Avx2<'_> {
     /// The multiples of 2^51, offset by `SPLITTER`, and what they leave.
     type Sum = (Pack, Pack);
 
+    super::short_packs_of_words!();
+
     #[inline(always)]
     fn field(&self) -> &WordField {
         self.field

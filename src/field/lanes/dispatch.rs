@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Kernel, Scalar};
+use super::{Kernel, Scalar, rows};
 use crate::field::WordField;
 
 /// The vector kernels hold a product of two residues in two 52-bit halves, with room for sums.
@@ -71,6 +71,22 @@ impl InstructionSet {
 
     pub(in crate::field) fn for_prime(self, prime: u64) -> Self {
         if prime < VECTOR_PRIME_LIMIT { self } else { Self::Portable }
+    }
+
+    #[inline]
+    pub(in crate::field) fn run_rows(self, work: impl rows::Work<16>) {
+        /// Its large frame stays out of the other paths.
+        #[inline(never)]
+        fn portably(work: impl rows::Work<16>) {
+            work.run(rows::Portable);
+        }
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(detected) => detected.run_rows(work),
+            #[cfg(target_arch = "x86_64")]
+            Self::Ifma(detected) => detected.run_rows(work),
+            _ => portably(work),
+        }
     }
 
     #[inline]

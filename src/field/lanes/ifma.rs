@@ -46,10 +46,10 @@ impl<'a, I: Instructions> Ifma<'a, I> {
     pub fn new(field: &'a WordField, cpu: I) -> Self {
         let prime = field.prime();
         let shift = u64::from(prime.ilog2()) - 1;
-        let scaled = |value: u64| ((u128::from(value) << HALF_BITS) / u128::from(prime)) as u64;
-        let base_residue = (1 << HALF_BITS) % prime;
+        let scaled = |value: u64| field.quotient(u128::from(value) << HALF_BITS);
+        let base_quotient = scaled(1);
+        let base_residue = (1 << HALF_BITS) - base_quotient * prime;
         let (barrett, base_shoup) = (scaled(1 << shift), scaled(base_residue));
-        let base_quotient = (1 << HALF_BITS) / prime;
         Self { field, cpu, prime, shift, barrett, base_quotient, base_residue, base_shoup }
     }
 
@@ -74,6 +74,8 @@ impl<I: Instructions> Lanes<WordField> for Ifma<'_, I> {
     type Pack = I::Words;
     /// The upper halves and the lower halves.
     type Sum = (I::Words, I::Words);
+
+    super::short_packs_of_words!();
 
     #[inline(always)]
     fn field(&self) -> &WordField {

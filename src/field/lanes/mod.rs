@@ -16,6 +16,9 @@ mod ifma_model;
 mod ifma_x86;
 
 pub mod packed;
+pub mod rows;
+#[cfg(target_arch = "x86_64")]
+mod rows_x86;
 
 pub use dispatch::InstructionSet;
 
@@ -56,26 +59,10 @@ pub trait Lanes<F: Field>: Copy {
     }
 
     /// Reads up to `WIDTH` elements, and fills the other lanes with ones.
-    #[inline(always)]
-    fn load_some(self, from: &[F::Elem]) -> Self::Pack {
-        if from.len() >= Self::WIDTH {
-            return self.load(from);
-        }
-        let mut padded = Spare::<F>::from(from);
-        padded.resize(Self::WIDTH, self.field().one());
-        self.load(&padded)
-    }
+    fn load_some(self, from: &[F::Elem]) -> Self::Pack;
 
     /// Writes up to `WIDTH` elements.
-    #[inline(always)]
-    fn store_some(self, pack: &Self::Pack, to: &mut [F::Elem]) {
-        if to.len() >= Self::WIDTH {
-            return self.store(pack, to);
-        }
-        let mut padded = Spare::<F>::from_elem(self.field().zero(), Self::WIDTH);
-        self.store(pack, &mut padded);
-        to.clone_from_slice(&padded[..to.len()]);
-    }
+    fn store_some(self, pack: &Self::Pack, to: &mut [F::Elem]);
 
     /// `first, first * ratio, first * ratio^2, ...`
     #[inline(always)]
@@ -100,6 +87,34 @@ pub trait Lanes<F: Field>: Copy {
         power
     }
 }
+
+/// [`Lanes::load_some`] and [`Lanes::store_some`] for sixteen words, with no allocation.
+#[cfg(any(test, target_arch = "x86_64"))]
+macro_rules! short_packs_of_words {
+    () => {
+        #[inline(always)]
+        fn load_some(self, from: &[u64]) -> Self::Pack {
+            if from.len() >= 16 {
+                return self.load(from);
+            }
+            let mut padded = [1; 16];
+            padded[..from.len()].copy_from_slice(from);
+            self.load(&padded)
+        }
+
+        #[inline(always)]
+        fn store_some(self, pack: &Self::Pack, to: &mut [u64]) {
+            if to.len() >= 16 {
+                return self.store(pack, to);
+            }
+            let mut padded = [0; 16];
+            self.store(pack, &mut padded);
+            to.copy_from_slice(&padded[..to.len()]);
+        }
+    };
+}
+#[cfg(any(test, target_arch = "x86_64"))]
+use short_packs_of_words;
 
 type Spare<F> = smallvec::SmallVec<[<F as Field>::Elem; 16]>;
 
@@ -166,6 +181,18 @@ impl<F: Field> Lanes<F> for Scalar<'_, F> {
     #[inline(always)]
     fn store(self, pack: &F::Elem, to: &mut [F::Elem]) {
         to[0].clone_from(pack);
+    }
+
+    #[inline(always)]
+    fn load_some(self, from: &[F::Elem]) -> F::Elem {
+        from.first().cloned().unwrap_or_else(|| self.0.one())
+    }
+
+    #[inline(always)]
+    fn store_some(self, pack: &F::Elem, to: &mut [F::Elem]) {
+        if let Some(first) = to.first_mut() {
+            first.clone_from(pack);
+        }
     }
 
     #[inline(always)]

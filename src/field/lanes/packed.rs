@@ -2,9 +2,12 @@
 //!
 //! A word of 32 bits holds one coefficient or several, spaced so that the product of two words is
 //! the product of their polynomials (Kronecker's substitution). An element of w words then
-//! multiplies in w^2 steps. The loops run over `N` lanes, and the compiler vectorises them.
+//! multiplies in w^2 steps. One lane serves single elements, and sixteen serve the kernels.
 
-use std::mem::take;
+use std::mem::replace;
+use std::ops::Range;
+
+use super::rows::Instructions;
 
 pub const MOST_WORDS: usize = 12;
 
@@ -13,11 +16,20 @@ type Row<const N: usize> = [u32; N];
 /// From the lowest word up; the unused ones are zero.
 pub type Rows<const N: usize> = [Row<N>; MOST_WORDS];
 
-/// A sum of products, not yet reduced.
+/// A sum of products, not yet reduced. It is zero when it is new, and again once it is finished.
+#[repr(C)]
 pub struct Sum<const N: usize> {
+    /// For each place, the products of the words whose places add up to it.
+    columns: [[u64; N]; 2 * MOST_WORDS],
+    /// What has been taken out of the columns, as words.
     rows: [Row<N>; 2 * MOST_WORDS],
-    /// No slot exceeds this.
+    /// What the products since the last reduction have used of its room.
     load: u32,
+}
+
+impl<const N: usize> Sum<N> {
+    pub const ZERO: Self =
+        Self { columns: [[0; N]; 2 * MOST_WORDS], rows: [[0; N]; 2 * MOST_WORDS], load: 0 };
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -95,19 +107,10 @@ pub struct Arithmetic<const N: usize> {
     reciprocal: u32,
     /// The variable to the power of the degree, reduced.
     overflow: Vec<Row<N>>,
-    /// What one product, and one product with the overflow, can add to a slot.
+    /// How much a sum can take, and how much of that one product and one with the overflow take.
+    room: u32,
     product_load: u32,
     overflow_load: u32,
-}
-
-/// Runs `body` for each lane. A closure might not be inlined.
-macro_rules! each {
-    ($lane:ident => $body:expr) => {
-        #[allow(clippy::needless_range_loop, reason = "one index serves several rows")]
-        for $lane in 0..N {
-            $body;
-        }
-    };
 }
 
 impl<const N: usize> Arithmetic<N> {
@@ -118,7 +121,23 @@ impl<const N: usize> Arithmetic<N> {
         let (full, is_slotted) = (u32::MAX >> (32 - slot_bits), style == Style::Slots);
         let newton =
             |inverse: u32, _| inverse.wrapping_mul(2u32.wrapping_sub(prime.wrapping_mul(inverse)));
-        let load = |weight: u64| if is_slotted { weight as u32 * (prime - 1) } else { 0 };
+        // Slots count their own values, and whole words their products.
+        let (room, product_load, overflow_load) = match style {
+            Style::Parity => (0, 0, 0),
+            Style::Slots => {
+                let weight = shape.unpack(overflow).sum::<u64>() as u32;
+                (
+                    full - (prime - 1),
+                    slots * words as u32 * (prime - 1).pow(2),
+                    weight * (prime - 1),
+                )
+            }
+            Style::Whole => {
+                let most =
+                    (u64::MAX / u64::from(prime - 1).pow(2)).min((1 << 34) / u64::from(prime));
+                (most.min(1 << 30) as u32, words as u32, length as u32)
+            }
+        };
         (length < words || style == Style::Whole).then(|| Self {
             shape,
             ones: (0..slots).map(|slot| 1 << (slot * slot_bits)).sum(),
@@ -126,124 +145,170 @@ impl<const N: usize> Arithmetic<N> {
             spaced: if slots == 4 { full | full << 16 } else { full },
             reciprocal: if is_slotted { full / prime } else { (0..5).fold(1, newton) },
             overflow: overflow[..length].iter().map(|word| [word[0]; N]).collect(),
-            product_load: load(u64::from(slots) * words as u64 * u64::from(prime - 1)),
-            overflow_load: load(shape.unpack(overflow).sum()),
+            room,
+            product_load,
+            overflow_load,
         })
     }
 
     /// Takes the prime from the slots that reach it, which must be below twice that.
     #[inline(always)]
-    fn folded(&self, word: u32) -> u32 {
-        let (prime, top) = (self.shape.prime, self.shape.slot_bits - 1);
-        let bias = ((1 << top) - prime) * self.ones;
-        word.wrapping_sub((word.wrapping_add(bias) >> top & self.ones).wrapping_mul(prime))
+    fn folded<I: Instructions<N>>(&self, cpu: I, row: I::Row) -> I::Row {
+        let Shape { prime, style, slot_bits, .. } = self.shape;
+        if style == Style::Whole {
+            return below(cpu, row, prime);
+        }
+        let biased = cpu.add(row, cpu.splat(((1 << (slot_bits - 1)) - prime) * self.ones));
+        let reached =
+            cpu.and(cpu.shift_down(biased, cpu.splat(slot_bits - 1)), cpu.splat(self.ones));
+        cpu.sub(row, cpu.mul(reached, cpu.splat(prime)))
+    }
+
+    /// For some slots, from bit `start` on, their quotients by the prime or one less.
+    #[inline(always)]
+    fn quotients<I: Instructions<N>>(&self, cpu: I, row: I::Row, start: u32) -> I::Row {
+        let (spaced, start) = (cpu.splat(self.spaced), cpu.splat(start));
+        let product =
+            cpu.mul(cpu.and(cpu.shift_down(row, start), spaced), cpu.splat(self.reciprocal));
+        cpu.shift_up(
+            cpu.and(cpu.shift_down(product, cpu.splat(self.shape.slot_bits)), spaced),
+            start,
+        )
     }
 
     #[inline(always)]
-    fn reduce(&self, rows: &mut [Row<N>]) {
-        let Shape { prime, style, slots, slot_bits, .. } = self.shape;
+    fn reduced<I: Instructions<N>>(&self, cpu: I, words: &Row<N>) -> Row<N> {
+        let (Shape { prime, style, slots, slot_bits, .. }, row) = (self.shape, cpu.load(words));
         if style != Style::Slots {
-            return;
+            return *words;
         }
-        for row in rows {
-            let mut quotients = [0; N];
-            for phase in 0..if slots == 3 { 3 } else { 2 } {
-                let shift = phase * slot_bits;
-                each!(lane => {
-                    let product = (row[lane] >> shift & self.spaced).wrapping_mul(self.reciprocal);
-                    quotients[lane] |= (product >> slot_bits & self.spaced) << shift;
-                });
-            }
-            each!(lane => row[lane] = self.folded(row[lane].wrapping_sub(quotients[lane].wrapping_mul(prime))));
+        let mut quotients =
+            cpu.add(self.quotients(cpu, row, 0), self.quotients(cpu, row, slot_bits));
+        if slots == 3 {
+            quotients = cpu.add(quotients, self.quotients(cpu, row, 2 * slot_bits));
+        }
+        cpu.words(self.folded(cpu, cpu.sub(row, cpu.mul(quotients, cpu.splat(prime)))))
+    }
+
+    #[inline(always)]
+    pub fn add<I: Instructions<N>>(&self, cpu: I, sum: &mut Rows<N>, a: &Rows<N>, b: &Rows<N>) {
+        for at in 0..self.shape.words {
+            sum[at] = cpu.words(self.folded(cpu, cpu.add(cpu.load(&a[at]), cpu.load(&b[at]))));
         }
     }
 
     #[inline(always)]
-    pub fn add(&self, sum: &mut Rows<N>, a: &Rows<N>, b: &Rows<N>) {
-        for ((sum, a), b) in sum.iter_mut().zip(a).zip(b).take(self.shape.words) {
-            each!(lane => sum[lane] = self.folded(a[lane].wrapping_add(b[lane])));
+    pub fn sub<I: Instructions<N>>(&self, cpu: I, rest: &mut Rows<N>, a: &Rows<N>, b: &Rows<N>) {
+        for at in 0..self.shape.words {
+            let negated = cpu.sub(cpu.splat(self.shape.prime * self.ones), cpu.load(&b[at]));
+            rest[at] = cpu.words(self.folded(cpu, cpu.add(cpu.load(&a[at]), negated)));
         }
     }
 
+    /// Makes a sum of zero equal to `first`.
     #[inline(always)]
-    pub fn sub(&self, difference: &mut Rows<N>, a: &Rows<N>, b: &Rows<N>) {
-        let primes = self.shape.prime * self.ones;
-        for ((difference, a), b) in difference.iter_mut().zip(a).zip(b).take(self.shape.words) {
-            each!(lane => difference[lane] = self.folded(a[lane].wrapping_add(primes).wrapping_sub(b[lane])));
-        }
+    pub fn start(&self, sum: &mut Sum<N>, first: &Rows<N>) {
+        sum.rows[..self.shape.words].copy_from_slice(&first[..self.shape.words]);
     }
 
     #[inline(always)]
-    pub fn start(&self, first: Option<&Rows<N>>) -> Sum<N> {
-        let mut sum = Sum { rows: [[0; N]; 2 * MOST_WORDS], load: self.shape.prime - 1 };
-        if let Some(first) = first {
-            sum.rows[..self.shape.words].copy_from_slice(&first[..self.shape.words]);
-        }
-        sum
-    }
-
-    #[inline(always)]
-    pub fn add_product(&self, sum: &mut Sum<N>, a: &Rows<N>, b: &Rows<N>) {
+    pub fn add_product<I: Instructions<N>>(
+        &self,
+        cpu: I,
+        sum: &mut Sum<N>,
+        a: &Rows<N>,
+        b: &Rows<N>,
+    ) {
         let words = self.shape.words;
-        self.accumulate(sum, &a[..words], &b[..words], self.product_load);
+        self.accumulate(cpu, sum, &a[..words], &b[..words], self.product_load);
     }
 
-    /// Leaves the sum's upper words zero.
     #[inline(always)]
-    pub fn finish(&self, sum: &mut Sum<N>, result: &mut Rows<N>) {
+    pub fn finish<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, result: &mut Rows<N>) {
         let (words, spill) = (self.shape.words, usize::from(self.shape.style != Style::Whole));
-        let mut upper = words - 1 + spill;
-        while upper > 0 {
-            for (row, own) in result[..upper].iter_mut().zip(&mut sum.rows[words..]) {
-                each!(lane => row[lane] = take(&mut own[lane]));
+        let mut columns = 2 * words - 1;
+        // The words above the degree come back in, times the overflow.
+        while let upper @ 1.. = (columns + spill).saturating_sub(words) {
+            self.settle(cpu, sum, words - spill..columns);
+            for (at, row) in result[..upper].iter_mut().enumerate() {
+                *row = self.reduced(cpu, &replace(&mut sum.rows[words + at], [0; N]));
             }
-            self.reduce(&mut result[..upper]);
-            self.accumulate(sum, &result[..upper], &self.overflow, self.overflow_load);
-            upper = (upper + self.overflow.len() - 1 + spill).saturating_sub(words);
+            self.accumulate(cpu, sum, &result[..upper], &self.overflow, self.overflow_load);
+            columns = upper + self.overflow.len() - 1;
         }
-        result[..words].iter_mut().zip(&sum.rows).for_each(|(row, own)| *row = *own);
-        self.reduce(&mut result[..words]);
+        self.settle(cpu, sum, 0..words - spill);
+        for (row, own) in result[..words].iter_mut().zip(&mut sum.rows) {
+            *row = self.reduced(cpu, &replace(own, [0; N]));
+        }
+        sum.load = 0;
     }
 
     #[inline(always)]
-    fn accumulate(&self, sum: &mut Sum<N>, a: &[Row<N>], b: &[Row<N>], load: u32) {
-        let Shape { prime, style, slots, slot_bits, words } = self.shape;
-        if style == Style::Slots && sum.load + load > self.full {
-            self.reduce(&mut sum.rows[..2 * words]);
-            sum.load = prime - 1;
+    fn accumulate<I: Instructions<N>>(
+        &self,
+        cpu: I,
+        sum: &mut Sum<N>,
+        a: &[Row<N>],
+        b: &[Row<N>],
+        load: u32,
+    ) {
+        if sum.load + load > self.room {
+            self.settle(cpu, sum, 0..2 * self.shape.words - 1);
+            for row in &mut sum.rows[..2 * self.shape.words] {
+                *row = self.reduced(cpu, row);
+            }
+            sum.load = 0;
         }
         sum.load += load;
-        let (width, mask) = (slots * slot_bits, self.full.wrapping_mul(self.ones));
-        for column in 0..a.len() + b.len() - 1 {
-            let first = (column + 1).saturating_sub(b.len());
-            let pairs = a[first..].iter().zip(b[..=column - first].iter().rev());
-            let [lower, upper] =
-                sum.rows[column..].first_chunk_mut().expect("a sum is twice as long");
-            let mut total = [0u64; N];
-            if style == Style::Parity {
-                for (a, b) in pairs {
-                    each!(lane => total[lane] ^= u64::from(a[lane]) * u64::from(b[lane]));
+        macro_rules! add_with {
+            ($join:ident) => {
+                for (column, own) in sum.columns[..a.len() + b.len() - 1].iter_mut().enumerate() {
+                    let mut total = cpu.load_wide(own);
+                    for at in (column + 1).saturating_sub(b.len())..a.len().min(column + 1) {
+                        let product = cpu.product(cpu.load(&a[at]), cpu.load(&b[column - at]));
+                        total = cpu.$join(total, product);
+                    }
+                    *own = cpu.wide_words(total);
                 }
-                each!(lane => lower[lane] ^= total[lane] as u32 & self.ones);
-                each!(lane => upper[lane] ^= (total[lane] >> width) as u32 & self.ones);
-                continue;
+            };
+        }
+        if self.shape.style == Style::Parity { add_with!(wide_xor) } else { add_with!(wide_add) }
+    }
+
+    /// Moves these columns into the rows.
+    #[inline(always)]
+    fn settle<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, columns: Range<usize>) {
+        let Shape { prime, style, slots, slot_bits, .. } = self.shape;
+        for column in columns {
+            let total = cpu.load_wide(&replace(&mut sum.columns[column], [0; N]));
+            let (low, high) = (cpu.narrow(total, 0), cpu.narrow(total, slots * slot_bits));
+            let [own, next] = sum.rows[column..].first_chunk_mut().expect("there is a spare row");
+            match style {
+                Style::Parity => {
+                    let mask = cpu.splat(self.ones);
+                    *own = cpu.words(cpu.xor(cpu.load(own), cpu.and(low, mask)));
+                    *next = cpu.words(cpu.xor(cpu.load(next), cpu.and(high, mask)));
+                }
+                Style::Slots => {
+                    let low = cpu.and(low, cpu.splat(self.full * self.ones));
+                    *own = cpu.words(cpu.add(cpu.load(own), low));
+                    *next = cpu.words(cpu.add(cpu.load(next), high));
+                }
+                Style::Whole => {
+                    let multiple = cpu.mul(low, cpu.splat(self.reciprocal));
+                    let correction = cpu.narrow(cpu.product(multiple, cpu.splat(prime)), 32);
+                    let high = below(cpu, below(cpu, high, 2 * prime), prime);
+                    let residue =
+                        below(cpu, cpu.sub(cpu.add(high, cpu.splat(prime)), correction), prime);
+                    *own = cpu.words(below(cpu, cpu.add(cpu.load(own), residue), prime));
+                }
             }
-            for (a, b) in pairs {
-                each!(lane => total[lane] = total[lane].wrapping_add(u64::from(a[lane]) * u64::from(b[lane])));
-            }
-            if style == Style::Slots {
-                each!(lane => lower[lane] = lower[lane].wrapping_add(total[lane] as u32 & mask));
-                each!(lane => upper[lane] = upper[lane].wrapping_add((total[lane] >> width) as u32));
-                continue;
-            }
-            let below = |value: u32, modulus: u32| value.min(value.wrapping_sub(modulus));
-            each!(lane => {
-                let multiple = (total[lane] as u32).wrapping_mul(self.reciprocal);
-                let correction = ((u64::from(multiple) * u64::from(prime)) >> 32) as u32;
-                let high = below(below((total[lane] >> 32) as u32, 2 * prime), prime);
-                let residue = below(high.wrapping_add(prime).wrapping_sub(correction), prime);
-                lower[lane] = below(lower[lane].wrapping_add(residue), prime);
-            });
         }
     }
+}
+
+/// Takes the modulus from the words that reach it.
+#[inline(always)]
+fn below<const N: usize, I: Instructions<N>>(cpu: I, row: I::Row, modulus: u32) -> I::Row {
+    cpu.min(row, cpu.sub(row, cpu.splat(modulus)))
 }

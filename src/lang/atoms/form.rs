@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::surd::{Radicals, Surd};
 use crate::field::{Ground, lift};
 use crate::lang::{Answer, Atom, Atoms, Entry, Shape};
+use crate::order::Order;
 use crate::poly::{Coefficient, Polynomial};
 
 /// A Laurent polynomial, by its exponents. No coefficient is zero.
@@ -225,7 +226,7 @@ pub fn extended(ground: &Ground, radicands: &[BigInt]) -> Ground {
         }
         _ => {}
     }
-    generators.sort();
+    generators.order();
     Ground::Radicals(generators.into())
 }
 

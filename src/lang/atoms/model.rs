@@ -12,6 +12,7 @@ use crate::blackbox::{BuildError, Graph, Node, NodeId, Place};
 use crate::field::matrix::Echelon;
 use crate::field::{ExactField, Field, Ground};
 use crate::lang::{Fallible, Lowering};
+use crate::order::Order;
 
 /// An engine probes once for each choice of signs, so further constant roots become variables.
 const MOST_NATIVE_ROOTS: usize = 4;
@@ -160,7 +161,7 @@ impl Lowering<'_> {
             self.graph.reachable(&model.nodes()).into_iter().filter_map(radicand).collect();
         let mut radicands: Vec<_> = nodes.iter().map(|own| own.1.clone()).collect();
         // The imaginary unit goes first, and so is always in the field.
-        radicands.sort_by_key(|own| {
+        radicands.order_by_key(|own| {
             (*own != -BigRational::one(), own.numer().magnitude().clone(), own.clone())
         });
         radicands.dedup();

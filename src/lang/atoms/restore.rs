@@ -13,6 +13,7 @@ use super::translate::{RENAMED_I, Translation};
 use crate::blackbox::{Graph, natural_order};
 use crate::engine::EngineError;
 use crate::monitor::Monitor;
+use crate::order::Order;
 use crate::poly::Polynomial;
 
 /// No multiple of an angle above this is written in powers: the coefficients would be megabytes.
@@ -49,7 +50,7 @@ impl<'a> Restorer<'a> {
         monitor: &'a Monitor,
     ) -> Self {
         let mut atoms: Vec<_> = translation.atoms.keys().cloned().collect();
-        atoms.sort_by(|a, b| natural_order(a, b));
+        atoms.order_by(|a, b| natural_order(a, b));
         let symbols = [translation.variables.clone(), atoms].concat();
         let positions: FxHashMap<&str, usize> =
             symbols.iter().map(String::as_str).zip(0..).collect();

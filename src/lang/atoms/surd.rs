@@ -11,6 +11,7 @@ use num_traits::{One, Signed, Zero};
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::ground::radicand_of;
 use crate::field::lift;
+use crate::order::Order;
 
 /// Keys in rising order, each with its multiple, which is not zero.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -148,7 +149,7 @@ impl Radicals {
                 base.push(number);
             }
         }
-        field.base.sort();
+        field.base.order();
         for radicand in radicands {
             let key = field.split(radicand).0;
             let rest = field.reduce(&key).0;

@@ -13,6 +13,7 @@ use super::names::{PI, spelt};
 use super::{MOST_NESTING, circle};
 use crate::blackbox::{BuildError, Function, Node, NodeId, Place, natural_order};
 use crate::lang::{Atom, Diagnostic, Fallible, Lowering};
+use crate::order::Order;
 
 /// An angle that is up to this multiple of another is written in that other.
 const MOST_MULTIPLE: u8 = 12;
@@ -144,7 +145,7 @@ impl Lowering<'_> {
         let names =
             self.graph.reachable(&outputs).into_iter().filter_map(|id| self.graph.as_variable(id));
         translation.variables = names.map(String::from).collect();
-        translation.variables.sort_by(|a, b| natural_order(a, b));
+        translation.variables.order_by(|a, b| natural_order(a, b));
         Ok(outputs)
     }
 

@@ -11,6 +11,7 @@ use crate::lang::lower::mismatch;
 use crate::lang::syntax::Operator;
 use crate::lang::value::Array;
 use crate::lang::{Diagnostic, Expr, Fallible, Lowering, Marks, Shape, Value};
+use crate::order::Order;
 
 pub const ALL: &[Builtin] = &[
     Builtin {
@@ -219,7 +220,7 @@ fn all_variables(
     variables.retain(|&id| {
         graph.as_variable(id).is_some_and(|name| lowering.ground.generator_name() != Some(name))
     });
-    variables.sort_by(|&a, &b| {
+    variables.order_by(|&a, &b| {
         natural_order(
             graph.as_variable(a).unwrap_or_default(),
             graph.as_variable(b).unwrap_or_default(),

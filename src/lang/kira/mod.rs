@@ -19,6 +19,7 @@ pub use unknown::Unknown;
 use super::{Diagnostic, Expr, Fallible, Lowering, Shape, Source, Value};
 use crate::blackbox::system::{Rows, Term};
 use crate::blackbox::{NodeId, Place};
+use crate::order::Order;
 use lines::{Allowance, Lines, TOO_MANY_EQUATIONS, content};
 use unknown::FORMS;
 
@@ -151,8 +152,9 @@ fn systems_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     paths.retain(|path| {
         Format::of_file(path) == Some(Format::System) && !is_hidden(path) && !path.is_dir()
     });
-    paths
-        .sort_by(|a, b| crate::blackbox::natural_order(&a.to_string_lossy(), &b.to_string_lossy()));
+    paths.order_by(|a, b| {
+        crate::blackbox::natural_order(&a.to_string_lossy(), &b.to_string_lossy())
+    });
     Ok(paths)
 }
 

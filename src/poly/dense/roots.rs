@@ -5,7 +5,7 @@
 
 use num_bigint::BigUint;
 
-use super::{Dense, ProductTree, Ring, reversed};
+use super::{Dense, Modulus, ProductTree, Ring, reversed};
 use crate::field::{FiniteField, Random, slices};
 
 /// Graeffe's roots are sought among this many times the degree; the share that collides is left
@@ -17,6 +17,8 @@ const MOST_ROOM: usize = 1024;
 const SMALL_CHARACTERISTIC: u32 = 31;
 /// Below this degree splitting is faster.
 const GRAEFFE_CUTOFF: usize = 24;
+/// From this degree on, the roots in an extension are parted by traces.
+const TRACE_CUTOFF: usize = 64;
 
 impl<F: FiniteField> Ring<'_, F> {
     /// The roots of a monic polynomial. `None` unless it has as many distinct ones as its degree.
@@ -108,7 +110,47 @@ impl<F: FiniteField> Ring<'_, F> {
         polynomial: Dense<F>,
         random: &mut Random,
     ) -> Option<Vec<F::Elem>> {
+        if self.field.degree() > 1 && polynomial.len() > TRACE_CUTOFF {
+            return self.roots_by_traces(polynomial, random);
+        }
         self.split(polynomial, |factor, _| self.splitter(factor, random))
+    }
+
+    /// In an extension, a trace takes its values in the prime field, where a short power splits them.
+    /// The traces are combinations of the variable's conjugates, which are found only once.
+    fn roots_by_traces(&self, polynomial: Dense<F>, random: &mut Random) -> Option<Vec<F::Elem>> {
+        let (field, prime) = (&self.field, self.field.characteristic());
+        let (modulus, mut conjugates) =
+            (Modulus::new(self, &polynomial), vec![vec![field.zero(), field.one()]]);
+        (0..field.degree()).for_each(|at| conjugates.push(modulus.power(&conjugates[at], &prime)));
+        (conjugates.pop()? == conjugates[0]).then_some(())?;
+        let (mut open, mut roots) = (vec![(polynomial, conjugates)], Vec::new());
+        while let Some((factor, mut conjugates)) = open.pop() {
+            if factor.len() <= 2 {
+                roots
+                    .extend(factor.first().filter(|_| factor.len() == 2).map(|own| field.neg(own)));
+                continue;
+            }
+            let (mut scale, mut trace) =
+                (field.random(random), vec![field.zero(); factor.len() - 1]);
+            let longest = conjugates.iter().map(Vec::len).max().unwrap_or(0);
+            let inverse =
+                self.invert_series(&reversed(&factor), (longest + 1).saturating_sub(factor.len()));
+            for conjugate in &mut conjugates {
+                if conjugate.len() >= factor.len() {
+                    *conjugate = self.divide_with(conjugate, &factor, &inverse).1;
+                }
+                slices::add_multiple(field, &mut trace, &scale, conjugate);
+                scale = field.big_power(&scale, &prime);
+            }
+            if prime.bit(0) {
+                trace = self.power_modulo(&self.trimmed(trace), &(&prime >> 1), &factor);
+                self.add_shifted(&mut trace, &[field.one()], 0);
+            }
+            let part = self.gcd(&factor, &self.trimmed(trace));
+            open.extend([(self.divide(&factor, &part).0, conjugates.clone()), (part, conjugates)]);
+        }
+        Some(roots)
     }
 
     /// The roots, each once, of any trimmed polynomial of positive degree.

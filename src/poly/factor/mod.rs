@@ -18,6 +18,7 @@ use super::dense::{ByDegree, PossibleDegrees, Ring};
 use crate::field::primes::primes_from;
 use crate::field::{Field, Random, WordField, lift};
 use crate::monitor::Monitor;
+use crate::order::Order;
 use lattice::Lattice;
 use padic::{Lifting, Precision, Residues};
 
@@ -122,7 +123,7 @@ fn recombine(polynomial: &[BigInt], ring: &Ring<WordField>, modular: &[Vec<u64>]
     let (mut lifting, mut lattice) =
         (Lifting::new(ring, modular), Lattice::new(modular.len(), monitor));
     let mut columns: Vec<_> = derivative_bounds(polynomial).into_iter().zip(0usize..).collect();
-    columns.sort();
+    columns.order();
     let noise = LEAST_COLUMN_BITS + u64::from(modular.len().ilog2());
     let mut precision = Precision::new(ring.field.prime().into(), monitor);
     loop {
@@ -195,7 +196,7 @@ fn true_factors(
     groups: &[Vec<usize>],
 ) -> Option<Vec<Integers>> {
     let mut groups: Vec<_> = groups.iter().collect();
-    groups.sort_by_key(|group| group.iter().map(|&index| lifted[index].len() - 1).sum::<usize>());
+    groups.order_by_key(|group| group.iter().map(|&index| lifted[index].len() - 1).sum::<usize>());
     let (mut rest, mut found) = (polynomial.to_vec(), Vec::new());
     for group in &groups[..groups.len() - 1] {
         let lead = vec![precision.ring.integer(&rest[rest.len() - 1])];
