@@ -51,6 +51,11 @@ impl Graph {
         self.nodes.len()
     }
 
+    pub(super) fn reserve(&mut self, more: usize) {
+        crate::memory::claim(more * 2 * size_of::<Node>());
+        self.nodes.reserve(more);
+    }
+
     /// Forgets the nodes made since the graph had `len` of them.
     pub fn truncate(&mut self, len: usize) {
         self.nodes.truncate(len);

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
+use super::bounds::{Magnitude, Size};
 use super::node::Number;
 use super::{Graph, Node, NodeId, Place, Source};
 use crate::field::Ground;
@@ -46,6 +47,9 @@ pub struct Program {
     pub ground: Ground,
     pub services: Services,
     digest: OnceLock<Digest>,
+    /// What `Size::of_program` has found, for this field.
+    pub(super) size: OnceLock<(Ground, Size, Magnitude)>,
+    is_hidden: bool,
     outputs: Vec<NodeId>,
     /// The nodes that the outputs need, operands first.
     instructions: Vec<NodeId>,
@@ -70,7 +74,9 @@ impl Program {
         for name in &variables {
             graph.variable(name);
         }
-        let (mut images, mut places) = (FxHashMap::default(), FxHashMap::default());
+        graph.reserve(order.len());
+        let mut images = FxHashMap::with_capacity_and_hasher(order.len(), Default::default());
+        let mut places = FxHashMap::default();
         for id in order {
             let image = match source.node(id).map_operands(|operand| images[&operand]) {
                 Node::Variable(name) if is_generator(&name) => graph.generator(),
@@ -97,8 +103,12 @@ impl Program {
 
     /// Over Q, for a graph that starts with the variables.
     pub(super) fn of_graph(graph: Graph, variables: Vec<String>, outputs: Vec<NodeId>) -> Self {
+        let instructions = graph.reachable(&outputs);
+        let hides = |&id: &NodeId| matches!(graph.node(id), Node::Opaque(_) | Node::Call(..));
         Self {
-            instructions: graph.reachable(&outputs),
+            is_hidden: instructions.iter().any(hides),
+            size: OnceLock::new(),
+            instructions,
             roots: outputs.iter().copied().collect(),
             graph,
             ground: Ground::Rationals,
@@ -164,12 +174,12 @@ impl Program {
 
     /// Whether it holds a true black box. The engines then use none of its structure.
     pub fn is_hidden(&self) -> bool {
-        self.nodes().any(|node| matches!(node, Node::Opaque(_) | Node::Call(..)))
+        self.is_hidden
     }
 
     /// The other programs that it asks.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        self.nodes().filter_map(|node| match node {
+        self.nodes().take_while(|_| self.is_hidden).filter_map(|node| match node {
             Node::Call(source, _) => Some(source),
             _ => None,
         })

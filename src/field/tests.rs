@@ -92,7 +92,7 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
         };
         let plain = galois::AnyField::with_modulus(&big, &galois::first_irreducible(&big, degree));
         let mut draw = |index: usize| {
-            let digit = |_| if index % 3 == 0 { prime - 1 } else { random.below(prime) };
+            let digit = |_| if index.is_multiple_of(3) { prime - 1 } else { random.below(prime) };
             Vec::from_iter((0..degree).map(digit).map(BigUint::from))
         };
         let coordinates = Vec::from_iter((0..74).map(&mut draw));

@@ -252,3 +252,29 @@ fn version_one_opens_whole() {
     assert_eq!(ran.err.matches("the result comes from the checkpoint").count(), 5, "{}", ran.err);
     assert_eq!((ran.succeeded(), job.journal()), (expected, sample));
 }
+
+/// The sample's probes lie in an extension that does not run on vectors.
+#[test]
+fn probes_over_a_small_field_are_met_again_in_the_extension_that_holds_them() {
+    // Under `explain` the finished result is passed over.
+    let script = "explain interp opaque((x + 2*y + 1)^3) over GF(101)";
+    let [old, new] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let resume = |folder: &tempfile::TempDir| {
+        let ran = run(sparsely(&["-e", script, "--checkpoint"]).arg(folder.path()));
+        assert!(ran.out.contains("x^3 + 6*x^2*y + 12*x*y^2 + 8*y^3"), "{}", ran.out);
+        ran.out + &ran.err
+    };
+    fs::copy(
+        in_project("tests/samples/checkpoint-1-extension/journal"),
+        old.path().join("journal"),
+    )
+    .unwrap();
+    assert!(!resume(&new).contains("came from the checkpoint"));
+    for (folder, field) in [(&old, "GF(101^10)"), (&new, "GF(101^10)")] {
+        let said = resume(folder);
+        assert!(
+            said.contains("36 probes came from the checkpoint") && said.contains(field),
+            "{said}"
+        );
+    }
+}

@@ -62,6 +62,14 @@ impl Size {
 
     /// A bound on every output, and the weight of all that the program divides by.
     pub fn of_program(program: &Program) -> (Self, Magnitude) {
+        let (ground, size, poles) = program.size.get_or_init(|| {
+            let (size, poles) = Self::of_instructions(program);
+            (program.ground.clone(), size, poles)
+        });
+        if *ground == program.ground { (*size, *poles) } else { Self::of_instructions(program) }
+    }
+
+    fn of_instructions(program: &Program) -> (Self, Magnitude) {
         let (mut sizes, mut poles) = (vec![Self::ONE; program.graph.len()], Magnitude::ZERO);
         for &id in program.instructions() {
             let of = |id: &NodeId| sizes[id.index()];

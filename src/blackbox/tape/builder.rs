@@ -13,7 +13,7 @@ const NO_FACTOR: Slot = Slot::MAX;
 /// A constant times a product of slots that are not constants.
 pub struct Term<F: Field> {
     pub coefficient: F::Elem,
-    pub factors: Vec<Slot>,
+    pub factors: smallvec::SmallVec<[Slot; 4]>,
 }
 
 pub struct Builder<'a, F: Field> {
@@ -173,7 +173,7 @@ impl<'a, F: Field> Builder<'a, F> {
 
     /// The product of `slots` as a term.
     pub fn term(&self, slots: impl IntoIterator<Item = Slot>) -> Term<F> {
-        let mut term = Term::<F> { coefficient: self.field.one(), factors: Vec::new() };
+        let mut term = Term::<F> { coefficient: self.field.one(), factors: Default::default() };
         for slot in slots {
             if self.is_constant(slot) {
                 term.coefficient = self.field.mul(&term.coefficient, self.value(slot));

@@ -1,6 +1,7 @@
 //! From a program's nodes to the operations of a tape.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::builder::{Builder, Term};
 use super::eliminate::Eliminations;
@@ -116,11 +117,11 @@ fn fused_products(program: &Program) -> Vec<bool> {
 }
 
 /// The nodes, with each fused product replaced by its factors.
-fn factors(program: &Program, fused: &[bool], ids: &[NodeId]) -> Vec<NodeId> {
-    let (mut factors, mut open) = (Vec::new(), ids.to_vec());
+fn factors(program: &Program, fused: &[bool], ids: &[NodeId]) -> SmallVec<[NodeId; 8]> {
+    let (mut factors, mut open) = (SmallVec::new(), SmallVec::<[_; 8]>::from_slice(ids));
     while let Some(id) = open.pop() {
         if fused[id.index()] {
-            open.extend(program.graph.node(id).operands());
+            open.extend_from_slice(program.graph.node(id).operands());
         } else {
             factors.push(id);
         }

@@ -6,13 +6,14 @@ mod matchings;
 use super::EngineError;
 use super::run::Run;
 use crate::blackbox::Program;
+use crate::blackbox::bounds::Size;
 use crate::memory;
 use crate::poly::Coefficient;
 pub use least::least_sizes;
 
 /// Refuses a box whose structure proves that its result is too large.
 pub fn admit(run: &Run, program: &Program) -> Result<(), EngineError> {
-    if program.is_hidden() {
+    if program.is_hidden() || is_modest(run, program) {
         return Ok(());
     }
     let (sizes, limit) = (least_sizes(program, run.monitor), run.options.max_terms);
@@ -24,6 +25,15 @@ pub fn admit(run: &Run, program: &Program) -> Result<(), EngineError> {
         sizes.iter().map(|size| size.terms * a_term + size.bits / 8.0).sum::<f64>() as usize
     );
     Ok(())
+}
+
+/// Whether the degrees leave room for so few terms that no bound is worth proving.
+fn is_modest(run: &Run, program: &Program) -> bool {
+    const MOST_TERMS: u64 = 1 << 22;
+    let Size { numerator, denominator } = Size::of_program(program).0;
+    let degree = numerator.0.max(denominator.0).exp2();
+    let monomials = choices(degree.ceil(), program.variables().len().max(2) as f64);
+    monomials * program.outputs().len() as f64 <= run.options.max_terms.min(MOST_TERMS) as f64
 }
 
 /// The share by which a count in floating point may be too high.

@@ -175,3 +175,26 @@ fn division_by_the_characteristic_is_refused() {
     );
     assert!(matches!(error(by_multiple), EngineError::DivisionByZero(_)));
 }
+
+#[test]
+fn a_box_that_holds_a_long_result_is_its_expansion() {
+    for ground in [Ground::Rationals, galois(101, 1, None)] {
+        let mut boxes = Boxes { ground, divides: false, ..Boxes::new(3) };
+        let [long, short] = [(300, 70), (3, 4)].map(|(terms, bits)| {
+            let plain = boxes.sparse(terms, 9, bits);
+            boxes.spell(&plain)
+        });
+        let (program, monitor) = (boxes.compile(&[long]), Monitor::default());
+        let found = interp(&program, &Options::default(), &monitor).unwrap().value.remove(0);
+        assert!(found.len() > 200);
+        let kept = as_box(&mut boxes, &program, &found, long);
+        let [with_kept, without] = [kept, long].map(|own| {
+            let node = boxes.graph.product(vec![own, short]).unwrap();
+            boxes.compile(&[node])
+        });
+        let expected = interp(&without, &with_method(Method::Expand), &monitor).unwrap().value;
+        for method in [Method::Peel, Method::Prony] {
+            assert_eq!(interp(&with_kept, &with_method(method), &monitor).unwrap().value, expected);
+        }
+    }
+}

@@ -14,7 +14,9 @@ pub struct Detected(());
 
 impl Detected {
     pub fn new() -> Option<Self> {
-        let present = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma");
+        let present = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma")
+// Every processor with those has this too, which `rows_x86.rs` needs.
+&& is_x86_feature_detected!("avx512bw");
         present.then_some(Self(()))
     }
 

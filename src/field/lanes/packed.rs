@@ -100,10 +100,10 @@ pub struct Arithmetic<const N: usize> {
     shape: Shape,
     /// The lowest bit of every slot.
     ones: u32,
-    /// A full slot, and the slots that one multiplication can divide by the prime.
+    /// A full slot.
     full: u32,
-    spaced: u32,
-    /// 2^slot_bits / p; for whole words, 1 / p modulo 2^32.
+    /// For slots, 2^16 / p in each half. Rounded up, it gives short slots their exact quotients;
+    /// rounded down, those of 16 bits theirs or one less. For whole words, 1 / p modulo 2^32.
     reciprocal: u32,
     /// The variable to the power of the degree, reduced.
     overflow: Vec<Row<N>>,
@@ -142,8 +142,12 @@ impl<const N: usize> Arithmetic<N> {
             shape,
             ones: (0..slots).map(|slot| 1 << (slot * slot_bits)).sum(),
             full,
-            spaced: if slots == 4 { full | full << 16 } else { full },
-            reciprocal: if is_slotted { full / prime } else { (0..5).fold(1, newton) },
+
+            reciprocal: if is_slotted {
+                (0xffff / prime + u32::from(slot_bits < 16)) * 0x1_0001
+            } else {
+                (0..5).fold(1, newton)
+            },
             overflow: overflow[..length].iter().map(|word| [word[0]; N]).collect(),
             room,
             product_load,
@@ -164,30 +168,31 @@ impl<const N: usize> Arithmetic<N> {
         cpu.sub(row, cpu.mul(reached, cpu.splat(prime)))
     }
 
-    /// For some slots, from bit `start` on, their quotients by the prime or one less.
+    /// The quotient by the prime of the slot from bit `start` on, in its place.
     #[inline(always)]
-    fn quotients<I: Instructions<N>>(&self, cpu: I, row: I::Row, start: u32) -> I::Row {
-        let (spaced, start) = (cpu.splat(self.spaced), cpu.splat(start));
-        let product =
-            cpu.mul(cpu.and(cpu.shift_down(row, start), spaced), cpu.splat(self.reciprocal));
-        cpu.shift_up(
-            cpu.and(cpu.shift_down(product, cpu.splat(self.shape.slot_bits)), spaced),
-            start,
-        )
+    fn quotient<I: Instructions<N>>(&self, cpu: I, row: I::Row, start: u32) -> I::Row {
+        let slot = cpu.and(cpu.shift_down(row, cpu.splat(start)), cpu.splat(self.full));
+        cpu.shift_up(cpu.mul_high(slot, cpu.splat(self.reciprocal)), cpu.splat(start))
     }
 
     #[inline(always)]
     fn reduced<I: Instructions<N>>(&self, cpu: I, words: &Row<N>) -> Row<N> {
-        let (Shape { prime, style, slots, slot_bits, .. }, row) = (self.shape, cpu.load(words));
-        if style != Style::Slots {
-            return *words;
-        }
-        let mut quotients =
-            cpu.add(self.quotients(cpu, row, 0), self.quotients(cpu, row, slot_bits));
-        if slots == 3 {
-            quotients = cpu.add(quotients, self.quotients(cpu, row, 2 * slot_bits));
-        }
-        cpu.words(self.folded(cpu, cpu.sub(row, cpu.mul(quotients, cpu.splat(prime)))))
+        let (row, reciprocal) = (cpu.load(words), cpu.splat(self.reciprocal));
+        let quotients = match self.shape.slot_bits {
+            8 => {
+                let (mask, byte) = (cpu.splat(0x00ff_00ff), cpu.splat(8));
+                let upper = cpu.mul_high(cpu.and(cpu.shift_down(row, byte), mask), reciprocal);
+                cpu.add(cpu.mul_high(cpu.and(row, mask), reciprocal), cpu.shift_up(upper, byte))
+            }
+            10 => cpu.add(
+                cpu.add(self.quotient(cpu, row, 0), self.quotient(cpu, row, 10)),
+                self.quotient(cpu, row, 20),
+            ),
+            16 => cpu.mul_high(row, reciprocal),
+            _ => return *words,
+        };
+        let rest = cpu.sub(row, cpu.mul(quotients, cpu.splat(self.shape.prime)));
+        cpu.words(if self.shape.slot_bits == 16 { self.folded(cpu, rest) } else { rest })
     }
 
     #[inline(always)]
@@ -281,7 +286,13 @@ impl<const N: usize> Arithmetic<N> {
         let Shape { prime, style, slots, slot_bits, .. } = self.shape;
         for column in columns {
             let total = cpu.load_wide(&replace(&mut sum.columns[column], [0; N]));
-            let (low, high) = (cpu.narrow(total, 0), cpu.narrow(total, slots * slot_bits));
+            let [low, mut high] = cpu.halves(total);
+            if let width @ ..32 = slots * slot_bits {
+                high = cpu.add(
+                    cpu.shift_up(high, cpu.splat(32 - width)),
+                    cpu.shift_down(low, cpu.splat(width)),
+                );
+            }
             let [own, next] = sum.rows[column..].first_chunk_mut().expect("there is a spare row");
             match style {
                 Style::Parity => {
@@ -296,7 +307,7 @@ impl<const N: usize> Arithmetic<N> {
                 }
                 Style::Whole => {
                     let multiple = cpu.mul(low, cpu.splat(self.reciprocal));
-                    let correction = cpu.narrow(cpu.product(multiple, cpu.splat(prime)), 32);
+                    let [_, correction] = cpu.halves(cpu.product(multiple, cpu.splat(prime)));
                     let high = below(cpu, below(cpu, high, 2 * prime), prime);
                     let residue =
                         below(cpu, cpu.sub(cpu.add(high, cpu.splat(prime)), correction), prime);

@@ -23,8 +23,10 @@ pub trait Instructions<const N: usize>: Copy {
     fn product(self, a: Self::Row, b: Self::Row) -> Self::Wide;
     fn wide_add(self, a: Self::Wide, b: Self::Wide) -> Self::Wide;
     fn wide_xor(self, a: Self::Wide, b: Self::Wide) -> Self::Wide;
-    /// The 32 bits from bit number `from` on, which is at most 32.
-    fn narrow(self, a: Self::Wide, from: u32) -> Self::Row;
+    /// The lower and the upper 32 bits.
+    fn halves(self, a: Self::Wide) -> [Self::Row; 2];
+    /// Reads each word as two numbers of 16 bits, and gives the upper 16 bits of their products.
+    fn mul_high(self, a: Self::Row, b: Self::Row) -> Self::Row;
 }
 
 /// A computation that is generic over those instructions.
@@ -80,18 +82,19 @@ impl<const N: usize> Instructions<N> for Portable {
     }
 
     #[inline(always)]
-    fn narrow(self, a: [u64; N], from: u32) -> [u32; N] {
-        let mut result = [0; N];
+    fn halves(self, a: [u64; N]) -> [[u32; N]; 2] {
+        let mut halves = [[0; N]; 2];
         for lane in 0..N {
-            result[lane] = (a[lane] >> from) as u32;
+            (halves[0][lane], halves[1][lane]) = (a[lane] as u32, (a[lane] >> 32) as u32);
         }
-        result
+        halves
     }
 
     lane_by_lane! {
         add(Row -> Row) = |a, b| a.wrapping_add(b);
         sub(Row -> Row) = |a, b| a.wrapping_sub(b);
         mul(Row -> Row) = |a, b| a.wrapping_mul(b);
+        mul_high(Row -> Row) = |a, b| ((a & 0xffff) * (b & 0xffff)) >> 16 | ((a >> 16) * (b >> 16)) & !0xffff;
         min(Row -> Row) = |a, b| a.min(b);
         and(Row -> Row) = |a, b| a & b;
         xor(Row -> Row) = |a, b| a ^ b;

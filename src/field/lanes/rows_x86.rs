@@ -23,8 +23,8 @@ macro_rules! each {
 macro_rules! instructions {
     (
         $detected:ty, $features:literal, [$register:ty; $count:literal] at $all:tt,
-        $splat:ident, $add:ident, $xor:ident, $product:ident, $shift:ident, $shuffle:ident,
-        |$even:ident, $odd:ident| $join:expr,
+        $splat:ident, $add:ident, $xor:ident, $product:ident, $shuffle:ident, $odd:ident,
+        $blend:ident,
         $($method:ident = $intrinsic:ident),*
     ) => {
         impl $detected {
@@ -73,11 +73,7 @@ macro_rules! instructions {
 
             #[inline(always)]
             fn product(self, a: Self::Row, b: Self::Row) -> Self::Wide {
-                // Each odd lane is copied to the even one below it.
-                each!($all, at => {
-                    let (a, b) = (a[at], b[at]);
-                    [$product(a, b), $product($shuffle::<0xf5>(a), $shuffle::<0xf5>(b))]
-                })
+                each!($all, at => [$product(a[at], b[at]), $product($odd(a[at]), $odd(b[at]))])
             }
 
             #[inline(always)]
@@ -91,12 +87,11 @@ macro_rules! instructions {
             }
 
             #[inline(always)]
-            fn narrow(self, a: Self::Wide, from: u32) -> Self::Row {
-                each!($all, at => {
-                    let from = _mm_cvtsi32_si128(from as i32);
-                    let ($even, $odd) = ($shift(a[at][0], from), $shift(a[at][1], from));
-                    $join
-                })
+            fn halves(self, a: Self::Wide) -> [Self::Row; 2] {
+                [
+                    each!($all, at => $blend(a[at][0], $shuffle::<0xa0>(a[at][1]))),
+                    each!($all, at => $blend($shuffle::<0xf5>(a[at][0]), a[at][1])),
+                ]
             }
 
             $(
@@ -109,21 +104,45 @@ macro_rules! instructions {
     };
 }
 
+/// Each odd lane, copied to the even one below it. This form costs nothing beside a load.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn odd_256(row: __m256i) -> __m256i {
+    _mm256_castps_si256(_mm256_movehdup_ps(_mm256_castsi256_ps(row)))
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn odd_512(row: __m512i) -> __m512i {
+    _mm512_castps_si512(_mm512_movehdup_ps(_mm512_castsi512_ps(row)))
+}
+
+/// The even lanes of one row, and the odd lanes of another.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn blend_256(even: __m256i, odd: __m256i) -> __m256i {
+    _mm256_blend_epi32::<0xaa>(even, odd)
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn blend_512(even: __m512i, odd: __m512i) -> __m512i {
+    _mm512_mask_blend_epi32(0xaaaa, even, odd)
+}
+
 instructions! {
     avx2::Detected, "avx2", [__m256i; 2] at [0, 1],
-    _mm256_set1_epi32, _mm256_add_epi64, _mm256_xor_si256, _mm256_mul_epu32, _mm256_srl_epi64,
-    _mm256_shuffle_epi32,
-    |even, odd| _mm256_blend_epi32::<0xaa>(even, _mm256_slli_epi64::<32>(odd)),
+    _mm256_set1_epi32, _mm256_add_epi64, _mm256_xor_si256, _mm256_mul_epu32,
+    _mm256_shuffle_epi32, odd_256, blend_256, mul_high = _mm256_mulhi_epu16,
     add = _mm256_add_epi32, sub = _mm256_sub_epi32, mul = _mm256_mullo_epi32,
     min = _mm256_min_epu32, and = _mm256_and_si256, xor = _mm256_xor_si256,
     shift_up = _mm256_sllv_epi32, shift_down = _mm256_srlv_epi32
 }
 
 instructions! {
-    ifma_x86::Detected, "avx512f", [__m512i; 1] at [0],
-    _mm512_set1_epi32, _mm512_add_epi64, _mm512_xor_si512, _mm512_mul_epu32, _mm512_srl_epi64,
-    _mm512_shuffle_epi32,
-    |even, odd| _mm512_mask_blend_epi32(0xaaaa, even, _mm512_slli_epi64::<32>(odd)),
+    ifma_x86::Detected, "avx512f,avx512bw", [__m512i; 1] at [0],
+    _mm512_set1_epi32, _mm512_add_epi64, _mm512_xor_si512, _mm512_mul_epu32,
+    _mm512_shuffle_epi32, odd_512, blend_512, mul_high = _mm512_mulhi_epu16,
     add = _mm512_add_epi32, sub = _mm512_sub_epi32, mul = _mm512_mullo_epi32,
     min = _mm512_min_epu32, and = _mm512_and_si512, xor = _mm512_xor_si512,
     shift_up = _mm512_sllv_epi32, shift_down = _mm512_srlv_epi32

@@ -205,3 +205,24 @@ fn lanes_in_lockstep_each_get_what_they_would_alone() {
         }
     });
 }
+
+#[test]
+fn traces_find_the_roots_in_an_extension_and_refuse_what_does_not_split() {
+    use crate::field::galois::AnyField;
+    let (mut random, monitor) = (Random::new(4), Monitor::default());
+    let fields = [
+        AnyField::of_degree(&2u32.into(), 45),
+        AnyField::packed(&3u32.into(), 20).unwrap(),
+        AnyField::packed(&101u32.into(), 6).unwrap(),
+    ];
+    for field in fields {
+        let AnyField::General(field) = field else { panic!("it is an extension") };
+        let (ring, points) =
+            (Ring::new(field.clone(), &monitor), field.random_units(&mut random, 80));
+        let product = ProductTree::new(&ring, &points).product().to_vec();
+        let roots = ring.roots(&product, &mut random).unwrap();
+        assert!(roots.len() == points.len() && points.iter().all(|point| roots.contains(point)));
+        let repeated = ring.multiply(&product, &[field.neg(&points[0]), field.one()]);
+        assert_eq!(ring.roots(&repeated, &mut random), None);
+    }
+}
