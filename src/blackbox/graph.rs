@@ -230,7 +230,7 @@ impl Graph {
 
     /// The determinant of the square matrix with these entries, by rows.
     pub fn determinant(&mut self, entries: Vec<NodeId>) -> NodeId {
-        debug_assert_eq!(entries.len().isqrt().pow(2), entries.len());
+        assert_eq!(entries.len().isqrt().pow(2), entries.len());
         match entries.as_slice() {
             [] => self.integer(1),
             [only] => *only,

@@ -1,14 +1,10 @@
 //! The three commands: choosing a method, running it, and checking what it found.
 
-pub mod branches;
 mod check;
-mod domain;
+mod command;
 mod expand;
-mod explain;
 pub mod factor;
-mod finished;
 mod finite;
-pub mod generic;
 mod limits;
 mod numeric;
 mod papers;
@@ -16,14 +12,12 @@ mod polynomial;
 mod quotient;
 mod rationals;
 pub mod reduce;
-mod request;
-mod run;
-mod survey;
+mod shared;
 #[cfg(test)]
 mod tests;
-mod zerotest;
 mod zippel;
 
+pub use check::{branches, generic};
 pub use explain::Step;
 pub use request::{
     Certainty, ERROR_BITS, EngineError, INNER_ERROR_BITS, Method, Options, Outcome, Verdict,
@@ -38,11 +32,14 @@ use crate::field::Ground;
 use crate::field::galois::with_field;
 use crate::monitor::Monitor;
 use crate::poly::{Polynomial, Quotient};
+use check::zerotest;
+use command::{finished, request};
 use domain::Domain;
 use finished::unless_saved;
 use finite::{Subfield, choice, shortcut};
 use rationals::NumberField;
 use run::{Run, Setback};
+use shared::{domain, explain, run, survey};
 
 /// Evaluates `body` with `domain` bound to the program's field.
 macro_rules! with_domain {

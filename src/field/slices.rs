@@ -23,7 +23,7 @@ vectorized! {
 
 #[inline(always)]
 fn multiply_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem], factors: &[F::Elem]) {
-    debug_assert_eq!(values.len(), factors.len());
+    assert_eq!(values.len(), factors.len());
     for (chunk, factors) in values.chunks_mut(L::WIDTH).zip(factors.chunks(L::WIDTH)) {
         lanes.store_some(&lanes.mul(&lanes.load_some(chunk), &lanes.load_some(factors)), chunk);
     }

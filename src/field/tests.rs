@@ -101,7 +101,7 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
             let all = Vec::from_iter(coordinates.iter().map(|own| field.element(own)));
             let ((a, b), monitor) = (all.split_at(37), crate::monitor::Monitor::default());
             let mut sums = crate::poly::dense::Ring::new(field.clone(), &monitor).multiply(a, b);
-            slices::add_products(&field, &mut sums[..37], a, b);
+            slices::add_products(&field, &mut sums[..37], b, b);
             slices::invert(&field, &mut sums).unwrap();
             sums.push(field.sub(&slices::dot(&field, a, a), &b[0]));
             let mut bytes = Vec::new();

@@ -77,7 +77,7 @@ impl<F: FiniteField> Units<F> {
 
     /// An element of exactly this order, which must divide [`Units::order`].
     pub fn root_of_unity(&self, order: u64) -> F::Elem {
-        debug_assert!(self.order.is_multiple_of(order));
+        assert!(self.order.is_multiple_of(order));
         self.field.power(&self.generator, self.order / order)
     }
 }

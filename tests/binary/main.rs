@@ -7,6 +7,7 @@ mod consumers;
 mod docs;
 mod errors;
 mod examples;
+mod expanding;
 mod external;
 mod factors;
 mod formats;

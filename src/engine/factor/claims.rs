@@ -15,11 +15,11 @@ use crate::blackbox::{
     evaluate_each,
 };
 use crate::engine::EngineError;
-use crate::engine::check::{self, Claim, Point, Trials};
+use crate::engine::check::{self, Claim, Trials};
 use crate::engine::domain::Probing;
 use crate::engine::finished::Finished;
 use crate::engine::finite::choice::Site;
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::run::{Attempt, Point, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
 use crate::poly::dense::Ring;

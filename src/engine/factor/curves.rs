@@ -4,7 +4,6 @@
 //! finds it through many points at once.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 
 use super::sample::{SPECIAL, Sample, single};
 use crate::blackbox::{MAX_DEGREE, ProbeError};
@@ -13,6 +12,7 @@ use crate::engine::domain::Image;
 use crate::engine::polynomial::monomials_at;
 use crate::engine::polynomial::prony::{CONFIRMATIONS, is_settled};
 use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::shared::fitter::Fitter;
 use crate::engine::survey::Section;
 use crate::field::{Field, FiniteField, Logarithms, slices};
 use crate::poly::dense::lockstep::{Lockstep, Nodes, Row, Rows};
@@ -120,7 +120,7 @@ pub struct Surveyor<'a, F: FiniteField> {
     first: F::Elem,
     logarithms: Logarithms<F>,
     range: u64,
-    solvers: BTreeMap<usize, Vandermonde<F>>,
+    fitter: Fitter<F>,
 }
 
 impl<'a, F: FiniteField> Surveyor<'a, F> {
@@ -128,7 +128,8 @@ impl<'a, F: FiniteField> Surveyor<'a, F> {
         let range = ring.units.order().max(4 * MAX_DEGREE);
         let logarithms = Logarithms::new(&ring.units, range, 16, &mut run.random);
         let first = ring.field.random_unit(&mut run.random);
-        Self { ring, names, first, logarithms, range, solvers: BTreeMap::new() }
+        let fitter = Fitter::new(first.clone(), logarithms.base().clone());
+        Self { ring, names, first, logarithms, range, fitter }
     }
 
     /// For each output, its section along each axis through `point`.
@@ -217,23 +218,12 @@ impl<'a, F: FiniteField> Surveyor<'a, F> {
     }
 
     fn nodes(&self, count: usize) -> Vec<F::Elem> {
-        slices::progression(&self.ring.field, &self.first, self.logarithms.base(), count)
+        self.fitter.nodes(self.ring, count)
     }
 
     fn fit(&mut self, run: &mut Run, values: &[F::Elem]) -> Attempt<Option<Section<F>>> {
         let (ring, field) = (self.ring, &self.ring.field);
-        let found = if values.iter().all(|value| *value == values[0]) {
-            Some([vec![values[0].clone()], vec![field.one()]])
-        } else {
-            let nodes = self.nodes(values.len());
-            let solver = match self.solvers.entry(values.len()) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => {
-                    new.insert(Vandermonde::new(ring, &nodes).ok_or(Setback::Unlucky)?)
-                }
-            };
-            solver.interpolate_quotient(ring, values, CONFIRMATIONS)
-        };
+        let found = self.fitter.fit(ring, values)?;
         Ok(match found {
             Some(sides) => Some(section(0, sides.map(|side| Lacunary::from_dense(field, side)))),
             None if values.len() >= SPARSE_POINTS => self.fit_sparsely(run, values),

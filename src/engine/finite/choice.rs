@@ -3,37 +3,26 @@
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
-use crate::blackbox::{EXPENSIVE_PROBE, Embedding, Program, bounds};
-use crate::engine::Method;
-use crate::engine::run::Run;
+use crate::blackbox::{Embedding, Program};
 use crate::field::galois::{AnyField, first_irreducible, with_field};
 use crate::field::ground::Galois;
-use crate::field::lanes::packed::Shape;
 use crate::field::{Field, FiniteField, Random, smooth_factors};
-use crate::journal::Kind;
 use crate::monitor::Monitor;
 use crate::order::Order;
-use crate::poly::Span;
 use crate::poly::dense::Ring;
-use crate::wire::digest;
 
 /// A probing field dwarfs every degree that is allowed, so that random points are generic.
-const LEAST_BITS: u64 = 44;
+pub(super) const LEAST_BITS: u64 = 44;
 /// No larger extension is worth its roots of unity.
-const MOST_BITS: u64 = 130;
-/// Modest degrees need only this many, and smaller elements multiply faster.
-const SNUG_BITS: u64 = 29;
-const MODEST_DEGREE: i64 = 200;
-
+pub(super) const MOST_BITS: u64 = 130;
 /// The length of a field's transforms, and the range of its quick logarithms.
 #[derive(Clone, Copy)]
-struct Smoothness {
-    transform: u64,
-    range: u64,
+pub(super) struct Smoothness {
+    pub transform: u64,
+    pub range: u64,
 }
 
-const GOOD: Smoothness = Smoothness { transform: 1 << 21, range: 1 << 35 };
-const FAIR: Smoothness = Smoothness { transform: 1 << 18, range: 1 << 28 };
+pub(super) const GOOD: Smoothness = Smoothness { transform: 1 << 21, range: 1 << 35 };
 
 /// A field to evaluate in, with the coordinates in it of the user's generator.
 #[derive(Clone)]
@@ -69,7 +58,7 @@ pub fn probing_degree(galois: &Galois) -> usize {
     degrees.into_iter().find(|&degree| is_smooth(prime, degree, GOOD)).unwrap_or(smallest)
 }
 
-fn is_smooth(prime: &BigUint, degree: usize, least: Smoothness) -> bool {
+pub(super) fn is_smooth(prime: &BigUint, degree: usize, least: Smoothness) -> bool {
     let factors = smooth_factors(prime.pow(degree as u32) - 1u32);
     let radices = factors.iter().filter(|&&factor| factor <= crate::poly::dense::LARGEST_RADIX);
     radices.product::<u64>() >= least.transform && factors.iter().product::<u64>() >= least.range
@@ -80,70 +69,7 @@ pub fn is_roomy(order: &BigUint) -> bool {
     order.bits() > LEAST_BITS
 }
 
-/// The degrees of the extensions with at least so many bits that run on vectors, cheapest first.
-fn packed_degrees(galois: &Galois, least_bits: u64) -> Vec<usize> {
-    let (step, bits) =
-        (constants_degree(galois), |&degree: &usize| field_bits(&galois.prime, degree));
-    let degrees = (step..).step_by(step).take_while(|degree| bits(degree) <= MOST_BITS);
-    let words = |degree| Some((Shape::new(galois.prime.to_u64()?, degree)?.words, degree));
-    let mut all =
-        Vec::from_iter(degrees.filter(|degree| bits(degree) >= least_bits).filter_map(words));
-    all.sort_unstable();
-    all.into_iter().map(|(_, degree)| degree).collect()
-}
-
-/// Whether the extensions that run on vectors may be used. They may not if a checkpoint holds
-/// probes and no mark of them, since those were made in other fields.
-fn may_pack(run: &Run) -> bool {
-    let Some(journal) = &run.journal else { return true };
-    let mark = digest(b"packed fields");
-    if journal.find(Kind::Result, &mark).is_some() {
-        return true;
-    }
-    if !journal.holds_probes() {
-        journal.append(Kind::Result, &mark, &[]);
-    }
-    !journal.holds_probes()
-}
-
 impl Site {
-    /// Where the random methods probe.
-    pub fn for_probes(run: &mut Run, galois: &Galois) -> Self {
-        let (plain, prime) = (probing_degree(galois), &galois.prime);
-        // One at a time, binary elements multiply far faster when they are not packed.
-        if plain > constants_degree(galois) && prime.bit(0) && may_pack(run) {
-            let degrees = packed_degrees(galois, LEAST_BITS);
-            let smooth = degrees.iter().find(|&&degree| is_smooth(prime, degree, GOOD));
-            let degree =
-                smooth.or_else(|| degrees.first().filter(|_| !is_smooth(prime, plain, GOOD)));
-            if let Some(field) = degree.and_then(|&degree| AnyField::packed(prime, degree)) {
-                return Self::embedded(galois, field, run.monitor);
-            }
-        }
-        run.extension(galois, plain)
-    }
-
-    /// A smaller field in which to try `peel` first, if the box is a cheap polynomial of modest degree.
-    pub fn snug(run: &Run, galois: &Galois, program: &Program) -> Option<Self> {
-        let (prime, is_modest) =
-            (&galois.prime, |span: &Span| span.high - span.low <= MODEST_DEGREE);
-        let suits = matches!(run.options.method, Method::Auto | Method::Peel)
-            && field_bits(prime, constants_degree(galois)) < LEAST_BITS
-            && program.pointwise_cost() < EXPENSIVE_PROBE / 2.0
-            && bounds::spans(program, run.monitor)?.iter().all(is_modest);
-        (suits && may_pack(run)).then_some(())?;
-        let field = if constants_degree(galois) == 1
-            && prime.bits() > SNUG_BITS
-            && is_smooth(prime, 1, FAIR)
-        {
-            AnyField::prime(prime)
-        } else {
-            let mut degrees = packed_degrees(galois, SNUG_BITS).into_iter();
-            AnyField::packed(prime, degrees.find(|&degree| is_smooth(prime, degree, FAIR))?)?
-        };
-        Some(Self::embedded(galois, field, run.monitor))
-    }
-
     /// The extension of this degree over the prime field, in its fastest form for single elements.
     pub fn fast(galois: &Galois, degree: usize, monitor: &Monitor) -> Self {
         if degree == constants_degree(galois) {
@@ -165,7 +91,7 @@ impl Site {
         (Self::embedded(galois, AnyField::with_modulus(&galois.prime, &modulus), monitor), modulus)
     }
 
-    fn embedded(galois: &Galois, field: AnyField, monitor: &Monitor) -> Self {
+    pub(super) fn embedded(galois: &Galois, field: AnyField, monitor: &Monitor) -> Self {
         if galois.generator.is_none() {
             return Self { field, generator: Vec::new() };
         }

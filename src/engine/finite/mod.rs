@@ -2,6 +2,7 @@
 //! user's field.
 
 pub mod choice;
+mod probing;
 pub mod shortcut;
 
 use num_bigint::{BigInt, BigUint};

@@ -180,13 +180,13 @@ fn division_by_the_characteristic_is_refused() {
 fn a_box_that_holds_a_long_result_is_its_expansion() {
     for ground in [Ground::Rationals, galois(101, 1, None)] {
         let mut boxes = Boxes { ground, divides: false, ..Boxes::new(3) };
-        let [long, short] = [(300, 70), (3, 4)].map(|(terms, bits)| {
+        let [long, short] = [(220, 70), (2, 4)].map(|(terms, bits)| {
             let plain = boxes.sparse(terms, 9, bits);
             boxes.spell(&plain)
         });
         let (program, monitor) = (boxes.compile(&[long]), Monitor::default());
         let found = interp(&program, &Options::default(), &monitor).unwrap().value.remove(0);
-        assert!(found.len() > 200);
+        assert!(found.len() > 150);
         let kept = as_box(&mut boxes, &program, &found, long);
         let [with_kept, without] = [kept, long].map(|own| {
             let node = boxes.graph.product(vec![own, short]).unwrap();

@@ -1,7 +1,7 @@
 //! What a command is asked, and what it answers.
 
-use super::Step;
 use crate::blackbox::Place;
+use crate::engine::Step;
 use crate::field::Ground;
 use crate::poly::Coefficient;
 

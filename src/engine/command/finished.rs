@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::run::Run;
-use super::{Certainty, EngineError, Method, Options, Outcome, Verdict, Witness, check};
 use crate::blackbox::Program;
 use crate::blackbox::journaled::{CHANGED, read};
+use crate::engine::run::Run;
+use crate::engine::{Certainty, EngineError, Method, Options, Outcome, Verdict, Witness, check};
 use crate::field::Ground;
 use crate::field::ground::Galois;
 use crate::journal::Kind;
@@ -108,7 +108,7 @@ impl Finished for Verdict {
         Ok(match self {
             _ if run.is_external => None,
             Self::NonZero(_) => Some(true),
-            Self::Zero => Some(super::zerotest::at_random(run, program)? == Self::Zero),
+            Self::Zero => Some(crate::engine::zerotest::at_random(run, program)? == Self::Zero),
         })
     }
 }

@@ -9,14 +9,18 @@
 //! That holds only if the box cannot depend on the points, so they come from the system's entropy
 //! and never from the seed.
 
-use num_bigint::{BigInt, BigUint};
+pub mod branches;
+pub mod generic;
+pub mod zerotest;
+
+use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::finite::choice::{Site, field_bits, probing_degree};
-use super::run::Run;
-use super::{ERROR_BITS, EngineError};
 use crate::blackbox::bounds::{Magnitude, Size};
 use crate::blackbox::{Embedding, Node, ProbeError, Program, evaluate_at, polynomial_at};
+use crate::engine::finite::choice::{Site, field_bits, probing_degree};
+use crate::engine::run::{Point, Run};
+use crate::engine::{ERROR_BITS, EngineError};
 use crate::field::galois::{AnyField, with_field};
 use crate::field::primes::random_prime;
 use crate::field::{Field, FiniteField, Ground, Random};
@@ -31,9 +35,6 @@ const LEAST_BITS_A_ROUND: f64 = 8.0;
 
 /// A numerator and, unless it is one, a denominator.
 pub type Claim<'a> = (&'a Polynomial, Option<&'a Polynomial>);
-
-/// Each variable's coordinates over the prime field; in characteristic zero, one integer.
-pub type Point = Vec<Vec<BigUint>>;
 
 /// Random trials that are enough to tell the outputs from their claims. With no claims, the
 /// outputs are compared with zero.

@@ -4,22 +4,23 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::check::Point;
-use super::finite::choice::Site;
-use super::{Certainty, EngineError, Method, Options, Outcome, Step};
 use crate::blackbox::{MAX_DEGREE, ProbeError, Program};
+use crate::engine::finite::choice::Site;
+use crate::engine::{Certainty, EngineError, Method, Options, Step};
 use crate::field::Random;
 use crate::field::ground::Galois;
-use crate::field::lanes::InstructionSet;
 use crate::field::primes::FourierPrimes;
 use crate::journal::Journal;
-use crate::monitor::{Monitor, Stop};
+use crate::monitor::Monitor;
 use crate::poly::Polynomial;
 
 /// Bad luck has a chance of one in thousands, so this many failures in a row are no chance.
 const ATTEMPTS: usize = 8;
 /// After this many, a coefficient may be a multiple of all the fastest primes, which are few.
 const NARROW_ATTEMPTS: usize = 2;
+
+/// Each variable's coordinates over the prime field; in characteristic zero, one integer.
+pub type Point = Vec<Vec<num_bigint::BigUint>>;
 
 /// Why an attempt ended without a result.
 #[derive(Debug)]
@@ -75,32 +76,8 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn execute<T>(
-        program: &Program,
-        options: &Options,
-        monitor: &'a Monitor,
-        command: impl FnOnce(&mut Self) -> Result<T, EngineError>,
-    ) -> Result<Outcome<T>, EngineError> {
-        let (mut command, mut value) = (Some(command), None);
-        let outcome = Self::accounting(program, options, monitor, &mut |run| {
-            value = command.take().map(|command| command(run)).transpose()?;
-            Ok(())
-        })?;
-        Ok(outcome.map(|()| value.expect("the command has run")))
-    }
-
-    /// The part of [`Run::execute`] that is compiled only once.
-    fn accounting(
-        program: &Program,
-        options: &Options,
-        monitor: &'a Monitor,
-        command: &mut dyn FnMut(&mut Self) -> Result<(), EngineError>,
-    ) -> Result<Outcome<()>, EngineError> {
-        if let Some(refusal) = InstructionSet::refusal() {
-            return Err(EngineError::Failed(refusal.into()));
-        }
-        super::check::admit_constants(program)?;
-        let mut run = Self {
+    pub fn new(program: &Program, options: &Options, monitor: &'a Monitor) -> Self {
+        Self {
             options: options.clone(),
             monitor,
             random: Random::new(options.seed.unwrap_or_else(|| program.fingerprint())),
@@ -118,24 +95,7 @@ impl<'a> Run<'a> {
             enough_terms: None,
             journal: program.services.journal.clone(),
             extensions: FxHashMap::default(),
-        };
-        let earlier_probes = monitor.progress().probes;
-        monitor.set_terms(0);
-        let outcome = Monitor::catch(|| super::check::watching_sources(&mut run, program, command));
-        program.sources().for_each(|source| source.0.rest());
-        outcome.map_err(|stop| match stop {
-            Stop::Interrupted => EngineError::Interrupted,
-            Stop::Failed(cause) => EngineError::Failed(cause),
-        })??;
-        let probes = monitor.progress().probes - earlier_probes;
-        Ok(Outcome {
-            value: (),
-            method: run.method,
-            probes,
-            checks: run.checks,
-            certainty: run.certainty,
-            steps: run.steps,
-        })
+        }
     }
 
     /// A run for probing beside this one. It has random choices of its own, and explains nothing.

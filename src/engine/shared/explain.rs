@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::run::Run;
+use crate::engine::run::Run;
 use crate::field::FiniteField;
 use crate::poly::{Coefficient, Polynomial, Speller};
 

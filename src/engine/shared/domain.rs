@@ -1,8 +1,8 @@
 //! The field that an answer lives in, as the random methods see it: a source of finite fields to
 //! probe in, and a way back from them.
 
-use super::run::{Attempt, Run};
 use crate::blackbox::{Embedding, Evaluator, Program};
+use crate::engine::run::{Attempt, Run};
 use crate::field::{Field, FiniteField};
 use crate::monitor::Monitor;
 use crate::poly::dense::Ring;

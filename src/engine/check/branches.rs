@@ -10,11 +10,11 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::check::{Point, Trials, count_probe, unforeseeable};
-use super::generic::{Question, answer};
-use super::run::Run;
-use super::{EngineError, INNER_ERROR_BITS, Options, Outcome};
 use crate::blackbox::{Embedding, NodeId, ProbeError, Program, evaluate_at};
+use crate::engine::check::{Point, Trials, count_probe, unforeseeable};
+use crate::engine::generic::{Question, answer};
+use crate::engine::run::Run;
+use crate::engine::{EngineError, INNER_ERROR_BITS, Options, Outcome};
 use crate::field::galois::{AnyField, with_field};
 use crate::field::primes::random_prime;
 use crate::field::{BigField, Field, FiniteField, Random, WordField};
@@ -106,7 +106,7 @@ pub fn ask(
         );
         let (mut best, mut rounds) = (Vec::new(), 0);
         for attempt in 0.. {
-            let trial = |site: &super::finite::choice::Site, point: &Point| {
+            let trial = |site: &crate::engine::finite::choice::Site, point: &Point| {
                 let prime = with_field!(&site.field, field => field.characteristic());
                 with_field!(&quadratic_extension(&prime), field => {
                     let branch = |signs| values(field, tower, &levels, (point, &dependent, signs), monitor).map(|own| own.map(|all| answer(field, question, &all[..outputs], monitor)));

@@ -6,17 +6,15 @@
 //! `zippel` takes no logarithms, so it solves for the exponents that the program can have instead.
 
 use std::cell::OnceCell;
-use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
-
-use super::domain::Probing;
-use super::polynomial::prony::{CONFIRMATIONS, is_settled};
-use super::run::{Attempt, Run, Setback};
-use super::zippel::exponents::candidates;
-use super::{EngineError, Method};
+use super::fitter::Fitter;
 use crate::blackbox::bounds::clearing_factors;
 use crate::blackbox::{Evaluator, MAX_DEGREE, Probe, Program, Progression, Values};
+use crate::engine::domain::Probing;
+use crate::engine::polynomial::prony::{CONFIRMATIONS, is_settled};
+use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::zippel::exponents::candidates;
+use crate::engine::{EngineError, Method};
 use crate::field::{FiniteField, Logarithms, slices};
 use crate::poly::Span;
 use crate::poly::dense::{Recurrence, Vandermonde};
@@ -101,7 +99,7 @@ pub struct Survey<'a, F: FiniteField> {
     /// The powers of its base are the values of `z`.
     logarithms: Logarithms<F>,
     range: u64,
-    solvers: FxHashMap<usize, Vandermonde<F>>,
+    fitter: Fitter<F>,
     /// The most points that an axis has needed.
     pub points_used: usize,
 }
@@ -126,7 +124,8 @@ impl<'a, F: FiniteField> Survey<'a, F> {
         let range = ring.units.order().max(4 * MAX_DEGREE);
         let logarithms = Logarithms::new(&ring.units, range, 16, &mut run.random);
         let base = ring.field.random_units(&mut run.random, variables);
-        Self { ring, base, logarithms, range, solvers: FxHashMap::default(), points_used: 0 }
+        let fitter = Fitter::new(ring.field.one(), logarithms.base().clone());
+        Self { ring, base, logarithms, range, fitter, points_used: 0 }
     }
 
     /// Every output along one axis.
@@ -277,7 +276,7 @@ impl<'a, F: FiniteField> Survey<'a, F> {
         let mut values = vec![Vec::new(); evaluator.output_count()];
         let (mut sections, mut length) = (vec![None; values.len()], 0);
         while sections.iter().any(Option::is_none) {
-            let nodes = self.nodes(grown(length, evaluator.is_expensive()));
+            let nodes = self.fitter.nodes(self.ring, grown(length, evaluator.is_expensive()));
             for ((section, values), fresh) in
                 sections.iter_mut().zip(&mut values).zip(sample(&nodes[length..])?)
             {
@@ -292,24 +291,9 @@ impl<'a, F: FiniteField> Survey<'a, F> {
         Ok(sections.into_iter().flatten().collect())
     }
 
-    fn nodes(&self, count: usize) -> Vec<F::Elem> {
-        slices::progression(&self.ring.field, &self.ring.field.one(), self.logarithms.base(), count)
-    }
-
     fn fit_densely(&mut self, values: &[F::Elem]) -> Attempt<Option<Section<F>>> {
         let (ring, field) = (self.ring, &self.ring.field);
-        let sides = if values.iter().all(|value| *value == values[0]) {
-            Some([vec![values[0].clone()], vec![field.one()]])
-        } else {
-            let nodes = self.nodes(values.len());
-            let solver = match self.solvers.entry(values.len()) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => {
-                    new.insert(Vandermonde::new(ring, &nodes).ok_or(Setback::Unlucky)?)
-                }
-            };
-            solver.interpolate_quotient(ring, values, CONFIRMATIONS)
-        };
+        let sides = self.fitter.fit(ring, values)?;
         let lacunary = |side| Lacunary::from_dense(field, side);
         Ok(sides.map(|[above, below]| Section::new(0, lacunary(above), lacunary(below))))
     }

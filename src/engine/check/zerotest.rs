@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 
-use super::check::{Point, Trials, count_probe};
-use super::finite::choice::{Site, constants_degree, free_name};
-use super::run::Run;
-use super::{Certainty, EngineError, Method, Verdict, Witness};
 use crate::blackbox::Program;
+use crate::engine::check::{Point, Trials, count_probe};
+use crate::engine::finite::choice::{Site, constants_degree, free_name};
+use crate::engine::run::Run;
+use crate::engine::{Certainty, EngineError, Method, Verdict, Witness};
 use crate::field::ground::Galois;
 use crate::field::primes::first_primes;
 use crate::field::{FiniteField, Ground};
@@ -109,7 +109,7 @@ fn element(coordinates: &[BigUint]) -> Coefficient {
 }
 
 impl Witness {
-    pub(super) fn at(output: usize, point: &Point) -> Self {
+    pub(in crate::engine) fn at(output: usize, point: &Point) -> Self {
         Self {
             output,
             point: point.iter().map(|c| element(c)).collect(),
@@ -119,7 +119,7 @@ impl Witness {
     }
 
     /// The point, if one of the outputs there is not zero.
-    pub(super) fn among<F: FiniteField>(
+    pub(in crate::engine) fn among<F: FiniteField>(
         field: &F,
         outputs: &[F::Elem],
         point: impl FnOnce() -> Vec<F::Elem>,
@@ -129,7 +129,7 @@ impl Witness {
     }
 
     /// Names the extension that the point lies in, if any, with a generator whose name is free.
-    pub(super) fn in_extension(
+    pub(in crate::engine) fn in_extension(
         self,
         program: &Program,
         site: &Site,

@@ -1,9 +1,9 @@
 //! Facts about a box that hold at almost every point, as building other boxes needs them.
 
-use super::check::{Trials, count_probe};
-use super::run::Run;
-use super::{Certainty, EngineError, INNER_ERROR_BITS, Options, Outcome};
 use crate::blackbox::{Program, evaluate_at};
+use crate::engine::check::{Trials, count_probe};
+use crate::engine::run::Run;
+use crate::engine::{Certainty, EngineError, INNER_ERROR_BITS, Options, Outcome};
 use crate::field::Field;
 use crate::field::galois::with_field;
 use crate::field::matrix::Echelon;
@@ -25,7 +25,7 @@ pub enum Question {
 
 impl Question {
     /// Keeps the better answer. Bad luck can only lose an index, or put a later row in its place.
-    pub(super) fn improve(self, best: &mut Vec<usize>, found: Vec<usize>) {
+    pub(in crate::engine) fn improve(self, best: &mut Vec<usize>, found: Vec<usize>) {
         let is_earlier =
             matches!(self, Self::FirstBasis { .. }) && found.len() == best.len() && found < *best;
         if found.len() > best.len() || is_earlier {
@@ -72,7 +72,7 @@ pub fn ask(
     })
 }
 
-pub(super) fn answer<F: Field>(
+pub(in crate::engine) fn answer<F: Field>(
     field: &F,
     question: Question,
     values: &[F::Elem],
