@@ -89,9 +89,9 @@ fn raise_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem], exponent: u
         }
         for bit in (0..top).rev() {
             for (power, base) in &mut packs {
-                *power = lanes.mul(power, power);
+                lanes.mul_assign(power, None);
                 if exponent >> bit & 1 == 1 {
-                    *power = lanes.mul(power, base);
+                    lanes.mul_assign(power, Some(base));
                 }
             }
         }

@@ -122,6 +122,11 @@ impl<F: Field, L: Lanes<F>> Block<F, L> {
 
     #[inline(always)]
     fn start_sum(&self, addend: Option<Slot>, pack: usize) -> L::Sum {
+        if addend.is_none()
+            && let Some(sum) = self.lanes.empty_sum()
+        {
+            return sum;
+        }
         self.lanes.start_sum(match addend {
             Some(register) => self.at(register, pack),
             None => &self.zero,
@@ -149,23 +154,34 @@ impl<F: Field, L: Lanes<F>> Block<F, L> {
                 fill!(pack => lanes.sub(self.at(a, pack), self.at(b, pack)))
             }
             Operation::Multiply(a, b) => {
-                fill!(pack => lanes.mul(self.at(a, pack), self.at(b, pack)))
+                for pack in 0..self.depth {
+                    if let Some(mut sum) = lanes.empty_sum() {
+                        lanes.add_product(&mut sum, self.at(a, pack), self.at(b, pack));
+                        lanes.finish_into(sum, self.at_mut(target, pack));
+                    } else {
+                        *self.at_mut(target, pack) = lanes.mul(self.at(a, pack), self.at(b, pack));
+                    }
+                }
             }
-            Operation::Dot(addend, ref range) => fill!(pack => {
-                let mut sum = self.start_sum(addend, pack);
-                for &[a, b] in &tape.pairs[indices(range)] {
-                    lanes.add_product(&mut sum, self.at(a, pack), self.at(b, pack));
+            Operation::Dot(addend, ref range) => {
+                for pack in 0..self.depth {
+                    let mut sum = self.start_sum(addend, pack);
+                    for &[a, b] in &tape.pairs[indices(range)] {
+                        lanes.add_product(&mut sum, self.at(a, pack), self.at(b, pack));
+                    }
+                    lanes.finish_into(sum, self.at_mut(target, pack));
                 }
-                lanes.finish_sum(sum)
-            }),
-            Operation::Combine(addend, ref range) => fill!(pack => {
-                let mut sum = self.start_sum(addend, pack);
-                for &[index, b] in &tape.pairs[indices(range)] {
-                    let constant = lanes.splat(&tape.constants[index as usize]);
-                    lanes.add_product(&mut sum, &constant, self.at(b, pack));
+            }
+            Operation::Combine(addend, ref range) => {
+                for pack in 0..self.depth {
+                    let mut sum = self.start_sum(addend, pack);
+                    for &[index, b] in &tape.pairs[indices(range)] {
+                        let constant = lanes.splat(&tape.constants[index as usize]);
+                        lanes.add_product(&mut sum, &constant, self.at(b, pack));
+                    }
+                    lanes.finish_into(sum, self.at_mut(target, pack));
                 }
-                lanes.finish_sum(sum)
-            }),
+            }
         }
     }
 
@@ -176,8 +192,8 @@ impl<F: Field, L: Lanes<F>> Block<F, L> {
         let mut product = lanes.splat(&field.one());
         for &[target, source] in pairs {
             for pack in 0..self.depth {
-                let next = lanes.mul(&product, self.at(source, pack));
-                *self.at_mut(target, pack) = std::mem::replace(&mut product, next);
+                self.at_mut(target, pack).clone_from(&product);
+                lanes.mul_assign(&mut product, Some(self.at(source, pack)));
             }
         }
         let mut products = smallvec::SmallVec::<[_; 16]>::from_elem(field.zero(), L::WIDTH);
@@ -191,8 +207,8 @@ impl<F: Field, L: Lanes<F>> Block<F, L> {
         let mut inverse = lanes.load(&products);
         for &[target, source] in pairs.iter().rev() {
             for pack in (0..self.depth).rev() {
-                *self.at_mut(target, pack) = lanes.mul(&inverse, self.at(target, pack));
-                inverse = lanes.mul(&inverse, self.at(source, pack));
+                lanes.mul_assign(self.at_mut(target, pack), Some(&inverse));
+                lanes.mul_assign(&mut inverse, Some(self.at(source, pack)));
             }
         }
     }

@@ -281,11 +281,21 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
         self.own.step(&mut Step::AddProduct(sum, a, b));
     }
 
-    #[inline(never)]
-    fn finish_sum(self, mut sum: Self::Sum) -> Pack {
+    #[inline(always)]
+    fn finish_sum(self, sum: Self::Sum) -> Pack {
         let mut result = ZEROS;
-        self.own.step(&mut Step::Finish(&mut sum, &mut result));
-        self.spare.set(Some(sum));
+        self.finish_into(sum, &mut result);
         result
+    }
+
+    #[inline(never)]
+    fn finish_into(self, mut sum: Self::Sum, pack: &mut Pack) {
+        self.own.step(&mut Step::Finish(&mut sum, pack));
+        self.spare.set(Some(sum));
+    }
+
+    #[inline(always)]
+    fn empty_sum(self) -> Option<Self::Sum> {
+        Some(self.new_sum())
     }
 }

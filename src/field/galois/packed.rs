@@ -83,7 +83,7 @@ impl Work<WIDTH> for (&Arithmetic<WIDTH>, &mut Step<'_>) {
         match self.1 {
             Step::Add(sum, a, b) => self.0.add(cpu, &mut sum.0, &a.0, &b.0),
             Step::Subtract(difference, a, b) => self.0.sub(cpu, &mut difference.0, &a.0, &b.0),
-            Step::Start(sum, first) => self.0.start(&mut sum.0, &first.0),
+            Step::Start(sum, first) => self.0.start(cpu, &mut sum.0, &first.0),
             Step::AddProduct(sum, a, b) => self.0.add_product(cpu, &mut sum.0, &a.0, &b.0),
             Step::Finish(sum, result) => self.0.finish(cpu, &mut sum.0, &mut result.0),
         }
@@ -156,7 +156,7 @@ impl Field for PackedField {
 
     fn start_sum(&self, first: &Rows<1>) -> Sum<1> {
         let mut sum = Sum::ZERO;
-        self.single.start(&mut sum, first);
+        self.single.start(Portable, &mut sum, first);
         sum
     }
 

@@ -46,6 +46,31 @@ pub trait Lanes<F: Field>: Copy {
     fn add_product(self, sum: &mut Self::Sum, a: &Self::Pack, b: &Self::Pack);
     fn finish_sum(self, sum: Self::Sum) -> Self::Pack;
 
+    /// As [`Lanes::finish_sum`], but with no copy of a large pack.
+    #[inline(always)]
+    fn finish_into(self, sum: Self::Sum, pack: &mut Self::Pack) {
+        *pack = self.finish_sum(sum);
+    }
+
+    /// A sum of zero, where a lone product is best taken in one and finished in its place.
+    #[inline(always)]
+    fn empty_sum(self) -> Option<Self::Sum> {
+        None
+    }
+
+    /// `a *= b`, where no `b` stands for `a` itself.
+    #[inline(always)]
+    fn mul_assign(self, a: &mut Self::Pack, b: Option<&Self::Pack>) {
+        let b = b.unwrap_or(a);
+        match self.empty_sum() {
+            Some(mut sum) => {
+                self.add_product(&mut sum, a, b);
+                self.finish_into(sum, a);
+            }
+            None => *a = self.mul(a, b),
+        }
+    }
+
     /// A sum that may skip its reduction. It is fit only for `add`, `sub`, or `mul` by a `splat`.
     #[inline(always)]
     fn loose_add(self, a: &Self::Pack, b: &Self::Pack) -> Self::Pack {

@@ -212,8 +212,10 @@ impl<const N: usize> Arithmetic<N> {
 
     /// Makes a sum of zero equal to `first`.
     #[inline(always)]
-    pub fn start(&self, sum: &mut Sum<N>, first: &Rows<N>) {
-        sum.rows[..self.shape.words].copy_from_slice(&first[..self.shape.words]);
+    pub fn start<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, first: &Rows<N>) {
+        for (row, own) in sum.rows.iter_mut().zip(&first[..self.shape.words]) {
+            *row = cpu.words(cpu.add(cpu.load(row), cpu.load(own)));
+        }
     }
 
     #[inline(always)]
@@ -224,8 +226,19 @@ impl<const N: usize> Arithmetic<N> {
         a: &Rows<N>,
         b: &Rows<N>,
     ) {
-        let words = self.shape.words;
-        self.accumulate(cpu, sum, &a[..words], &b[..words], self.product_load);
+        self.make_room(cpu, sum, self.product_load);
+        // With its length known, a short product unrolls, and its words stay in registers.
+        match self.shape.words {
+            words if self.shape.style == Style::Parity => {
+                self.accumulate(cpu, sum, &a[..words], &b[..words])
+            }
+            2 => self.accumulate_few::<I, 2>(cpu, sum, a, b),
+            3 if N > 1 => self.accumulate_few::<I, 3>(cpu, sum, a, b),
+            4 if N > 1 => self.accumulate_few::<I, 4>(cpu, sum, a, b),
+            5 if N > 1 => self.accumulate_few::<I, 5>(cpu, sum, a, b),
+            6 if N > 1 => self.accumulate_few::<I, 6>(cpu, sum, a, b),
+            words => self.accumulate(cpu, sum, &a[..words], &b[..words]),
+        }
     }
 
     #[inline(always)]
@@ -238,7 +251,11 @@ impl<const N: usize> Arithmetic<N> {
             for (at, row) in result[..upper].iter_mut().enumerate() {
                 *row = self.reduced(cpu, &replace(&mut sum.rows[words + at], [0; N]));
             }
-            self.accumulate(cpu, sum, &result[..upper], &self.overflow, self.overflow_load);
+            self.make_room(cpu, sum, self.overflow_load);
+            match self.overflow.len() {
+                1 => self.accumulate(cpu, sum, &self.overflow[..1], &result[..upper]),
+                _ => self.accumulate(cpu, sum, &self.overflow, &result[..upper]),
+            }
             columns = upper + self.overflow.len() - 1;
         }
         self.settle(cpu, sum, 0..words - spill);
@@ -249,14 +266,7 @@ impl<const N: usize> Arithmetic<N> {
     }
 
     #[inline(always)]
-    fn accumulate<I: Instructions<N>>(
-        &self,
-        cpu: I,
-        sum: &mut Sum<N>,
-        a: &[Row<N>],
-        b: &[Row<N>],
-        load: u32,
-    ) {
+    fn make_room<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, load: u32) {
         if sum.load + load > self.room {
             self.settle(cpu, sum, 0..2 * self.shape.words - 1);
             for row in &mut sum.rows[..2 * self.shape.words] {
@@ -265,6 +275,10 @@ impl<const N: usize> Arithmetic<N> {
             sum.load = 0;
         }
         sum.load += load;
+    }
+
+    #[inline(always)]
+    fn accumulate<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, a: &[Row<N>], b: &[Row<N>]) {
         macro_rules! add_with {
             ($join:ident) => {
                 for (column, own) in sum.columns[..a.len() + b.len() - 1].iter_mut().enumerate() {
@@ -280,30 +294,56 @@ impl<const N: usize> Arithmetic<N> {
         if self.shape.style == Style::Parity { add_with!(wide_xor) } else { add_with!(wide_add) }
     }
 
+    #[inline(always)]
+    fn accumulate_few<I: Instructions<N>, const WORDS: usize>(
+        &self,
+        cpu: I,
+        sum: &mut Sum<N>,
+        a: &Rows<N>,
+        b: &Rows<N>,
+    ) {
+        // The columns that the next word of `a` reaches.
+        let mut window = [cpu.load_wide(&[0; N]); WORDS];
+        for (shift, word) in a[..WORDS].iter().enumerate() {
+            for at in 0..WORDS {
+                window[at] =
+                    cpu.wide_add(window[at], cpu.product(cpu.load(word), cpu.load(&b[at])));
+            }
+            sum.columns[shift] =
+                cpu.wide_words(cpu.wide_add(cpu.load_wide(&sum.columns[shift]), window[0]));
+            for at in 1..WORDS {
+                window[at - 1] = window[at];
+            }
+            window[WORDS - 1] = cpu.load_wide(&[0; N]);
+        }
+        for (column, own) in sum.columns[WORDS..2 * WORDS - 1].iter_mut().zip(window) {
+            *column = cpu.wide_words(cpu.wide_add(cpu.load_wide(column), own));
+        }
+    }
+
     /// Moves these columns into the rows.
     #[inline(always)]
     fn settle<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, columns: Range<usize>) {
         let Shape { prime, style, slots, slot_bits, .. } = self.shape;
+        let (mut carry, end) = (cpu.splat(0), columns.end);
         for column in columns {
             let total = cpu.load_wide(&replace(&mut sum.columns[column], [0; N]));
-            let [low, mut high] = cpu.halves(total);
+            let ([low, mut high], own) = (cpu.halves(total), &mut sum.rows[column]);
             if let width @ ..32 = slots * slot_bits {
                 high = cpu.add(
                     cpu.shift_up(high, cpu.splat(32 - width)),
                     cpu.shift_down(low, cpu.splat(width)),
                 );
             }
-            let [own, next] = sum.rows[column..].first_chunk_mut().expect("there is a spare row");
             match style {
                 Style::Parity => {
                     let mask = cpu.splat(self.ones);
-                    *own = cpu.words(cpu.xor(cpu.load(own), cpu.and(low, mask)));
-                    *next = cpu.words(cpu.xor(cpu.load(next), cpu.and(high, mask)));
+                    *own = cpu.words(cpu.xor(cpu.load(own), cpu.xor(cpu.and(low, mask), carry)));
+                    carry = cpu.and(high, mask);
                 }
                 Style::Slots => {
                     let low = cpu.and(low, cpu.splat(self.full * self.ones));
-                    *own = cpu.words(cpu.add(cpu.load(own), low));
-                    *next = cpu.words(cpu.add(cpu.load(next), high));
+                    (*own, carry) = (cpu.words(cpu.add(cpu.load(own), cpu.add(low, carry))), high);
                 }
                 Style::Whole => {
                     let multiple = cpu.mul(low, cpu.splat(self.reciprocal));
@@ -315,6 +355,12 @@ impl<const N: usize> Arithmetic<N> {
                 }
             }
         }
+        let next = cpu.load(&sum.rows[end]);
+        sum.rows[end] = cpu.words(if style == Style::Parity {
+            cpu.xor(next, carry)
+        } else {
+            cpu.add(next, carry)
+        });
     }
 }
 
