@@ -157,8 +157,8 @@ impl<const N: usize> Arithmetic<N> {
 
     /// Takes the prime from the slots that reach it, which must be below twice that.
     #[inline(always)]
-    fn folded<I: Instructions<N>>(&self, cpu: I, row: I::Row) -> I::Row {
-        let Shape { prime, style, slot_bits, .. } = self.shape;
+    fn folded<I: Instructions<N>>(&self, cpu: I, shape: Shape, row: I::Row) -> I::Row {
+        let Shape { prime, style, slot_bits, .. } = shape;
         if style == Style::Whole {
             return below(cpu, row, prime);
         }
@@ -176,9 +176,9 @@ impl<const N: usize> Arithmetic<N> {
     }
 
     #[inline(always)]
-    fn reduced<I: Instructions<N>>(&self, cpu: I, words: &Row<N>) -> Row<N> {
+    fn reduced<I: Instructions<N>>(&self, cpu: I, shape: Shape, words: &Row<N>) -> Row<N> {
         let (row, reciprocal) = (cpu.load(words), cpu.splat(self.reciprocal));
-        let quotients = match self.shape.slot_bits {
+        let quotients = match shape.slot_bits {
             8 => {
                 let (mask, byte) = (cpu.splat(0x00ff_00ff), cpu.splat(8));
                 let upper = cpu.mul_high(cpu.and(cpu.shift_down(row, byte), mask), reciprocal);
@@ -191,14 +191,18 @@ impl<const N: usize> Arithmetic<N> {
             16 => cpu.mul_high(row, reciprocal),
             _ => return *words,
         };
-        let rest = cpu.sub(row, cpu.mul(quotients, cpu.splat(self.shape.prime)));
-        cpu.words(if self.shape.slot_bits == 16 { self.folded(cpu, rest) } else { rest })
+        let rest = cpu.sub(row, cpu.mul(quotients, cpu.splat(shape.prime)));
+        cpu.words(if shape.slot_bits == 16 { self.folded(cpu, shape, rest) } else { rest })
     }
 
     #[inline(always)]
     pub fn add<I: Instructions<N>>(&self, cpu: I, sum: &mut Rows<N>, a: &Rows<N>, b: &Rows<N>) {
         for at in 0..self.shape.words {
-            sum[at] = cpu.words(self.folded(cpu, cpu.add(cpu.load(&a[at]), cpu.load(&b[at]))));
+            sum[at] = cpu.words(self.folded(
+                cpu,
+                self.shape,
+                cpu.add(cpu.load(&a[at]), cpu.load(&b[at])),
+            ));
         }
     }
 
@@ -206,7 +210,7 @@ impl<const N: usize> Arithmetic<N> {
     pub fn sub<I: Instructions<N>>(&self, cpu: I, rest: &mut Rows<N>, a: &Rows<N>, b: &Rows<N>) {
         for at in 0..self.shape.words {
             let negated = cpu.sub(cpu.splat(self.shape.prime * self.ones), cpu.load(&b[at]));
-            rest[at] = cpu.words(self.folded(cpu, cpu.add(cpu.load(&a[at]), negated)));
+            rest[at] = cpu.words(self.folded(cpu, self.shape, cpu.add(cpu.load(&a[at]), negated)));
         }
     }
 
@@ -226,7 +230,7 @@ impl<const N: usize> Arithmetic<N> {
         a: &Rows<N>,
         b: &Rows<N>,
     ) {
-        self.make_room(cpu, sum, self.product_load);
+        self.make_room(cpu, self.shape, sum, self.product_load);
         // With its length known, a short product unrolls, and its words stay in registers.
         match self.shape.words {
             words if self.shape.style == Style::Parity => {
@@ -243,34 +247,52 @@ impl<const N: usize> Arithmetic<N> {
 
     #[inline(always)]
     pub fn finish<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, result: &mut Rows<N>) {
-        let (words, spill) = (self.shape.words, usize::from(self.shape.style != Style::Whole));
+        // With the slots known, the loops hold no choices.
+        let known = |style, slots| Shape { style, slots, slot_bits: 32 / slots, ..self.shape };
+        match (self.shape.style, self.shape.slots) {
+            (Style::Slots, 4) => self.finish_as(cpu, known(Style::Slots, 4), sum, result),
+            (Style::Slots, 2) => self.finish_as(cpu, known(Style::Slots, 2), sum, result),
+            (Style::Whole, _) => self.finish_as(cpu, known(Style::Whole, 1), sum, result),
+            _ => self.finish_as(cpu, self.shape, sum, result),
+        }
+    }
+
+    #[inline(always)]
+    fn finish_as<I: Instructions<N>>(
+        &self,
+        cpu: I,
+        shape: Shape,
+        sum: &mut Sum<N>,
+        result: &mut Rows<N>,
+    ) {
+        let (words, spill) = (shape.words, usize::from(shape.style != Style::Whole));
         let mut columns = 2 * words - 1;
         // The words above the degree come back in, times the overflow.
         while let upper @ 1.. = (columns + spill).saturating_sub(words) {
-            self.settle(cpu, sum, words - spill..columns);
+            self.settle(cpu, shape, sum, words - spill..columns);
             for (at, row) in result[..upper].iter_mut().enumerate() {
-                *row = self.reduced(cpu, &replace(&mut sum.rows[words + at], [0; N]));
+                *row = self.reduced(cpu, shape, &replace(&mut sum.rows[words + at], [0; N]));
             }
-            self.make_room(cpu, sum, self.overflow_load);
+            self.make_room(cpu, shape, sum, self.overflow_load);
             match self.overflow.len() {
                 1 => self.accumulate(cpu, sum, &self.overflow[..1], &result[..upper]),
                 _ => self.accumulate(cpu, sum, &self.overflow, &result[..upper]),
             }
             columns = upper + self.overflow.len() - 1;
         }
-        self.settle(cpu, sum, 0..words - spill);
+        self.settle(cpu, shape, sum, 0..words - spill);
         for (row, own) in result[..words].iter_mut().zip(&mut sum.rows) {
-            *row = self.reduced(cpu, &replace(own, [0; N]));
+            *row = self.reduced(cpu, shape, &replace(own, [0; N]));
         }
         sum.load = 0;
     }
 
     #[inline(always)]
-    fn make_room<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, load: u32) {
+    fn make_room<I: Instructions<N>>(&self, cpu: I, shape: Shape, sum: &mut Sum<N>, load: u32) {
         if sum.load + load > self.room {
-            self.settle(cpu, sum, 0..2 * self.shape.words - 1);
-            for row in &mut sum.rows[..2 * self.shape.words] {
-                *row = self.reduced(cpu, row);
+            self.settle(cpu, shape, sum, 0..2 * shape.words - 1);
+            for row in &mut sum.rows[..2 * shape.words] {
+                *row = self.reduced(cpu, shape, row);
             }
             sum.load = 0;
         }
@@ -323,8 +345,14 @@ impl<const N: usize> Arithmetic<N> {
 
     /// Moves these columns into the rows.
     #[inline(always)]
-    fn settle<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, columns: Range<usize>) {
-        let Shape { prime, style, slots, slot_bits, .. } = self.shape;
+    fn settle<I: Instructions<N>>(
+        &self,
+        cpu: I,
+        shape: Shape,
+        sum: &mut Sum<N>,
+        columns: Range<usize>,
+    ) {
+        let Shape { prime, style, slots, slot_bits, .. } = shape;
         let (mut carry, end) = (cpu.splat(0), columns.end);
         for column in columns {
             let total = cpu.load_wide(&replace(&mut sum.columns[column], [0; N]));

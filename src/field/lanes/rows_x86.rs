@@ -117,6 +117,27 @@ fn odd_512(row: __m512i) -> __m512i {
     _mm512_castps_si512(_mm512_movehdup_ps(_mm512_castsi512_ps(row)))
 }
 
+/// Defines `vpmulhuw` as written. With one operand fixed in a loop, the compiler makes nine
+/// instructions of the intrinsic.
+macro_rules! mul_high {
+    ($name:ident, $features:literal, $register:ty, $class:ident) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        fn $name(mut a: $register, b: $register) -> $register {
+            // SAFETY: the function has the instruction's feature, and it touches only registers.
+            unsafe {
+                std::arch::asm!(
+                    "vpmulhuw {0}, {0}, {1}", inout($class) a, in($class) b,
+                    options(pure, nomem, nostack, preserves_flags),
+                );
+            }
+            a
+        }
+    };
+}
+mul_high!(mul_high_256, "avx2", __m256i, ymm_reg);
+mul_high!(mul_high_512, "avx512f,avx512bw", __m512i, zmm_reg);
+
 /// The even lanes of one row, and the odd lanes of another.
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -133,7 +154,7 @@ fn blend_512(even: __m512i, odd: __m512i) -> __m512i {
 instructions! {
     avx2::Detected, "avx2", [__m256i; 2] at [0, 1],
     _mm256_set1_epi32, _mm256_add_epi64, _mm256_xor_si256, _mm256_mul_epu32,
-    _mm256_shuffle_epi32, odd_256, blend_256, mul_high = _mm256_mulhi_epu16,
+    _mm256_shuffle_epi32, odd_256, blend_256, mul_high = mul_high_256,
     add = _mm256_add_epi32, sub = _mm256_sub_epi32, mul = _mm256_mullo_epi32,
     min = _mm256_min_epu32, and = _mm256_and_si256, xor = _mm256_xor_si256,
     shift_up = _mm256_sllv_epi32, shift_down = _mm256_srlv_epi32
@@ -142,7 +163,7 @@ instructions! {
 instructions! {
     ifma_x86::Detected, "avx512f,avx512bw", [__m512i; 1] at [0],
     _mm512_set1_epi32, _mm512_add_epi64, _mm512_xor_si512, _mm512_mul_epu32,
-    _mm512_shuffle_epi32, odd_512, blend_512, mul_high = _mm512_mulhi_epu16,
+    _mm512_shuffle_epi32, odd_512, blend_512, mul_high = mul_high_512,
     add = _mm512_add_epi32, sub = _mm512_sub_epi32, mul = _mm512_mullo_epi32,
     min = _mm512_min_epu32, and = _mm512_and_si512, xor = _mm512_xor_si512,
     shift_up = _mm512_sllv_epi32, shift_down = _mm512_srlv_epi32
