@@ -10,9 +10,7 @@ import resource
 import subprocess
 import tempfile
 
-LADDER = (
-    "matrix({n}, {n}, (i, j) -> if(i == j, 2 + s, if(abs(i - j) == 1, -1, 0)))"
-)
+LADDER = "matrix({n}, {n}, (i, j) -> if(i == j, 2 + s, if(abs(i - j) == 1, -1, 0)))"
 NUMBERS = "matrix({n}, {n}, (i, j) -> mod(mod(i^3*j + 7*i*j^2 + i^2*j^3 + 1, 10007)^2, 1009))"
 CONTINUED = "f(k) = if(k == 0, x, 1/(y + f(k - 1)))"
 # What grows, the job, and the usual n.
@@ -48,7 +46,11 @@ JOBS = [
     ("nesting", "f(k) = if(k == 0, x, x*f(k - 1) + y); interp f({n})", 1000),
     ("nesting", "f(k) = if(k == 0, x, diff(f(k - 1), x)*x + f(k - 1)); interp f({n})", 5),
     ("terms kept", "p = interp sum(i*x^i*y^mod(i^2, 101), i = 1..{n}); interp p*(x + y)", 5000),
-    ("terms kept", "p = interp sum(i*x^mod(i, 307)*y^mod(i, 311), i = 1..{n}); rinterp p/(x + y) + 1", 9000),
+    (
+        "terms kept",
+        "p = interp sum(i*x^mod(i, 307)*y^mod(i, 311), i = 1..{n}); rinterp p/(x + y) + 1",
+        9000,
+    ),
     ("terms", "interp opaque(sum(x^i, i = 1..{n})*(1 + y)^9) over GF(101)", 50),
     ("terms", "rinterp sum(x^i, i = 1..{n})*(1 + y)^9/(x + y) over GF(3)", 100),
 ]

@@ -98,7 +98,7 @@ fn costs(program: &Program, plan: &Plan) -> (f64, f64) {
     (expanding, passes * (algebra + 0.5 * operations / outputs) + lifting_cost(program))
 }
 
-/// A very long constant is likely to reach the result, and lifting it takes quadratic time.
+/// A very long constant is likely to reach the result, and each of its many primes reads it again.
 fn lifting_cost(program: &Program) -> f64 {
     let constants = program.instructions().iter().filter_map(|&id| program.graph.as_constant(id));
     let longest = constants.map(|own| own.numer().bits() + own.denom().bits()).max().unwrap_or(0);

@@ -1,7 +1,7 @@
 //! Solving over Q and reducing, where that is valid and turns out cheaper.
 //!
-//! It is valid for a box with rational constants that divides only by monomials. The vector
-//! kernels make a term far cheaper over Q, but a result may have far more terms there, as
+//! It is valid for a box with rational constants that divides only by monomials. A term
+//! is about ten times cheaper over Q, but a result may have far more terms there, as
 //! `(x + y)^(7^9)` has. So the two ways take turns, with growing limits on the terms.
 
 use crate::blackbox::Program;

@@ -124,26 +124,41 @@ impl<'a> Search<'a> {
     /// Finds all the other factors.
     pub fn complete(&mut self, run: &mut Run, program: &Program) -> Attempt<()> {
         while let Some(variable) = self.rests.iter().position(|rest| rest.len() > 1) {
-            let (ring, rest) = (self.ring, self.rests[variable].clone());
-            let degrees = self.degrees();
-            let difficulty = |(output, numerator): (usize, &Vec<u64>)| {
-                let unexplained = rest.len() - ring.gcd(numerator, &rest).len();
-                let size: i64 = degrees[output].iter().sum();
-                (unexplained > 0).then_some((unexplained, size, output))
-            };
-            let numerators = &self.axes[variable].numerators;
-            let all = parallel::map(numerators.len(), &|at| difficulty((at, &numerators[at])));
-            let (.., output) = all.into_iter().flatten().min().ok_or(Setback::Unlucky)?;
-            let below: Vec<_> = self.powers[output].iter().map(|&power| power.min(0)).collect();
-            let alone = cleared(program, &self.factors, [(output, &below[..])])?;
-            let found = run.silently(|run| quotient::rinterp(run, &RATIONALS, &alone))?;
-            for (factor, _) in irreducible_factors(run, &found[0].denominator)?.factors {
-                if !self.factors.contains(&factor) {
-                    self.add(run, Arc::unwrap_or_clone(factor))?;
+            let (rest, degrees) = (&self.rests[variable], self.degrees());
+            // For each output, the degree of its unexplained denominator, and its size.
+            let mut left = parallel::map(degrees.len(), &|output| {
+                let explained = self.ring.gcd(&self.axes[variable].numerators[output], rest).len();
+                [(rest.len() - explained) as i64, degrees[output].iter().sum()]
+            });
+            while let length @ 2.. = self.rests[variable].len() {
+                let open = (0..left.len()).filter(|&output| left[output][0] > 0);
+                let (output, known) = (open.min_by_key(|&output| left[output]), self.factors.len());
+                self.add_denominator(run, program, output.ok_or(Setback::Unlucky)?)?;
+                if self.rests[variable].len() == length {
+                    return Err(Setback::Unlucky);
+                }
+                for (index, factor) in self.factors.iter().enumerate().skip(known) {
+                    let degree = |axis: &Axis| factor.exponent_range(axis.variable).1;
+                    let (own, total) =
+                        (degree(&self.axes[variable]), self.axes.iter().map(degree).sum::<i64>());
+                    for ([unexplained, size], powers) in left.iter_mut().zip(&self.powers) {
+                        *unexplained += own * powers[index].min(0);
+                        *size -= total * powers[index];
+                    }
                 }
             }
-            if self.rests[variable].len() == rest.len() {
-                return Err(Setback::Unlucky);
+        }
+        Ok(())
+    }
+
+    /// Recovers one output alone, for the factors of its denominator that are still unknown.
+    fn add_denominator(&mut self, run: &mut Run, program: &Program, output: usize) -> Attempt<()> {
+        let below: Vec<_> = self.powers[output].iter().map(|&power| power.min(0)).collect();
+        let alone = cleared(program, &self.factors, [(output, &below[..])])?;
+        let found = run.silently(|run| quotient::rinterp(run, &RATIONALS, &alone))?;
+        for (factor, _) in irreducible_factors(run, &found[0].denominator)?.factors {
+            if !self.factors.contains(&factor) {
+                self.add(run, Arc::unwrap_or_clone(factor))?;
             }
         }
         Ok(())

@@ -79,6 +79,8 @@ impl<F: FiniteField> Stage<'_, F> {
         };
         let mut sides: Vec<_> =
             pairs.into_iter().flatten().zip(plans.into_iter().flatten()).map(side).collect();
+        // Where the last line crossed the other variables' axes, and the points of a batch.
+        let (mut crossings, mut columns) = (self.base.to_vec(), vec![Vec::new(); self.base.len()]);
         let mut lines = 0;
         loop {
             parallel::try_for_each(sides.iter_mut(), |side| side.settle(ring, lines))
@@ -89,19 +91,18 @@ impl<F: FiniteField> Stage<'_, F> {
             let solvers = sides.chunks(2).map(|pair| LineSolver::new(ring, pair, span, &step));
             let solvers = solvers.collect::<Option<Vec<_>>>().ok_or(Setback::Unlucky)?;
             let width = solvers.iter().map(LineSolver::probes).max().unwrap_or(0);
-            let column = |(variable, (base, ratio)): (usize, (&F::Elem, &F::Elem))| {
-                if variable == axis {
-                    return vec![
-                        slices::progression(field, &field.mul(base, &step), &step, width);
-                        end - lines
-                    ]
-                    .concat();
+            for (column, (crossing, ratio)) in
+                columns.iter_mut().zip(crossings.iter_mut().zip(&ratio))
+            {
+                column.clear();
+                for _ in lines..end {
+                    *crossing = field.mul(crossing, ratio);
+                    column.extend(std::iter::repeat_n(crossing.clone(), width));
                 }
-                let first = field.mul(base, &field.power(ratio, lines as u64 + 1));
-                let crossings = slices::progression(field, &first, ratio, end - lines);
-                crossings.into_iter().flat_map(|value| std::iter::repeat_n(value, width)).collect()
-            };
-            let columns: Vec<_> = self.base.iter().zip(&ratio).enumerate().map(column).collect();
+            }
+            let line =
+                slices::progression(field, &field.mul(&self.base[axis], &step), &step, width);
+            columns[axis].chunks_mut(width).for_each(|own| own.clone_from_slice(&line));
             let values =
                 self.evaluator.evaluate(&Points::Listed(&columns), width * (end - lines))?;
             for ((pair, solver), values) in sides.chunks_mut(2).zip(&solvers).zip(values) {

@@ -210,7 +210,9 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
 
     #[inline(never)]
     fn splat(self, value: &Element) -> Pack {
-        Aligned(Rows::of(value).map(|word| [word[0]; WIDTH]))
+        let mut pack = ZEROS;
+        pack.0.iter_mut().zip(Rows::of(value)).for_each(|(row, word)| *row = [word[0]; WIDTH]);
+        pack
     }
 
     #[inline(never)]

@@ -144,6 +144,8 @@ impl<F: FiniteField> Ring<'_, F> {
                 scale = field.big_power(&scale, &prime);
             }
             if prime.bit(0) {
+                // Without a shift, roots whose ratio is a square of the prime field would never part.
+                trace[0] = field.add(&trace[0], &field.integer(&random.below_big(&prime).into()));
                 trace = self.power_modulo(&self.trimmed(trace), &(&prime >> 1), &factor);
                 self.add_shifted(&mut trace, &[field.one()], 0);
             }

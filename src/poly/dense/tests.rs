@@ -217,8 +217,11 @@ fn traces_find_the_roots_in_an_extension_and_refuse_what_does_not_split() {
     ];
     for field in fields {
         let AnyField::General(field) = field else { panic!("it is an extension") };
-        let (ring, points) =
+        let (ring, mut points) =
             (Ring::new(field.clone(), &monitor), field.random_units(&mut random, 80));
+        // Some roots are multiples of one another by the prime field.
+        let multiples = (2..40).filter(|&by| field.characteristic() > (by as u32).into());
+        points.extend(Vec::from_iter(multiples.map(|by| field.mul(&points[0], &field.small(by)))));
         let product = ProductTree::new(&ring, &points).product().to_vec();
         let roots = ring.roots(&product, &mut random).unwrap();
         assert!(roots.len() == points.len() && points.iter().all(|point| roots.contains(point)));
