@@ -96,7 +96,9 @@ impl<F: FiniteField> Logarithms<F> {
             let tables = Tables::Steps { range, stride, babies: OnceLock::new() };
             return Self { field: field.clone(), base: field.random_unit(random), tables };
         }
-        let limit = (uses as u64).clamp(64, DIGIT_LIMIT);
+        // In an extension a product costs more than a miss of the cache, so fewer digits are better.
+        let limit =
+            (uses as u64).clamp(64, if field.degree() > 1 { 4 * DIGIT_LIMIT } else { DIGIT_LIMIT });
         let (mut radices, mut order) = (Vec::<u64>::new(), 1);
         for &factor in units.factors() {
             if order >= range {

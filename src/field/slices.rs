@@ -166,8 +166,7 @@ fn invert_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem]) -> Option<
     }
     let mut products = vec![lanes.field().zero(); L::WIDTH];
     lanes.store(&product, &mut products);
-    invert_few(lanes.field(), &mut products)?;
-    let mut inverse = lanes.load(&products);
+    let mut inverse = invert_lanes(lanes, &mut products)?;
     for (chunk, prefix) in values.chunks_mut(L::WIDTH).zip(&prefixes).rev() {
         let value = lanes.load_some(chunk);
         lanes.store_some(&lanes.mul(&inverse, prefix), chunk);
@@ -176,21 +175,22 @@ fn invert_on<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem]) -> Option<
     Some(())
 }
 
-/// [`invert`] for the lanes of one pack, a power of two in number. A tree of products keeps the
-/// chain of dependent multiplications short.
-pub fn invert_few<F: Field>(field: &F, values: &mut [F::Elem]) -> Option<()> {
-    if let [only] = values {
-        *only = field.inverse(only)?;
-        return Some(());
+/// The inverses of one pack's worth of values, which are spoilt. Each lane is multiplied by its
+/// neighbour, then by the next pair and so on, until all hold the one product that is inverted.
+#[inline(always)]
+pub fn invert_lanes<F: Field, L: Lanes<F>>(lanes: L, values: &mut [F::Elem]) -> Option<L::Pack> {
+    let (mut product, mut others) = (lanes.load(values), lanes.splat(&lanes.field().one()));
+    for level in 0..L::WIDTH.ilog2() {
+        for pair in values.chunks_exact_mut(2 << level) {
+            let (left, right) = pair.split_at_mut(1 << level);
+            left.swap_with_slice(right);
+        }
+        let partners = lanes.load(values);
+        lanes.mul_assign(&mut product, Some(&partners));
+        lanes.mul_assign(&mut others, Some(&partners));
+        lanes.store(&product, values);
     }
-    let (left, right) = values.split_at_mut(values.len() / 2);
-    let mut products: smallvec::SmallVec<[F::Elem; 8]> =
-        left.iter().zip(right.iter()).map(|(a, b)| field.mul(a, b)).collect();
-    invert_few(field, &mut products)?;
-    for ((a, b), inverse) in left.iter_mut().zip(right).zip(&products) {
-        (*a, *b) = (field.mul(b, inverse), field.mul(a, inverse));
-    }
-    Some(())
+    Some(lanes.mul(&others, &lanes.splat(&lanes.field().inverse(&values[0])?)))
 }
 
 pub fn dot<F: Field>(field: &F, a: &[F::Elem], b: &[F::Elem]) -> F::Elem {

@@ -203,8 +203,8 @@ impl<F: Field, L: Lanes<F>> Block<F, L> {
                 (*product, *spoilt) = (field.one(), true);
             }
         }
-        slices::invert_few(field, &mut products).expect("the zeros were replaced");
-        let mut inverse = lanes.load(&products);
+        let mut inverse =
+            slices::invert_lanes(lanes, &mut products).expect("the zeros were replaced");
         for &[target, source] in pairs.iter().rev() {
             for pack in (0..self.depth).rev() {
                 lanes.mul_assign(self.at_mut(target, pack), Some(&inverse));
