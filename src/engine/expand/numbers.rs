@@ -15,6 +15,8 @@ pub trait Numbers: Sync {
     type Number: Clone + Send + Sync;
     const ZERO: Self::Number;
     const ONE: Self::Number;
+    /// Whether a sum costs next to nothing.
+    const IS_WORDS: bool;
 
     fn import(&self, value: &Coefficient) -> Self::Number;
     fn export(&self, value: Self::Number) -> Coefficient;
@@ -77,6 +79,7 @@ impl Numbers for Words {
     type Number = i128;
     const ZERO: i128 = 0;
     const ONE: i128 = 1;
+    const IS_WORDS: bool = true;
 
     fn import(&self, value: &Coefficient) -> i128 {
         self.or_overflow(match (value, self.prime) {
@@ -156,6 +159,7 @@ impl Numbers for Exact {
     type Number = Coefficient;
     const ZERO: Coefficient = Coefficient::Small(0);
     const ONE: Coefficient = Coefficient::Small(1);
+    const IS_WORDS: bool = false;
 
     fn import(&self, value: &Coefficient) -> Coefficient {
         self.reduced(value.clone()).unwrap_or(Self::ZERO)

@@ -22,6 +22,9 @@ const PRODUCTS_A_ROW: usize = 4;
 const WINDOWS_A_TASK: usize = 16;
 const SAMPLES_A_WINDOW: usize = 4;
 
+/// Up to this many rows of machine words are merged, and not hashed.
+const FEW_ROWS: usize = 12;
+
 /// By falling key, with no coefficient zero.
 #[derive(Debug, Clone)]
 pub struct Terms<C> {
@@ -215,8 +218,9 @@ impl<N: Numbers> Algebra<'_, N> {
         };
         let mut cursors = Vec::from_iter(rows.iter().map(start));
         let products: usize = rows.iter().map(|row| row.others.len()).sum();
-        let (mut table, mut sorted) =
-            (Table::<_, WORDS>::new(words, products.min(WINDOW)), Terms::ZERO);
+        let merges = N::IS_WORDS && rows.len() <= FEW_ROWS;
+        let expected = if merges { 0 } else { products.min(WINDOW) };
+        let (mut table, mut sorted) = (Table::<_, WORDS>::new(words, expected), Terms::ZERO);
         for least in windows.map(|window| cuts.get(window)) {
             for (row, cursor) in rows.iter().zip(&mut cursors) {
                 let (start, all) = (*cursor, row.others.len());
@@ -227,26 +231,49 @@ impl<N: Numbers> Algebra<'_, N> {
                     continue;
                 }
                 self.monitor.check();
-                table.make_room(*cursor - start);
                 let keys = row.others.keys[start * words..].chunks_exact(words);
-                for (key, other) in keys.zip(&row.others.coefficients[start..*cursor]) {
+                let others = keys.zip(&row.others.coefficients[start..*cursor]);
+                if merges {
+                    let Terms { keys, coefficients } = &mut table.terms;
+                    memory::reserve(keys, words * others.len());
+                    memory::reserve(coefficients, others.len());
+                    for (key, other) in others {
+                        let mut product = N::ZERO;
+                        self.numbers.add_product(&mut product, row.coefficient, other);
+                        keys.extend(added(&row.key[..words], key));
+                        coefficients.push(product);
+                    }
+                    continue;
+                }
+                table.make_room(others.len());
+                for (key, other) in others {
                     let sum = table.entry(&row.key[..words], key, N::ZERO);
                     self.numbers.add_product(sum, row.coefficient, other);
                 }
             }
-            self.drain(&mut table, &mut sorted);
+            self.drain(&mut table, &mut sorted, merges);
         }
         sorted
     }
 
-    /// Moves the table's sums to the end of `sorted`.
-    fn drain<const WORDS: usize>(&self, table: &mut Table<N::Number, WORDS>, sorted: &mut Of<N>) {
+    /// Moves the table's sums to the end of `sorted`. If it `merges`, they are a few falling runs,
+    /// whose keys may repeat.
+    fn drain<const WORDS: usize>(
+        &self,
+        table: &mut Table<N::Number, WORDS>,
+        sorted: &mut Of<N>,
+        merges: bool,
+    ) {
         let words = if WORDS == 0 { self.words } else { WORDS };
         let Terms { keys, coefficients: sums } = &mut table.terms;
         let key = |entry: u128| &keys[entry as u32 as usize * words..][..words];
         let falling = |index: u128| u128::from(key(index)[0] ^ u64::MAX >> 1) << 32 | index;
         let mut order = Vec::from_iter((0..sums.len() as u128).map(falling));
-        order.sort_unstable();
+        if merges {
+            order.sort()
+        } else {
+            order.sort_unstable()
+        }
         if WORDS != 1 {
             for tied in order.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
                 tied.order_by(|&a, &b| compare(key(b).iter().copied(), key(a)));
@@ -254,9 +281,14 @@ impl<N: Numbers> Algebra<'_, N> {
         }
         memory::reserve(&mut sorted.keys, keys.len());
         memory::reserve(&mut sorted.coefficients, sums.len());
-        for entry in order {
-            let sum = std::mem::replace(&mut sums[entry as u32 as usize], N::ZERO);
-            self.push(sorted, key(entry).iter().copied(), sum);
+        for same in order
+            .chunk_by(|&a, &b| merges && a >> 32 == b >> 32 && (WORDS == 1 || key(a) == key(b)))
+        {
+            let mut sum = std::mem::replace(&mut sums[same[0] as u32 as usize], N::ZERO);
+            for &other in &same[1..] {
+                self.numbers.add_product(&mut sum, &sums[other as u32 as usize], &N::ONE);
+            }
+            self.push(sorted, key(same[0]).iter().copied(), sum);
         }
         keys.clear();
         sums.clear();

@@ -23,6 +23,7 @@ use crate::poly::{Factored, Polynomial};
 
 /// A root counts as rational if its fraction leaves this many bits of the prime unused.
 const ROOT_MARGIN: u64 = 26;
+const MANY_FACTORS: usize = 128;
 
 /// What is known of the outputs once the factors found so far are divided out.
 pub struct Search<'a> {
@@ -155,8 +156,13 @@ impl<'a> Search<'a> {
     fn add_denominator(&mut self, run: &mut Run, program: &Program, output: usize) -> Attempt<()> {
         let below: Vec<_> = self.powers[output].iter().map(|&power| power.min(0)).collect();
         let alone = cleared(program, &self.factors, [(output, &below[..])])?;
-        let found = run.silently(|run| quotient::rinterp(run, &RATIONALS, &alone))?;
-        for (factor, _) in irreducible_factors(run, &found[0].denominator)?.factors {
+        // No prime is drawn twice, and hundreds of such steps would use up the smooth ones.
+        let own = (self.factors.len() > MANY_FACTORS).then(|| std::mem::take(&mut run.primes));
+        let found = run.silently(|run| quotient::rinterp(run, &RATIONALS, &alone));
+        if let Some(own) = own {
+            run.primes = own;
+        }
+        for (factor, _) in irreducible_factors(run, &found?[0].denominator)?.factors {
             if !self.factors.contains(&factor) {
                 self.add(run, Arc::unwrap_or_clone(factor))?;
             }

@@ -15,6 +15,9 @@ const CANDIDATES_A_PROBE: u64 = 24;
 /// With up to this many earlier variables, every set of them is tried.
 const FEW_VARIABLES: usize = 4;
 
+/// More bands than this in one stage would cost more probes than they can save.
+const MOST_BANDS: usize = 24;
+
 /// The last of the `variables` is the new one.
 pub fn prune<F: FiniteField>(
     survey: &mut Survey<F>,
@@ -35,6 +38,7 @@ pub fn prune<F: FiniteField>(
             .chain(earlier.iter().map(|&variable| vec![variable]))
             .collect()
     };
+    let mut bands = 0;
     for set in sets {
         let degree =
             |section: &Section<F>| section.numerator.degree() + section.denominator.degree();
@@ -44,6 +48,10 @@ pub fn prune<F: FiniteField>(
             |plan: &Plan<F>| plan.iter().flatten().map(|class| class.candidates.len() as u64).sum();
         if plans.iter().map(candidates).max().unwrap_or(0) < CANDIDATES_A_PROBE * (cost + 2) {
             continue;
+        }
+        bands += 1;
+        if bands > MOST_BANDS {
+            break;
         }
         let [generic, radial] =
             [false, true].map(|radial| line(survey, evaluator, axes, &moving, radial));
