@@ -106,9 +106,14 @@ fn lifting_cost(program: &Program) -> f64 {
     if is_lifted { (longest as f64).powi(2) / 500.0 } else { 0.0 }
 }
 
-/// The outputs multiplied out, for another method to check. `None` if the box cannot be.
+/// The outputs multiplied out, for another method to check. `None` if the box cannot be, or if
+/// interpolation promises to be cheaper.
 pub fn unchecked(run: &mut Run, program: &Program) -> Result<Option<Vec<Polynomial>>, EngineError> {
-    let plan = Plan::new(program, AUTO_COFACTORS, run.monitor).ok();
+    let is_cheaper = |plan: &Plan| {
+        let (expanding, a_term) = costs(program, plan);
+        expanding < plan.terms * a_term
+    };
+    let plan = Plan::new(program, AUTO_COFACTORS, run.monitor).ok().filter(is_cheaper);
     plan.map(|plan| expanded(run, program, &plan)).transpose()
 }
 
