@@ -7,14 +7,22 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use crate::blackbox::{self, Oracle};
-use crate::engine::Certainty;
-use crate::lang::{Compact, Source, is_name};
-use crate::monitor::Monitor;
-use crate::parallel;
-use crate::poly::{Coefficient, Factored, Polynomial, Speller};
-use crate::render::{self, Failure, Finding, Format, Report, Style};
-use crate::session::{self, Audience, Event, Halt, Settings};
+use crate::answer::Compact;
+use crate::base::monitor::Monitor;
+use crate::base::parallel;
+use crate::blackbox::source::{self, Oracle};
+use crate::engine::run::request::Certainty;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
+use crate::poly::notation::Speller;
+use crate::render::message::Failure;
+use crate::render::report::{Finding, Report};
+use crate::render::{self, Format, Style};
+use crate::session::settings::Settings;
+use crate::session::{self, Audience, Event, Halt};
+use crate::syntax::parse::is_name;
+use crate::syntax::source::Source;
 
 /// A rational function with rational coefficients that is known only by its values modulo primes.
 ///
@@ -94,7 +102,7 @@ impl Session {
         if function.outputs() == 0 {
             return refuse("there must be at least one output".into());
         }
-        let source = blackbox::Source(Arc::new(Caller { name: format!("`{name}`"), function }));
+        let source = source::Source(Arc::new(Caller { name: format!("`{name}`"), function }));
         self.0.define_source(name, source, &variables);
         Ok(())
     }
@@ -128,7 +136,7 @@ impl<B: BlackBox> Oracle for Caller<B> {
         modulus: &BigUint,
         points: &[Vec<BigRational>],
         monitor: &Monitor,
-        deliver: &mut dyn FnMut(blackbox::Answer),
+        deliver: &mut dyn FnMut(source::Answer),
     ) -> Result<(), String> {
         let prime = modulus.to_i64().filter(|&prime| prime > 0);
         let prime = prime

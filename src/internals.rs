@@ -1,12 +1,20 @@
 //! What the benchmarks measure. It is no part of the library's interface, and may change.
 
-pub use crate::field::lanes::InstructionSet;
+pub use crate::base::monitor::Monitor;
+pub use crate::field::lanes::dispatch::InstructionSet;
+pub use crate::field::logarithm::Logarithms;
 pub use crate::field::primes::FourierPrimes;
-pub use crate::field::{Field, FiniteField, Logarithms, Random, WordField, slices};
-pub use crate::monitor::Monitor;
-pub use crate::poly::dense::{ProductTree, Recurrence, Ring, Vandermonde};
+pub use crate::field::random::Random;
+pub use crate::field::word::WordField;
+pub use crate::field::{Field, FiniteField, slices};
+pub use crate::poly::dense::Ring;
+pub use crate::poly::dense::recurrence::Recurrence;
+pub use crate::poly::dense::tree::{ProductTree, Vandermonde};
 
-use crate::lang::{Source, Sources, parse_script};
+use crate::syntax::parse::parse_script;
+use crate::syntax::source::{Source, Sources};
+
+use crate::base::monitor::DEEP_STACK;
 
 /// The number of statements in a text; `None` for a syntax error.
 pub fn parse(text: &str) -> Option<usize> {
@@ -15,5 +23,5 @@ pub fn parse(text: &str) -> Option<usize> {
     let count = || {
         parse_script(&sources, source, &Monitor::default()).ok().map(|statements| statements.len())
     };
-    stacker::grow(crate::monitor::DEEP_STACK, count)
+    stacker::grow(DEEP_STACK, count)
 }

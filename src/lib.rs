@@ -11,27 +11,25 @@
 //!
 //! Or implement [`BlackBox`], and [`interpolate`] it.
 
+mod answer;
 mod api;
+mod base;
 mod blackbox;
 mod cli;
-mod disk;
 mod engine;
+mod eval;
 mod field;
+mod files;
+mod functions;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
-mod journal;
-mod lang;
-mod memory;
-mod monitor;
-mod order;
-mod parallel;
 mod poly;
 #[cfg(feature = "python")]
 mod python;
 mod render;
 mod session;
-mod wire;
+mod syntax;
 
 pub use api::{BlackBox, Error, Output, Session, Summand, Term, interpolate};
 /// The binary's entry point, which is no part of the library's interface.

@@ -4,13 +4,15 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use super::tape::{self, Tape};
-use super::{Embedding, Points, Probe, ProbeError, Program, Progression, Values, evaluate_each};
-use crate::field::{Field, FiniteField, Random};
-use crate::memory;
-use crate::monitor::Monitor;
-use crate::parallel;
-use crate::wire::Wire;
+use super::pointwise::evaluate_each;
+use super::probe::{Embedding, Points, Probe, ProbeError, Progression, Values};
+use super::program::Program;
+use super::tape::{self, Tape, record, run};
+use crate::base::monitor::Monitor;
+use crate::base::wire::Wire;
+use crate::base::{memory, parallel};
+use crate::field::random::Random;
+use crate::field::{Field, FiniteField};
 
 /// From this many multiplications a probe, `prony`'s fewer probes pay for its algebra.
 pub const EXPENSIVE_PROBE: f64 = 60_000.0;
@@ -89,7 +91,7 @@ impl<'a, F: FiniteField> Evaluator<'a, F> {
         let trial_point = embedding.field.random_units(random, program.variables().len());
         let mut evaluator = Self::pointwise(program, embedding, monitor);
         if program.sources().next().is_none() {
-            evaluator.tape = tape::record(program, embedding, trial_point, monitor)?;
+            evaluator.tape = record::record(program, embedding, trial_point, monitor)?;
             evaluator.count(usize::from(program.eliminates()));
         }
         Ok(evaluator)
@@ -201,7 +203,7 @@ impl<'a, F: Field> Evaluator<'a, F> {
         };
         let (first, mut piece) = (range.start, self.blank(range));
         let mut parts: Vec<_> = piece.values.iter_mut().map(Vec::as_mut_slice).collect();
-        let doubtful = tape::run(field, tape, points, first, &mut parts, self.monitor);
+        let doubtful = run::run(field, tape, points, first, &mut parts, self.monitor);
         one_by_one(doubtful.iter().map(|index| first + index).collect(), &mut |part| {
             piece.absorb(part)
         });

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Graph, Node, NodeId};
+use super::graph::Graph;
+use super::node::{Node, NodeId};
 
 /// The coefficient of each monomial, by its exponents. A coefficient may be zero in disguise.
 pub type Expansion = BTreeMap<Vec<u64>, NodeId>;

@@ -16,9 +16,9 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{Answer, Oracle};
+use super::source::{Answer, Oracle};
+use crate::base::monitor::Monitor;
 use crate::field::lift::{parse_natural, reduced};
-use crate::monitor::Monitor;
 
 /// An answer is cut off here, so that a program that never ends its line cannot fill the memory.
 const LONGEST_LINE: u64 = 64 << 20;

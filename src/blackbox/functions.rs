@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::{BuildError, Function, Graph, Node, NodeId, Place};
+use super::graph::{BuildError, Graph};
+use super::node::{Function, Node, NodeId, Place};
 
 impl Graph {
     /// The function at these arguments, written at `place`.

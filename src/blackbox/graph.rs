@@ -12,11 +12,13 @@ use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, Zero};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::Source;
 use super::node::{Kept, Node, NodeId, Number, Place};
+use super::source::Source;
+use crate::base::memory;
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::ground::rational_root;
-use crate::poly::{Coefficient, Polynomial};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 
 pub const MAX_DEGREE: u64 = 1 << 32;
 pub const MAX_CONSTANT_BITS: u64 = 1 << 26;
@@ -52,7 +54,7 @@ impl Graph {
     }
 
     pub(super) fn reserve(&mut self, more: usize) {
-        crate::memory::claim(more * 2 * size_of::<Node>());
+        memory::claim(more * 2 * size_of::<Node>());
         self.nodes.reserve(more);
     }
 
@@ -111,7 +113,7 @@ impl Graph {
     pub(super) fn intern(&mut self, node: Node) -> NodeId {
         let divides = matches!(node, Node::Inverse(..) | Node::Call(..) | Node::System(..))
             || node.operands().iter().any(|&operand| self.divides(operand));
-        crate::memory::claim_growth(&self.divides, 2 * size_of::<Node>());
+        memory::claim_growth(&self.divides, 2 * size_of::<Node>());
         let (index, new) = self.nodes.insert_full(node);
         if new {
             self.divides.push(divides);

@@ -3,11 +3,12 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::evaluator::{Deliver, Piece, columns_of};
-use super::{EXPENSIVE_PROBE, Embedding, Evaluator, Points, Probe, Program};
+use super::evaluator::{Deliver, EXPENSIVE_PROBE, Evaluator, Piece, columns_of};
+use super::probe::{Embedding, Points, Probe};
+use super::program::Program;
+use crate::base::journal::{Journal, Kind};
+use crate::base::wire::{Digest, Wire, digest, put_bytes, take_bytes};
 use crate::field::Field;
-use crate::journal::{Journal, Kind};
-use crate::wire::{Digest, Wire, digest, put_bytes, take_bytes};
 
 /// So many saved points in each field are put to an external program again.
 const ASKED_AGAIN: usize = 3;

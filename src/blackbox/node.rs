@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::Source;
+use super::source::Source;
 use super::system::System;
 use crate::poly::Polynomial;
 

@@ -4,12 +4,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Embedding, Node, NodeId, ProbeError, Program, augmented_rows};
+use super::node::{Node, NodeId, augmented_rows};
+use super::probe::{Embedding, ProbeError};
+use super::program::Program;
+use crate::base::monitor::Monitor;
+use crate::base::parallel;
 use crate::field::Field;
 use crate::field::matrix::{Echelon, determinant, pfaffian};
-use crate::monitor::Monitor;
-use crate::parallel;
-use crate::poly::{Layout, MonomialTables, Polynomial};
+use crate::poly::Polynomial;
+use crate::poly::layout::{Layout, MonomialTables};
 
 /// The outputs at one point.
 pub type Evaluation<F> = Result<Vec<<F as Field>::Elem>, ProbeError>;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::NodeId;
+use super::node::NodeId;
+use crate::base::wire::Wire;
 use crate::field::{Field, slices};
-use crate::wire::Wire;
 
 /// For each output, its value at each point.
 pub type Values<F> = Vec<Vec<<F as Field>::Elem>>;

@@ -7,14 +7,16 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
-use super::bounds::{Magnitude, Size};
-use super::node::Number;
-use super::{Graph, Node, NodeId, Place, Source};
-use crate::field::Ground;
-use crate::field::ground::{radicand_of, rational_root};
-use crate::journal::Journal;
-use crate::order::Order;
-use crate::wire::{Digest, digest};
+use super::bounds::size::{Magnitude, Size};
+#[cfg(feature = "mpi")]
+use super::cluster::Cluster;
+use super::graph::Graph;
+use super::node::{Node, NodeId, Number, Place};
+use super::source::Source;
+use crate::base::journal::Journal;
+use crate::base::order::Order;
+use crate::base::wire::{Digest, digest};
+use crate::field::ground::{Ground, radicand_of, rational_root};
 
 /// The box holds a multiple of the square root of `radicand`, and its field does not.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -28,7 +30,7 @@ pub struct ForeignRoot {
 pub struct Services {
     pub journal: Option<Arc<Journal>>,
     #[cfg(feature = "mpi")]
-    pub cluster: Option<Arc<super::cluster::Cluster>>,
+    pub cluster: Option<Arc<Cluster>>,
 }
 
 impl Services {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
+use crate::base::monitor::{Monitor, Stop};
 use crate::field::Field;
-use crate::monitor::{Monitor, Stop};
 
 /// The outputs at a point, or `None` at a pole.
 pub type Answer = Option<Vec<BigRational>>;

@@ -1,7 +1,8 @@
 //! A program as bytes, which name it in a checkpoint and carry it to other ranks.
 
-use super::{Node, NodeId, Program};
-use crate::wire::{Wire, put_all};
+use super::node::{Node, NodeId};
+use super::program::Program;
+use crate::base::wire::{Wire, put_all};
 
 impl Program {
     /// Its variables, instructions and outputs. Where its external programs run is left out, so
@@ -67,9 +68,13 @@ mod reading {
     use std::path::PathBuf;
     use std::sync::Arc;
 
+    use crate::base::wire::Wire;
+    use crate::blackbox::external::External;
+    use crate::blackbox::graph::Graph;
     use crate::blackbox::node::{Kept, Number};
-    use crate::blackbox::{External, Graph, Node, NodeId, Place, Program, Source};
-    use crate::wire::Wire;
+    use crate::blackbox::node::{Node, NodeId, Place};
+    use crate::blackbox::program::Program;
+    use crate::blackbox::source::Source;
 
     impl Program {
         /// `folders` are where its external programs run, in the order of the instructions.

@@ -8,8 +8,7 @@ use clap::{CommandFactory, Parser, ValueHint, value_parser};
 use clap_complete::Shell;
 
 use crate::render::{Format, Style};
-use crate::session::Settings;
-use crate::session::settings::Color;
+use crate::session::settings::{Color, Settings};
 
 const EXAMPLES: &str = "\
 Examples:

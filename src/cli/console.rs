@@ -4,11 +4,14 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Ending, Status};
-use crate::lang::{Answer, Verb};
-use crate::monitor::Monitor;
-use crate::render::{self, Failure, Finding, Format, Paint, Report, Style};
-use crate::session::settings::Color;
-use crate::session::{Audience, Event, Settings};
+use crate::answer::Answer;
+use crate::base::monitor::Monitor;
+use crate::render::message::{self, Failure, Paint};
+use crate::render::report::{Finding, Report};
+use crate::render::{self, Format, Style};
+use crate::session::settings::{Color, Settings};
+use crate::session::{Audience, Event};
+use crate::syntax::tree::Verb;
 
 const CUT: &str = "cut short; to see it all, type `:set cut off; _` or `:save _ FILE`";
 const FACTOR: &str = "; `factor _` may be much shorter";
@@ -121,7 +124,7 @@ impl Console {
         };
         if let Some([before, after]) = comment {
             let paint = Paint(before.is_empty() && paint(&io::stdout(), settings).0);
-            for line in render::steps(&report.steps, width - before.len() - after.len(), paint) {
+            for line in message::steps(&report.steps, width - before.len() - after.len(), paint) {
                 writeln!(out, "{before}{line}{after}")?;
             }
         }
@@ -147,13 +150,13 @@ impl Audience for Console {
             Event::Text(text) if settings.style.format == Format::Json => say(text),
             Event::Text(text) => writeln!(io::stdout(), "{text}")?,
             Event::Note(_) if settings.is_quiet => {}
-            Event::Note(text) => say(&render::note(text, paint, width)),
+            Event::Note(text) => say(&message::note(text, paint, width)),
             Event::Report(report) => {
                 if self.report(report, settings)? {
                     let has_sums = matches!(&report.finding, Finding::Answer(answer)
                         if answer.term_counts().iter().any(|&terms| terms > answer.entries.len()));
                     let text = format!("{CUT}{}", if has_sums { FACTOR } else { "" });
-                    say(&render::note(&text, paint, width));
+                    say(&message::note(&text, paint, width));
                 }
                 let is_evident = report.kept_as.is_none()
                     && match &report.finding {
@@ -162,7 +165,7 @@ impl Audience for Console {
                         Finding::Decision(_) => false,
                     };
                 if !settings.is_quiet && !is_evident {
-                    say(&render::summary(report, paint, width));
+                    say(&message::summary(report, paint, width));
                 }
             }
         }

@@ -9,11 +9,14 @@ use rustyline::hint::{Hint, Hinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use crate::engine::Method;
-use crate::lang::{OPTIONS, builtins, is_incomplete};
-use crate::order::Order;
-use crate::render::Paint;
-use crate::session::{COMMANDS, help, settings};
+use crate::base::order::Order;
+use crate::engine::run::request::Method;
+use crate::eval::builtins;
+use crate::eval::command::OPTIONS;
+use crate::render::message::Paint;
+use crate::session::commands::COMMANDS;
+use crate::session::{help, settings};
+use crate::syntax::prepare::is_incomplete;
 
 /// A longer line is a paste, which must not be redrawn at every key.
 const LONGEST_DECORATED: usize = 1 << 14;

@@ -11,14 +11,16 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
+use crate::base::journal::Journal;
+#[cfg(feature = "mpi")]
+use crate::blackbox::cluster::Job;
+use crate::render::message::Failure;
+use crate::session::{Halt, Session};
+use crate::syntax::decode::read_text;
+use crate::syntax::source::Source;
 use arguments::Arguments;
 use console::Console;
 use watch::Watch;
-
-use crate::journal::Journal;
-use crate::lang::{Source, read_text};
-use crate::render::Failure;
-use crate::session::{Halt, Session};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -69,7 +71,7 @@ fn start_threads(arguments: &Arguments) -> Result<(), (Status, Failure)> {
 
 fn run_on_this_rank(arguments: &Arguments, session: &mut Session, console: &mut Console) -> Status {
     #[cfg(feature = "mpi")]
-    let _job = match crate::blackbox::cluster::Job::join() {
+    let _job = match Job::join() {
         Err(cause) => return console.conclude(Err(failed(cause)), &session.settings),
         Ok(Some(job)) if job.cluster().is_none() => {
             watch::leave_signals_to_rank_0();

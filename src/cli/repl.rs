@@ -12,8 +12,8 @@ use super::console::{Console, paint};
 use super::editor::{Assistant, is_finished};
 use super::watch::Watch;
 use super::{Status, terminal};
-use crate::lang::Source;
 use crate::session::{Halt, Session};
+use crate::syntax::source::Source;
 
 const PROMPT: &str = "sparsely> ";
 /// A longer entry is a paste, which would slow every later start.

@@ -12,13 +12,13 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::Status;
 use super::console::{Console, ProgressLine, is_capable, message_width};
 use super::terminal::Modes;
-use crate::blackbox::External;
-use crate::journal::Journal;
-use crate::lang::Source;
-use crate::memory::Gauge;
-use crate::monitor::{Monitor, Progress};
-use crate::render::grouped;
+use crate::base::journal::Journal;
+use crate::base::memory::Gauge;
+use crate::base::monitor::{Monitor, Progress};
+use crate::blackbox::external::External;
+use crate::render::message::grouped;
 use crate::session::{Halt, Session};
+use crate::syntax::source::Source;
 
 const TICK: Duration = Duration::from_millis(50);
 /// Memory fills faster than a person notices.

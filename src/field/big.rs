@@ -6,9 +6,10 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Field, FiniteField, Random};
-use crate::field::recipe;
-use crate::wire::Wire;
+use super::random::Random;
+use super::{Field, FiniteField, lift, recipe};
+use crate::base::wire::Wire;
+use crate::field;
 
 #[derive(Debug, Clone)]
 pub struct BigField(Arc<BigUint>);
@@ -23,7 +24,7 @@ impl Field for BigField {
     type Elem = BigUint;
     type Sum = BigUint;
 
-    crate::field::stored_as_they_are!();
+    field::stored_as_they_are!();
 
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::BIG);
@@ -57,7 +58,7 @@ impl Field for BigField {
     }
 
     fn inverse(&self, a: &BigUint) -> Option<BigUint> {
-        if a.is_zero() { None } else { super::lift::inverse_modulo(a, &self.0) }
+        if a.is_zero() { None } else { lift::inverse_modulo(a, &self.0) }
     }
 
     fn start_sum(&self, first: &BigUint) -> BigUint {

@@ -6,10 +6,10 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Field, lift};
-use crate::field::recipe;
-use crate::monitor::Stop;
-use crate::wire::Wire;
+use super::{Field, lift, recipe};
+use crate::base::monitor::Stop;
+use crate::base::wire::Wire;
+use crate::field;
 
 /// A power cannot be interrupted, so none may have more bits than these: in its odd part, and in all.
 const MOST_POWER_BITS: [u64; 2] = [1 << 27, 1 << 30];
@@ -53,7 +53,7 @@ impl Field for ExactField {
     type Elem = [BigRational; 2];
     type Sum = Self::Elem;
 
-    crate::field::stored_as_they_are!();
+    field::stored_as_they_are!();
 
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::EXACT);
@@ -129,7 +129,7 @@ impl Field for ExactField {
             }
         }
         let bits = (0..u64::BITS - exponent.leading_zeros()).map(|bit| exponent >> bit & 1 == 1);
-        super::square_and_multiply(self, base, bits)
+        field::square_and_multiply(self, base, bits)
     }
 
     fn start_sum(&self, first: &Self::Elem) -> Self::Elem {

@@ -7,9 +7,10 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::galois::{first_irreducible, first_primitive, is_irreducible};
+use super::Field;
+use super::big::BigField;
+use super::galois::moduli::{first_irreducible, first_primitive, is_irreducible};
 use super::primes::is_prime;
-use super::{BigField, Field};
 
 /// Beyond these, arithmetic in the field is too slow to be of use.
 const MOST_ORDER_BITS: u64 = 1 << 13;

@@ -6,7 +6,9 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{FiniteField, Random, Units, slices};
+use super::random::Random;
+use super::units::Units;
+use super::{FiniteField, slices};
 
 /// Small prime factors are gathered into digits up to this size, so the tables stay in cache.
 const DIGIT_LIMIT: u64 = 1 << 11;

@@ -1,7 +1,7 @@
 //! Dense Gaussian elimination over any field.
 
 use super::{Field, slices};
-use crate::monitor::Monitor;
+use crate::base::monitor::Monitor;
 
 /// A matrix in row echelon form, whose pivots are one.
 pub struct Echelon<F: Field> {

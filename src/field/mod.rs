@@ -1,23 +1,23 @@
 //! Fields. A field is a value, and its elements are plain data.
 
-mod big;
+pub mod big;
 pub mod exact;
 pub mod galois;
 pub mod ground;
 mod halve;
 pub mod lanes;
 pub mod lift;
-mod logarithm;
+pub mod logarithm;
 pub mod matrix;
-mod moduli;
+pub mod moduli;
 pub mod primes;
-mod random;
+pub mod random;
 pub mod recipe;
 pub mod slices;
 #[cfg(test)]
 mod tests;
-mod units;
-mod word;
+pub mod units;
+pub mod word;
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -25,17 +25,9 @@ use std::hash::Hash;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-pub use big::BigField;
-pub use exact::ExactField;
-pub use ground::Ground;
+use crate::base::wire::Wire;
 use lanes::{Kernel, Scalar};
-pub use logarithm::Logarithms;
-pub use moduli::Moduli;
-pub use random::Random;
-pub use units::{Units, smooth_factors};
-pub use word::WordField;
-
-use crate::wire::Wire;
+use random::Random;
 
 /// [`Field::put`] and [`Field::take`], for elements whose type alone gives their form as bytes.
 macro_rules! stored_as_they_are {

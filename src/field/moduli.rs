@@ -3,7 +3,8 @@
 
 use num_bigint::BigUint;
 
-use super::{Field, WordField};
+use super::Field;
+use super::word::WordField;
 
 /// Up to this many primes, a number is reduced by each in turn.
 const FEW_PRIMES: usize = 32;

@@ -3,8 +3,11 @@
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::{BigField, Field, Random, WordField};
-use crate::order::Order;
+use super::big::BigField;
+use super::random::Random;
+use super::word::WordField;
+use super::{Field, lift};
+use crate::base::order::Order;
 
 /// The first twelve primes, which as Miller-Rabin bases decide every number below 2^64.
 const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
@@ -84,7 +87,7 @@ fn proper_divisor(composite: &BigUint) -> Option<BigUint> {
             if step.is_power_of_two() {
                 anchor = walker.clone();
             }
-            match (step % BATCH == 0).then(|| super::lift::gcd(&product, composite)) {
+            match (step % BATCH == 0).then(|| lift::gcd(&product, composite)) {
                 Some(divisor) if divisor == *composite => continue 'restart,
                 Some(divisor) if !divisor.is_one() => return Some(divisor),
                 _ => {}

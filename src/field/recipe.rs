@@ -9,17 +9,21 @@ pub const EXTENSION: u8 = b'e';
 pub const PACKED: u8 = b'k';
 
 #[cfg(feature = "mpi")]
-pub use rebuilt::Rebuilt;
-
-#[cfg(feature = "mpi")]
-mod rebuilt {
+pub mod rebuilt {
     use num_bigint::{BigInt, BigUint};
     use num_traits::Zero;
 
     use super::*;
-    use crate::field::galois::{AnyField, BinaryField, Either, Extension, Form, TableField};
-    use crate::field::{BigField, ExactField, WordField};
-    use crate::wire::Wire;
+    use crate::base::wire::Wire;
+    use crate::field::big::BigField;
+    use crate::field::exact::ExactField;
+    use crate::field::galois::AnyField;
+    use crate::field::galois::binary::BinaryField;
+    use crate::field::galois::either::Either;
+    use crate::field::galois::extension::Extension;
+    use crate::field::galois::general::Form;
+    use crate::field::galois::table::TableField;
+    use crate::field::word::WordField;
 
     /// A field that boxes are probed in.
     pub enum Rebuilt {

@@ -2,9 +2,23 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
 
-use super::lanes::{InstructionSet, Lanes, SUM_CAPACITY, vectorized};
+use super::big::BigField;
+use super::exact::ExactField;
+use super::galois::general::Form;
+use super::galois::moduli::first_irreducible;
+use super::galois::packed::PackedField;
+use super::galois::table::TableField;
+use super::ground::Ground;
+use super::lanes::dispatch::InstructionSet;
+use super::lanes::{Lanes, SUM_CAPACITY, vectorized};
+use super::logarithm::Logarithms;
+use super::moduli::Moduli;
 use super::primes::{FourierPrimes, is_prime, is_word_prime};
+use super::units::Units;
+use super::word::WordField;
 use super::*;
+use crate::base::monitor::Monitor;
+use crate::poly::dense::Ring;
 
 /// Mostly the values at which reductions go wrong.
 fn awkward<F: FiniteField>(field: &F, random: &mut Random) -> F::Elem {
@@ -86,11 +100,11 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
     for (prime, degree) in PACKED {
         let big = BigUint::from(prime);
         let packed = |instructions| {
-            let mut field = galois::PackedField::new(prime, degree).unwrap();
+            let mut field = PackedField::new(prime, degree).unwrap();
             field.instructions = instructions;
-            galois::AnyField::from(galois::Form::Packed(field.into()))
+            galois::AnyField::from(Form::Packed(field.into()))
         };
-        let plain = galois::AnyField::with_modulus(&big, &galois::first_irreducible(&big, degree));
+        let plain = galois::AnyField::with_modulus(&big, &first_irreducible(&big, degree));
         let mut draw = |index: usize| {
             let digit = |_| if index.is_multiple_of(3) { prime - 1 } else { random.below(prime) };
             Vec::from_iter((0..degree).map(digit).map(BigUint::from))
@@ -99,8 +113,8 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
         let work = |field| {
             let galois::AnyField::General(field) = field else { panic!("it is an extension") };
             let all = Vec::from_iter(coordinates.iter().map(|own| field.element(own)));
-            let ((a, b), monitor) = (all.split_at(37), crate::monitor::Monitor::default());
-            let mut sums = crate::poly::dense::Ring::new(field.clone(), &monitor).multiply(a, b);
+            let ((a, b), monitor) = (all.split_at(37), Monitor::default());
+            let mut sums = Ring::new(field.clone(), &monitor).multiply(a, b);
             slices::add_products(&field, &mut sums[..37], b, b);
             slices::invert(&field, &mut sums).unwrap();
             sums.push(field.sub(&slices::dot(&field, a, a), &b[0]));
@@ -110,7 +124,7 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
             Vec::from_iter(sums.iter().map(|sum| field.coordinates(sum)))
         };
         let expected = work(plain);
-        for instructions in lanes::InstructionSet::available() {
+        for instructions in InstructionSet::available() {
             assert_eq!(work(packed(instructions)), expected, "GF({prime}^{degree})");
         }
     }
@@ -121,7 +135,7 @@ fn every_field_obeys_the_axioms() {
     WORD_PRIMES.iter().for_each(|&prime| check_axioms(&WordField::new(prime)));
     let large: BigUint = (BigUint::from(1u32) << 255) - 19u32;
     check_axioms(&BigField::new(large.clone()));
-    check_axioms(&galois::TableField::new(3, 5));
+    check_axioms(&TableField::new(3, 5));
     let small =
         [(2, 2), (2, 60), (2, 64), (2, 65), (2, 200), (3, 30), (5, 7), (251, 6), (65537, 4)];
     let sizes = small.map(|(prime, degree)| (BigUint::from(prime as u32), degree));
@@ -132,7 +146,7 @@ fn every_field_obeys_the_axioms() {
         });
     }
     for (prime, degree) in PACKED {
-        check_axioms(&galois::PackedField::new(prime, degree).unwrap());
+        check_axioms(&PackedField::new(prime, degree).unwrap());
     }
     for radicand in [None, Some(BigInt::from(-1)), Some(BigInt::from(5))] {
         let field = ExactField::new(radicand.as_ref());

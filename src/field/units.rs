@@ -3,7 +3,8 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::{FiniteField, Random};
+use super::FiniteField;
+use super::random::Random;
 
 /// No logarithm table is made for a larger prime factor of the group's order.
 const LARGEST_FACTOR: u64 = 1 << 16;

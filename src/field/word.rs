@@ -3,10 +3,12 @@
 use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
 
-use super::lanes::{InstructionSet, Kernel};
-use super::{Field, FiniteField, Random};
-use crate::field::recipe;
-use crate::wire::Wire;
+use super::lanes::Kernel;
+use super::lanes::dispatch::InstructionSet;
+use super::random::Random;
+use super::{Field, FiniteField, recipe};
+use crate::base::wire::Wire;
+use crate::field;
 
 #[derive(Debug, Clone, Copy)]
 pub struct WordField {
@@ -95,7 +97,7 @@ impl Field for WordField {
     type Elem = u64;
     type Sum = u128;
 
-    crate::field::stored_as_they_are!();
+    field::stored_as_they_are!();
 
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::WORD);

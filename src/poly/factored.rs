@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Coefficient, Polynomial};
-use crate::order::Order;
-use crate::wire::Wire;
+use super::Polynomial;
+use super::coefficient::Coefficient;
+use crate::base::order::Order;
+use crate::base::wire::Wire;
 
 /// A constant times powers of polynomials that are not constant and have no negative exponent.
 #[derive(Debug, Clone, PartialEq)]

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use num_integer::Integer;
 
-use super::Span;
 use super::dense::{Dense, Ring};
+use super::layout::Span;
+use crate::base::order::Order;
 use crate::field::FiniteField;
-use crate::order::Order;
 
 /// Up to this degree a polynomial may be written out in full.
 pub const DENSE_LIMIT: usize = 1 << 20;

@@ -1,20 +1,17 @@
 //! Polynomials: the sparse multivariate results, and the univariate algebra that finds them.
 
-mod coefficient;
+pub mod coefficient;
 pub mod dense;
 pub mod factor;
-mod factored;
+pub mod factored;
 pub mod lacunary;
-mod layout;
+pub mod layout;
 pub mod notation;
-mod sparse;
+pub mod sparse;
 mod stored;
 
-pub use coefficient::Coefficient;
-pub use factored::Factored;
-pub use layout::{Layout, MonomialTables, Span};
-pub use notation::Speller;
-pub use sparse::Sparse;
+use coefficient::Coefficient;
+use sparse::Sparse;
 
 /// An exact Laurent polynomial, its terms by falling total degree and then lexicographically.
 pub type Polynomial = Sparse<Coefficient>;

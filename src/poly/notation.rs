@@ -6,8 +6,8 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::Coefficient;
-use crate::field::Ground;
+use super::coefficient::Coefficient;
+use crate::field::ground::Ground;
 
 pub struct Notation {
     pub times: &'static str,

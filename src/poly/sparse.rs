@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Layout, MonomialTables, Span};
-use crate::order::Order;
-use crate::parallel;
+use super::layout::{Layout, MonomialTables, Span};
+use crate::base::order::Order;
+use crate::base::{memory, parallel};
 
 const TERMS_A_TASK: usize = 1 << 12;
 
@@ -95,7 +95,7 @@ impl<C> Sparse<C> {
 
     /// Appends a term, leaving the order to the caller.
     pub fn push(&mut self, monomial: &[u64], coefficient: C) {
-        crate::memory::claim_growth(&self.coefficients, size_of::<C>() + size_of_val(monomial));
+        memory::claim_growth(&self.coefficients, size_of::<C>() + size_of_val(monomial));
         self.monomials.extend_from_slice(monomial);
         self.coefficients.push(coefficient);
     }

@@ -1,7 +1,9 @@
 //! Results as bytes.
 
-use super::{Coefficient, Layout, Polynomial, Quotient, Span};
-use crate::wire::{Wire, put_all};
+use super::coefficient::Coefficient;
+use super::layout::{Layout, Span};
+use super::{Polynomial, Quotient};
+use crate::base::wire::{Wire, put_all};
 
 /// In place of a small coefficient, this announces coordinates.
 const ESCAPE: i64 = i64::MIN;

@@ -16,12 +16,13 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use super::problem::PARTS;
 use super::report::Report;
 use super::{Error, error_of_panic};
-use crate::blackbox::{self, Oracle};
-use crate::lang::Source;
-use crate::memory::Gauge;
-use crate::monitor::Monitor;
-use crate::render;
-use crate::session::{Audience, Event, Halt, Session, Settings};
+use crate::base::memory::Gauge;
+use crate::base::monitor::Monitor;
+use crate::blackbox::source::{self, Oracle};
+use crate::render::message;
+use crate::session::settings::Settings;
+use crate::session::{Audience, Event, Halt, Session};
+use crate::syntax::source::Source;
 
 const TICK: Duration = Duration::from_millis(50);
 /// A job that has not stopped this long after an interruption is left to end by itself.
@@ -79,8 +80,8 @@ pub struct Failure {
     text: String,
 }
 
-impl From<render::Failure> for Failure {
-    fn from(failure: render::Failure) -> Self {
+impl From<message::Failure> for Failure {
+    fn from(failure: message::Failure) -> Self {
         let text = failure.to_string();
         let part = failure.location.filter(|own| own.file == PARTS).map(|own| own.line - 1);
         Self { message: failure.message, help: failure.help, part, text }
@@ -118,8 +119,8 @@ pub fn compute<T: Send + 'static>(
 
 impl Line {
     /// A box whose questions go to the `evaluate` of [`Line::run`].
-    pub fn source(&self, outputs: usize) -> blackbox::Source {
-        blackbox::Source(Arc::new(Relay { sender: self.sender.clone(), outputs }))
+    pub fn source(&self, outputs: usize) -> source::Source {
+        source::Source(Arc::new(Relay { sender: self.sender.clone(), outputs }))
     }
 
     pub fn run(
@@ -212,7 +213,7 @@ impl Oracle for Relay {
         modulus: &BigUint,
         points: &[Vec<BigRational>],
         monitor: &Monitor,
-        deliver: &mut dyn FnMut(blackbox::Answer),
+        deliver: &mut dyn FnMut(source::Answer),
     ) -> Result<(), String> {
         if modulus.is_zero() {
             return Err("gives values only modulo primes, and this method needs exact ones".into());

@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
-use crate::session;
+use crate::{cli, session};
 
 pyo3::create_exception!(
     sparsely,
@@ -56,7 +56,7 @@ impl Session {
 #[pyfunction]
 fn command_line(py: Python, words: Vec<OsString>) -> PyResult<u8> {
     guarded(|| {
-        let status = py.detach(|| crate::cli::exit_status(words));
+        let status = py.detach(|| cli::exit_status(words));
         // Rust's own exit, which would flush, never comes.
         let _ = io::stdout().flush();
         Ok(status)

@@ -9,9 +9,11 @@ use rustc_hash::FxHashMap;
 
 use super::job::{Line, Transcript};
 use super::{Error, guarded};
-use crate::blackbox::{BuildError, Function, Graph, NodeId, Place};
-use crate::lang::{Shape, Source, Value};
+use crate::blackbox::graph::{BuildError, Graph};
+use crate::blackbox::node::{Function, NodeId, Place};
+use crate::eval::value::{Shape, Value};
 use crate::session::Session;
+use crate::syntax::source::Source;
 
 /// The source that has an empty line for each part of the caller's expression, so that the place
 /// of an error tells the part.

@@ -8,18 +8,23 @@ use num_bigint::BigInt;
 use pyo3::prelude::*;
 
 use super::terms::Terms;
-use super::{Error, guarded};
-use crate::blackbox::Function;
-use crate::engine::{Certainty, Method, Verdict};
-use crate::field::Ground;
-use crate::lang::{self, Atom, Compact, Entry, Shape};
-use crate::monitor::Monitor;
-use crate::poly::{Coefficient, Factored, Polynomial};
-use crate::render::{self, Finding, Format, Paint, Style};
+use super::{Error, guarded, job};
+use crate::answer::{self, Atom, Compact, Entry};
+use crate::base::monitor::Monitor;
+use crate::blackbox::node::Function;
+use crate::engine::run::request::{Certainty, Method, Verdict};
+use crate::eval::value::Shape;
+use crate::field::ground::Ground;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
+use crate::render::message::{self, Paint};
+use crate::render::report::{self, Finding};
+use crate::render::{self, Format, Style};
 
 #[pyclass(frozen)]
 #[derive(Clone)]
-pub struct Report(pub Arc<render::Report>);
+pub struct Report(pub Arc<report::Report>);
 
 #[pymethods]
 impl Report {
@@ -37,7 +42,7 @@ impl Report {
         let Finding::Decision(decision) = &self.0.finding else { return None };
         let Verdict::NonZero(witness) = &decision.verdict else { return None };
         let ground = witness.extension.as_ref().unwrap_or(&decision.ground);
-        let point = lang::Answer {
+        let point = answer::Answer {
             ground: ground.clone(),
             variables: Vec::new(),
             atoms: Arc::default(),
@@ -67,12 +72,12 @@ impl Report {
     }
 
     fn summary(&self) -> PyResult<String> {
-        guarded(|| Ok(render::summary(&self.0, Paint(false), usize::MAX)))
+        guarded(|| Ok(message::summary(&self.0, Paint(false), usize::MAX)))
     }
 
     /// The steps of `explain`, by lines.
     fn steps(&self) -> PyResult<Vec<String>> {
-        guarded(|| Ok(render::steps(&self.0.steps, 80, Paint(false))))
+        guarded(|| Ok(message::steps(&self.0.steps, 80, Paint(false))))
     }
 
     /// The result in one of the command line's formats, or at most so many bytes of that. Says
@@ -82,7 +87,7 @@ impl Report {
             .map_err(|_| Error::new_err(format!("there is no format `{format}`")))?;
         let (report, style) =
             (self.0.clone(), Style { format, width: Some(80), ..Style::default() });
-        super::job::compute(py, move |monitor: &Monitor| {
+        job::compute(py, move |monitor: &Monitor| {
             let mut out = Bounded { bytes: Vec::new(), most: most.unwrap_or(usize::MAX) };
             let is_cut = render::write_finding(&mut out, &report, &style, monitor).unwrap_or(true);
             (String::from_utf8_lossy(out.bytes.trim_ascii_end()).into_owned(), !is_cut)
@@ -136,7 +141,7 @@ pub struct Answer {
 }
 
 impl Answer {
-    fn new<E>(answer: &lang::Answer<E>, entry: fn(&E) -> Vec<Product>) -> Self {
+    fn new<E>(answer: &answer::Answer<E>, entry: fn(&E) -> Vec<Product>) -> Self {
         let atom = |Atom { function, arguments }: &Atom| {
             let (name, orders) = match function {
                 Function::Sine => ("sin", None),

@@ -13,9 +13,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::job::compute;
-use crate::monitor::Monitor;
-use crate::parallel;
-use crate::poly::{Coefficient, Polynomial};
+use crate::base::monitor::Monitor;
+use crate::base::parallel;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::python;
 
 /// A variable's position and its exponent. With no variable, it is what that coordinate of a
 /// coefficient multiplies.
@@ -117,7 +119,7 @@ impl Terms {
         work: impl FnOnce(&Self, &Monitor) -> T + Send + 'static,
     ) -> PyResult<T> {
         if self.0.len() <= FEW {
-            return super::guarded(|| Ok(work(self, &Monitor::default())));
+            return python::guarded(|| Ok(work(self, &Monitor::default())));
         }
         let own = self.clone();
         compute(py, move |monitor| work(&own, monitor))

@@ -7,12 +7,12 @@ use super::dialect::Dialect;
 use super::line::Pen;
 use super::names;
 use super::parts::{Parts, masters};
-use crate::blackbox::Function;
-use crate::field::Ground;
-use crate::lang::{Answer, Atom};
-use crate::monitor::Monitor;
-use crate::poly::notation::Raising;
-use crate::poly::{Coefficient, Speller};
+use crate::answer::{Answer, Atom};
+use crate::base::monitor::Monitor;
+use crate::blackbox::node::Function;
+use crate::field::ground::Ground;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::notation::{Raising, Speller};
 
 /// An atom whose parts are spelt already.
 pub struct Call<'a> {

@@ -4,14 +4,18 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::report::{Finding, Report};
 use super::sum::stream;
-use super::{Finding, Report};
-use crate::engine::{Certainty, Method, Verdict};
-use crate::lang::builtins::Census;
-use crate::lang::{Answer, Compact, Entry, Shape};
-use crate::monitor::Monitor;
-use crate::poly::notation::push_integer;
-use crate::poly::{Coefficient, Factored, Polynomial, Speller};
+use crate::answer::{Answer, Compact, Entry};
+use crate::base::monitor::Monitor;
+use crate::engine::run::request::{Certainty, Method, Verdict};
+use crate::eval::builtins::systems::Census;
+use crate::eval::value::Shape;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
+use crate::poly::notation::{Speller, push_integer};
+use crate::render;
 
 fn field(out: &mut dyn Write, name: &str, value: impl Into<Value>) -> io::Result<()> {
     write!(out, r#", "{name}": {}"#, value.into())
@@ -80,7 +84,7 @@ fn write_answer<E>(
     if let Some(labels) = &answer.labels {
         field(out, "unknowns", &labels[..])?;
     }
-    let speller = super::coefficient_speller(answer);
+    let speller = render::coefficient_speller(answer);
     for (index, entry) in answer.entries.iter().enumerate() {
         let lead = if index == 0 { r#""results": ["# } else { "" };
         write!(out, ", {lead}")?;

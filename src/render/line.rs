@@ -7,10 +7,12 @@ use super::dialect::{Arrays, Dialect, Division, Frame, Table};
 use super::parts::{Form, Parts, is_reduction};
 use super::product::{Factor, Product};
 use super::sum::{Sum, nesting};
-use crate::lang::{Answer, Entry, Shape};
-use crate::monitor::Monitor;
-use crate::poly::notation::push_sign;
-use crate::poly::{Coefficient, Polynomial, Speller};
+use crate::answer::{Answer, Entry};
+use crate::base::monitor::Monitor;
+use crate::eval::value::Shape;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::notation::{Speller, push_sign};
 
 /// All that it takes to write the entries of one result.
 pub struct Pen<'a> {

@@ -6,12 +6,15 @@ use std::time::Duration;
 use colored::{ColoredString, Colorize};
 use unicode_width::UnicodeWidthStr;
 
-use super::parts::{Form, masters};
-use super::{Finding, Parts, Report};
-use crate::engine::Step;
-use crate::field::Ground;
-use crate::lang::builtins::Census;
-use crate::lang::{Answer, Diagnostic, Location, Shape, Sources};
+use super::parts::{Form, Parts, masters};
+use super::report::{Finding, Report};
+use crate::answer::Answer;
+use crate::engine::run::explain::Step;
+use crate::eval::builtins::systems::Census;
+use crate::eval::value::Shape;
+use crate::field::ground::Ground;
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::source::{Location, Sources};
 
 /// Of more steps than this, the first and the last are shown.
 const MOST_STEPS: usize = 40;

@@ -5,29 +5,25 @@ mod dialect;
 mod json;
 mod latex;
 mod line;
-mod message;
+pub mod message;
 mod names;
-mod parts;
+pub mod parts;
 mod pretty;
 mod product;
-mod report;
-mod saved;
+pub mod report;
+pub mod saved;
 mod sum;
-mod support;
+pub mod support;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 
-pub use message::{Failure, Paint, escaped, grouped, note, size, steps, summary, wrapped};
-pub use parts::Parts;
-pub use report::{Account, Decision, Finding, Report};
-pub use saved::write_saved;
-pub use support::support_plot;
-
-use crate::lang::Answer;
-use crate::monitor::Monitor;
-use crate::poly::Speller;
+use crate::answer::Answer;
+use crate::base::monitor::Monitor;
+use crate::poly::notation::Speller;
+use parts::Parts;
+use report::{Finding, Report};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -3,8 +3,10 @@
 use indexmap::IndexSet;
 use num_rational::BigRational;
 
-use crate::lang::{Answer, Compact, Entry, Summand};
-use crate::poly::{Coefficient, Factored, Polynomial};
+use crate::answer::{Answer, Compact, Entry, Summand};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
 
 #[derive(Clone, Copy)]
 pub enum Form<'a> {

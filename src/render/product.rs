@@ -5,7 +5,9 @@ use num_traits::Signed;
 
 use super::line::Pen;
 use super::sum::Sum;
-use crate::poly::{Coefficient, Factored, Polynomial};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
 
 pub enum Factor<'a> {
     /// A number or a power of a variable, which needs no brackets.

@@ -4,11 +4,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::parts::longest_number;
-use crate::engine::{Certainty, Method, Step, Verdict, Witness};
-use crate::field::Ground;
-use crate::lang::builtins::Census;
-use crate::lang::{Answer, Compact, Shape, Verb};
-use crate::poly::Speller;
+use crate::answer::{Answer, Compact};
+use crate::engine::run::explain::Step;
+use crate::engine::run::request::{Certainty, Method, Verdict, Witness};
+use crate::eval::builtins::systems::Census;
+use crate::eval::value::Shape;
+use crate::field::ground::Ground;
+use crate::poly::notation::Speller;
+use crate::syntax::tree::Verb;
 
 #[derive(Debug, Clone)]
 pub struct Report {

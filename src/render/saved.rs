@@ -7,12 +7,15 @@ use super::atoms::{PLAIN_HEADS, inner_first};
 use super::line::write_framed;
 use super::parts::{Form, Parts, masters};
 use super::sum::stream;
-use crate::blackbox::Function;
-use crate::field::Ground;
-use crate::lang::saved::{SEPARATOR, declaration, keys};
-use crate::lang::{Answer, Atom, Shape};
-use crate::monitor::Monitor;
-use crate::poly::{Factored, Polynomial, Speller};
+use crate::answer::{Answer, Atom};
+use crate::base::monitor::Monitor;
+use crate::blackbox::node::Function;
+use crate::eval::value::Shape;
+use crate::field::ground::Ground;
+use crate::files::saved::{self, SEPARATOR, declaration, keys};
+use crate::poly::Polynomial;
+use crate::poly::factored::Factored;
+use crate::poly::notation::Speller;
 
 /// Editors and version control choke on a line of megabytes.
 const ITEMS_A_LINE: usize = 4;

@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use num_traits::Zero;
 
-use crate::monitor::Monitor;
-use crate::poly::notation::Notation;
-use crate::poly::{Coefficient, Polynomial, Speller};
+use crate::base::monitor::Monitor;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::notation::{Notation, Speller};
 
 /// Text is handed on in pieces of about this many bytes.
 const CHUNK: usize = 1 << 16;

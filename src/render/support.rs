@@ -1,7 +1,7 @@
 //! A plot of the exponents that a result has in two variables.
 
 use super::parts::{Form, Parts};
-use crate::lang::Answer;
+use crate::answer::Answer;
 
 const MOST_ROWS: usize = 24;
 /// For a cell that holds no term, a numerator's, a denominator's, and both.

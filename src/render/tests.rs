@@ -4,11 +4,16 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::report::Account;
 use super::*;
-use crate::blackbox::Function;
-use crate::field::Ground;
-use crate::lang::{Atom, Atoms, Compact, Entry, Shape, Summand, Verb};
-use crate::poly::{Coefficient, Factored, Polynomial};
+use crate::answer::{Atom, Atoms, Compact, Entry, Summand};
+use crate::blackbox::node::Function;
+use crate::eval::value::Shape;
+use crate::field::ground::Ground;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
+use crate::syntax::tree::Verb;
 
 fn polynomial(terms: &[(&[i64], i64)]) -> Polynomial {
     let own = terms.iter().map(|term| (term.0.to_vec(), Coefficient::Small(term.1)));

@@ -5,9 +5,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Audience, Event, Halt, Session, help, save, settings};
-use crate::blackbox::Place;
-use crate::lang::{Answer, Binding, Compact, Diagnostic, Fallible, Value, Word, suggestion};
-use crate::render::{Parts, escaped, size, support_plot, write_saved};
+use crate::answer::{Answer, Compact};
+use crate::blackbox::node::Place;
+use crate::eval::names::Binding;
+use crate::eval::value::Value;
+use crate::render::message::{escaped, size};
+use crate::render::parts::Parts;
+use crate::render::saved::write_saved;
+use crate::render::support::support_plot;
+use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
+use crate::syntax::tree::Word;
 
 /// Each command's name, arguments and meaning.
 pub const COMMANDS: [(&str, &str, &str); 8] = [

@@ -4,12 +4,16 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Session;
-use crate::blackbox::Program;
-use crate::engine::{self, EngineError, Options, Outcome, Verdict};
-use crate::lang::{
-    Answer, Command, Diagnostic, Fallible, Lowering, Request, Shape, Value, Verb, Word,
-};
-use crate::render::{Account, Decision, Finding, Report};
+use crate::answer::Answer;
+use crate::blackbox::program::Program;
+use crate::engine::auto;
+use crate::engine::run::request::{EngineError, Options, Outcome, Verdict};
+use crate::eval::command::Request;
+use crate::eval::lower::Lowering;
+use crate::eval::value::{Shape, Value};
+use crate::render::report::{Account, Decision, Finding, Report};
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::tree::{Command, Verb, Word};
 
 impl Session {
     /// `None` for an assertion that holds.
@@ -94,16 +98,17 @@ impl Session {
     ) -> Result<Outcome<Finding>, EngineError> {
         let found = |answer| Finding::Answer(Arc::new(Answer { labels, ..answer }));
         Ok(match verb {
-            Verb::Interp => engine::interp(program, options, &self.monitor)?
+            Verb::Interp => auto::interp(program, options, &self.monitor)?
                 .map(|entries| found(Answer::new(program, shape, entries))),
-            Verb::Rinterp | Verb::Factor => engine::rinterp(program, options, &self.monitor)?
+            Verb::Rinterp | Verb::Factor => auto::rinterp(program, options, &self.monitor)?
                 .map(|entries| found(Answer::new(program, shape, entries))),
-            Verb::Zerotest | Verb::Assert => engine::zerotest(program, options, &self.monitor)?
-                .map(|verdict| {
+            Verb::Zerotest | Verb::Assert => {
+                auto::zerotest(program, options, &self.monitor)?.map(|verdict| {
                     let (ground, variables) =
                         (program.ground.clone(), program.variables().to_vec());
                     Finding::Decision(Box::new(Decision { ground, variables, shape, verdict }))
-                }),
+                })
+            }
         })
     }
 }

@@ -3,16 +3,19 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::blackbox::Place;
-use crate::lang::{Binding, Declared, Diagnostic, Expr, Fallible, Traits, Value, Word};
+use crate::blackbox::node::Place;
+use crate::eval::names::{Binding, Traits};
+use crate::eval::value::Value;
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::tree::{Declared, Expr, Word};
 
 impl Session {
     /// One whose first definitions were not built from text. The graph's places lie in `source`,
     /// which becomes source 1.
     #[cfg(feature = "python")]
     pub fn prebuilt(
-        graph: crate::blackbox::Graph,
-        source: crate::lang::Source,
+        graph: crate::blackbox::graph::Graph,
+        source: crate::syntax::source::Source,
         values: Vec<(String, Value)>,
     ) -> Self {
         let mut session = Self::default();

@@ -1,8 +1,12 @@
 //! What `:help` says.
 
-use super::{COMMANDS, settings};
-use crate::lang::{Diagnostic, Fallible, OPTIONS, Word, builtins, suggestion};
-use crate::render::wrapped;
+use super::commands::COMMANDS;
+use super::settings;
+use crate::eval::builtins;
+use crate::eval::command::OPTIONS;
+use crate::render::message::wrapped;
+use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
+use crate::syntax::tree::Word;
 
 pub struct Topic {
     pub name: &'static str,

@@ -1,6 +1,6 @@
 //! The user's names and settings, and the running of statements. One that fails changes nothing.
 
-mod commands;
+pub mod commands;
 mod compute;
 mod define;
 pub mod help;
@@ -12,19 +12,23 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-pub use commands::COMMANDS;
-pub use settings::Settings;
-
-use crate::blackbox::{self, Place};
-use crate::field::Ground;
-use crate::journal::Journal;
-use crate::lang::{
-    Binding, Command, Context, Diagnostic, Fallible, Lowering, Shape, Source, Statement,
-    StatementKind, Traits, Value, Verb, Word, Workspace, parse_script, parse_with_own_factor,
-    read_file, saved,
-};
-use crate::monitor::{DEEP_STACK, Monitor};
-use crate::render::{Failure, Report, grouped};
+use crate::base::journal::Journal;
+use crate::base::monitor::{DEEP_STACK, Monitor};
+use crate::blackbox::node::Place;
+use crate::blackbox::source;
+use crate::eval::lower::{Context, Lowering, Workspace};
+use crate::eval::names::{Binding, Traits};
+use crate::eval::value::{Shape, Value};
+use crate::field::ground::Ground;
+use crate::files::saved;
+use crate::render::message::{Failure, grouped};
+use crate::render::report::Report;
+use crate::syntax::decode::read_file;
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::parse::{parse_script, parse_with_own_factor};
+use crate::syntax::source::Source;
+use crate::syntax::tree::{Command, Statement, StatementKind, Verb, Word};
+use settings::Settings;
 
 /// What a statement has to show.
 pub enum Event<'a> {
@@ -93,7 +97,7 @@ impl Session {
     }
 
     /// Defines a box whose values come from outside.
-    pub fn define_source(&mut self, name: &str, source: blackbox::Source, variables: &[String]) {
+    pub fn define_source(&mut self, name: &str, source: source::Source, variables: &[String]) {
         let graph = &mut self.workspace.graph;
         let arguments = variables.iter().map(|name| graph.variable(name)).collect();
         let outputs = graph.call(source, arguments);

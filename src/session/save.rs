@@ -3,9 +3,9 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use crate::blackbox::Place;
-use crate::disk;
-use crate::lang::Diagnostic;
+use crate::base::disk;
+use crate::blackbox::node::Place;
+use crate::syntax::diagnostic::Diagnostic;
 
 /// The file appears whole or not at all.
 pub fn write(

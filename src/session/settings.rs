@@ -2,8 +2,9 @@
 
 use clap::ValueEnum;
 
-use crate::blackbox::Services;
-use crate::engine::Options;
+use super::commands;
+use crate::blackbox::program::Services;
+use crate::engine::run::request::Options;
 use crate::render::{Format, Style};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -84,8 +85,7 @@ pub const ALL: [Setting; 8] = [
         set: |settings, text| {
             let is_name = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
             is_name.then(|| {
-                settings.style.collect =
-                    (text != "off").then(|| super::commands::variable_name(text))
+                settings.style.collect = (text != "off").then(|| commands::variable_name(text))
             })
         },
     },

@@ -5,8 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::blackbox::{Graph, MAX_DEGREE, Node, NodeId, Place, Program, augmented_rows};
-use crate::monitor::Monitor;
+use crate::base::monitor::Monitor;
+use crate::blackbox::graph::{Graph, MAX_DEGREE};
+use crate::blackbox::node::{Node, NodeId, Place, augmented_rows};
+use crate::blackbox::program::Program;
 
 /// Divisors, each standing for its own numerator, with their multiplicities.
 type Multiset = BTreeMap<NodeId, u64>;

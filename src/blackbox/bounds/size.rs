@@ -5,10 +5,13 @@
 
 use std::ops::{Add, Mul};
 
+use crate::blackbox::graph::{MAX_CONSTANT_BITS, MAX_DEGREE};
+use crate::blackbox::node::{Node, NodeId, augmented_rows};
+use crate::blackbox::program::Program;
 use crate::blackbox::system::System;
-use crate::blackbox::{MAX_CONSTANT_BITS, MAX_DEGREE, Node, NodeId, Program, augmented_rows};
-use crate::field::Ground;
-use crate::poly::{Coefficient, Polynomial};
+use crate::field::ground::Ground;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 
 /// A number that is not negative, by its binary logarithm.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]

@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use num_integer::Integer;
 use smallvec::{SmallVec, smallvec};
 
-use crate::blackbox::{MAX_DEGREE, Node, NodeId, Program, augmented_rows};
-use crate::monitor::Monitor;
-use crate::order::Order;
-use crate::poly::Span;
+use crate::base::monitor::Monitor;
+use crate::base::order::Order;
+use crate::blackbox::graph::MAX_DEGREE;
+use crate::blackbox::node::{Node, NodeId, augmented_rows};
+use crate::blackbox::program::Program;
+use crate::poly::layout::Span;
 
 /// Each variable's span, by rising variable; one that is missing has only the exponent zero.
 type Spans = SmallVec<[(usize, Span); 2]>;

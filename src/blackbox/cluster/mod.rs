@@ -14,12 +14,12 @@ use std::time::{Duration, Instant};
 use mpi::environment::Universe;
 use mpi::traits::Communicator;
 
-use super::evaluator::{Deliver, Piece};
-use super::{Evaluator, Points};
+use crate::base::monitor::{Monitor, Stop};
+use crate::base::parallel;
+use crate::base::wire::{Digest, Wire, put_bytes};
+use crate::blackbox::evaluator::{Deliver, Evaluator, Piece};
+use crate::blackbox::probe::Points;
 use crate::field::Field;
-use crate::monitor::{Monitor, Stop};
-use crate::parallel;
-use crate::wire::{Digest, Wire, put_bytes};
 use link::{BUSY_PAUSE, Link, kind};
 
 /// One of these is set in each process that a launcher starts.

@@ -4,14 +4,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Sender};
 
 use super::link::{BUSY_PAUSE, Link, kind};
-use crate::blackbox::evaluator::Piece;
-use crate::blackbox::{Embedding, Evaluator, Points, Program, Progression, tape};
+use crate::base::monitor::{Monitor, Stop};
+use crate::base::wire::{Wire, take_bytes};
+use crate::blackbox::evaluator::{Evaluator, Piece};
+use crate::blackbox::probe::{Embedding, Points, Progression};
+use crate::blackbox::program::Program;
+use crate::blackbox::tape::record;
 use crate::field::Field;
 use crate::field::galois::with_field;
-use crate::field::lanes::InstructionSet;
-use crate::field::recipe::Rebuilt;
-use crate::monitor::{Monitor, Stop};
-use crate::wire::{Wire, take_bytes};
+use crate::field::lanes::dispatch::InstructionSet;
+use crate::field::recipe::rebuilt::Rebuilt;
 
 pub const GARBLED: &str = "a message cannot be read: do all ranks run the same build?";
 
@@ -64,7 +66,7 @@ fn serve_in<F: Field>(
         let embedding = Embedding { field: field.clone(), generator: field.take(&mut setup)? };
         let mut evaluator = Evaluator::pointwise(program, &embedding, monitor);
         if let Some(trial_point) = field.take_lists(&mut setup)?.pop() {
-            evaluator.tape = tape::record(program, &embedding, trial_point, monitor).ok()?;
+            evaluator.tape = record::record(program, &embedding, trial_point, monitor).ok()?;
         }
         Some(evaluator)
     });

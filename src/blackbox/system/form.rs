@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use crate::blackbox::{Graph, Node, NodeId};
+use crate::blackbox::graph::Graph;
+use crate::blackbox::node::{Node, NodeId};
 
 /// Each unknown with its coefficient. The constant term has no unknown.
 pub type LinearForm = Vec<(Option<NodeId>, NodeId)>;

@@ -5,10 +5,10 @@
 //! become one node of the graph, a [`System`], whose outputs are the masters' coefficients.
 
 mod echelon;
-mod form;
-mod plan;
-mod queue;
-mod rows;
+pub mod form;
+pub mod plan;
+pub mod queue;
+pub mod rows;
 #[cfg(test)]
 mod tests;
 mod unordered;
@@ -16,18 +16,15 @@ mod unordered;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
-pub use form::LinearForm;
-pub use plan::{Plan, Problem};
-pub(super) use queue::Queue;
-pub use rows::{Rows, Term};
-
-use super::tape::Script;
-use super::{Graph, Node, NodeId};
+use crate::base::monitor::Monitor;
+use crate::base::order::Order;
+use crate::base::wire::{Digest, Wire, digest};
+use crate::blackbox::graph::Graph;
+use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::tape::sparse::script::Script;
 use crate::field::Field;
-use crate::monitor::Monitor;
-use crate::order::Order;
-use crate::wire::{Digest, Wire, digest};
 use echelon::Echelon;
+use rows::{Rows, Term};
 
 /// Independent equations that determine some unknowns, given the masters. Its node's operands are
 /// the coefficients, and it fails where the equations become dependent.

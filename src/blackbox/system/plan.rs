@@ -6,12 +6,15 @@
 
 use std::sync::Arc;
 
+use super::System;
 use super::echelon::Echelon;
-use super::{Rows, System, Term};
-use crate::blackbox::{Graph, Node, NodeId};
-use crate::field::{FiniteField, Random};
-use crate::monitor::Monitor;
-use crate::order::Order;
+use super::rows::{Rows, Term};
+use crate::base::monitor::Monitor;
+use crate::base::order::Order;
+use crate::blackbox::graph::Graph;
+use crate::blackbox::node::{Node, NodeId};
+use crate::field::FiniteField;
+use crate::field::random::Random;
 
 /// With no more unknowns than this beyond its equations, a system may have few masters.
 const MOST_SURPLUS: usize = 32;

@@ -2,10 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::plan::Problem;
 use super::*;
-use crate::blackbox::{Embedding, Evaluator, Points, Program, evaluate_at};
+use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::pointwise::evaluate_at;
+use crate::blackbox::probe::{Embedding, Points};
+use crate::blackbox::program::Program;
+use crate::field::FiniteField;
+use crate::field::ground::Ground;
 use crate::field::matrix::{Echelon as Dense, determinant};
-use crate::field::{FiniteField, Ground, Random, WordField};
+use crate::field::random::Random;
+use crate::field::word::WordField;
 
 const PRIMES: [u64; 2] = [(1 << 50) - 27, (1 << 61) - 1];
 

@@ -3,8 +3,8 @@
 
 use smallvec::SmallVec;
 
-use super::Queue;
 use super::echelon::{Combination, Echelon};
+use super::queue::Queue;
 use crate::field::Field;
 
 /// An equation that is this many times longer than what is added to it is changed in place.

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{Operation, Slot};
+use crate::base::memory;
+use crate::base::order::Order;
 use crate::field::Field;
 use crate::field::lanes::SUM_CAPACITY;
-use crate::order::Order;
 
 /// The dummy factor of a term that has none.
 const NO_FACTOR: Slot = Slot::MAX;
@@ -18,7 +19,7 @@ pub struct Term<F: Field> {
 
 pub struct Builder<'a, F: Field> {
     pub field: &'a F,
-    pub operations: Vec<Operation>,
+    pub(super) operations: Vec<Operation>,
     pub pairs: Vec<[Slot; 2]>,
     /// Each slot's value at the trial point. That of a constant is the constant.
     pub values: Vec<F::Elem>,
@@ -50,7 +51,7 @@ impl<'a, F: Field> Builder<'a, F> {
     fn push(&mut self, operation: Operation, value: F::Elem) -> Slot {
         /// With its value, its pairs and its entry in a table.
         const BYTES_AN_OPERATION: usize = 96;
-        crate::memory::claim_growth(&self.operations, BYTES_AN_OPERATION);
+        memory::claim_growth(&self.operations, BYTES_AN_OPERATION);
         self.operations.push(operation);
         self.values.push(value);
         self.values.len() as Slot - 1

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::{MOST_PRODUCTS, Slot};
+use crate::base::monitor::Monitor;
 use crate::field::Field;
-use crate::monitor::Monitor;
 
 struct Entry<F: Field> {
     original: Option<Slot>,

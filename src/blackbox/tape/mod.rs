@@ -7,16 +7,12 @@
 mod builder;
 mod eliminate;
 mod pfaffian;
-mod record;
-mod run;
+pub mod record;
+pub mod run;
 mod schedule;
-mod sparse;
+pub mod sparse;
 
 use std::ops::Range;
-
-pub use record::record;
-pub use run::run;
-pub use sparse::Script;
 
 use crate::field::Field;
 

@@ -2,8 +2,8 @@
 
 use super::Slot;
 use super::builder::Builder;
+use crate::base::monitor::Monitor;
 use crate::field::Field;
-use crate::monitor::Monitor;
 
 /// The Pfaffian of the matrix with these entries, of which only those above the diagonal are read.
 pub fn pfaffian<F: Field>(builder: &mut Builder<F>, entries: &[Slot], monitor: &Monitor) -> Slot {

@@ -7,11 +7,13 @@ use super::builder::{Builder, Term};
 use super::eliminate::Eliminations;
 use super::pfaffian::pfaffian;
 use super::schedule::schedule;
-use super::sparse::{self, Failure};
-use super::{MOST_PRODUCTS, Slot, Tape};
-use crate::blackbox::{Embedding, Node, NodeId, ProbeError, Program};
+use super::sparse::learn::Failure;
+use super::{MOST_PRODUCTS, Slot, Tape, sparse};
+use crate::base::monitor::Monitor;
+use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::probe::{Embedding, ProbeError};
+use crate::blackbox::program::Program;
 use crate::field::Field;
-use crate::monitor::Monitor;
 use crate::poly::Polynomial;
 
 /// The program's tape, or `None` if it would be too long or asks another program. Pivots are

@@ -1,10 +1,11 @@
 //! Replaying a tape on blocks of points.
 
 use super::{Operation, Slot, Step, Tape, indices};
-use crate::blackbox::Points;
+use crate::base::memory;
+use crate::base::monitor::Monitor;
+use crate::blackbox::probe::Points;
 use crate::field::lanes::{Kernel, Lanes};
 use crate::field::{Field, slices};
-use crate::monitor::Monitor;
 
 /// Fills each output's part with its values from point number `first` on. Returns the indices in
 /// the parts at which something that was inverted may have been zero; those hold no value.
@@ -38,7 +39,7 @@ impl<F: Field> Kernel<F> for Replay<'_, '_, F> {
         let zero = lanes.splat(&field.zero());
         let mut block = Block {
             lanes,
-            packs: crate::memory::filled(zero.clone(), tape.registers * depth),
+            packs: memory::filled(zero.clone(), tape.registers * depth),
             depth,
             zero,
         };

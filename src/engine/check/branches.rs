@@ -10,15 +10,22 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use crate::blackbox::{Embedding, NodeId, ProbeError, Program, evaluate_at};
-use crate::engine::check::{Point, Trials, count_probe, unforeseeable};
-use crate::engine::generic::{Question, answer};
-use crate::engine::run::Run;
-use crate::engine::{EngineError, INNER_ERROR_BITS, Options, Outcome};
+use super::generic::{Question, answer};
+use super::{Trials, count_probe, unforeseeable};
+use crate::base::monitor::Monitor;
+use crate::blackbox::node::NodeId;
+use crate::blackbox::pointwise::evaluate_at;
+use crate::blackbox::probe::{Embedding, ProbeError};
+use crate::blackbox::program::Program;
+use crate::engine::run::request::{EngineError, INNER_ERROR_BITS, Options, Outcome};
+use crate::engine::run::site::Site;
+use crate::engine::run::state::{Point, Run};
+use crate::field::big::BigField;
 use crate::field::galois::{AnyField, with_field};
 use crate::field::primes::random_prime;
-use crate::field::{BigField, Field, FiniteField, Random, WordField};
-use crate::monitor::Monitor;
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField};
 
 /// A root under another exists at every other point, and a sign that matters doubles the work.
 const MOST_INNER: usize = 10;
@@ -106,7 +113,7 @@ pub fn ask(
         );
         let (mut best, mut rounds) = (Vec::new(), 0);
         for attempt in 0.. {
-            let trial = |site: &crate::engine::finite::choice::Site, point: &Point| {
+            let trial = |site: &Site, point: &Point| {
                 let prime = with_field!(&site.field, field => field.characteristic());
                 with_field!(&quadratic_extension(&prime), field => {
                     let branch = |signs| values(field, tower, &levels, (point, &dependent, signs), monitor).map(|own| own.map(|all| answer(field, question, &all[..outputs], monitor)));

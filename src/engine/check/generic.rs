@@ -1,13 +1,14 @@
 //! Facts about a box that hold at almost every point, as building other boxes needs them.
 
-use crate::blackbox::{Program, evaluate_at};
-use crate::engine::check::{Trials, count_probe};
-use crate::engine::run::Run;
-use crate::engine::{Certainty, EngineError, INNER_ERROR_BITS, Options, Outcome};
+use super::{Trials, count_probe};
+use crate::base::monitor::Monitor;
+use crate::blackbox::pointwise::evaluate_at;
+use crate::blackbox::program::Program;
+use crate::engine::run::request::{Certainty, EngineError, INNER_ERROR_BITS, Options, Outcome};
+use crate::engine::run::state::Run;
 use crate::field::Field;
 use crate::field::galois::with_field;
 use crate::field::matrix::Echelon;
-use crate::monitor::Monitor;
 
 #[derive(Clone, Copy)]
 pub enum Question {
@@ -25,7 +26,7 @@ pub enum Question {
 
 impl Question {
     /// Keeps the better answer. Bad luck can only lose an index, or put a later row in its place.
-    pub(in crate::engine) fn improve(self, best: &mut Vec<usize>, found: Vec<usize>) {
+    pub fn improve(self, best: &mut Vec<usize>, found: Vec<usize>) {
         let is_earlier =
             matches!(self, Self::FirstBasis { .. }) && found.len() == best.len() && found < *best;
         if found.len() > best.len() || is_earlier {
@@ -72,7 +73,7 @@ pub fn ask(
     })
 }
 
-pub(in crate::engine) fn answer<F: Field>(
+pub fn answer<F: Field>(
     field: &F,
     question: Question,
     values: &[F::Elem],

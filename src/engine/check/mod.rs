@@ -16,15 +16,20 @@ pub mod zerotest;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use crate::blackbox::bounds::{Magnitude, Size};
-use crate::blackbox::{Embedding, Node, ProbeError, Program, evaluate_at, polynomial_at};
-use crate::engine::finite::choice::{Site, field_bits, probing_degree};
-use crate::engine::run::{Point, Run};
-use crate::engine::{ERROR_BITS, EngineError};
+use crate::base::monitor::Monitor;
+use crate::blackbox::bounds::size::{Magnitude, Size};
+use crate::blackbox::node::Node;
+use crate::blackbox::pointwise::{evaluate_at, polynomial_at};
+use crate::blackbox::probe::{Embedding, ProbeError};
+use crate::blackbox::program::Program;
+use crate::engine::run::request::{ERROR_BITS, EngineError};
+use crate::engine::run::site::{Site, field_bits, probing_degree};
+use crate::engine::run::state::{Point, Run};
 use crate::field::galois::{AnyField, with_field};
+use crate::field::ground::Ground;
 use crate::field::primes::random_prime;
-use crate::field::{Field, FiniteField, Ground, Random};
-use crate::monitor::Monitor;
+use crate::field::random::Random;
+use crate::field::{Field, FiniteField};
 use crate::poly::{Polynomial, Quotient};
 
 /// The true error is this far below the stated one, which leaves room for that of inner steps.

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 
-use crate::blackbox::Program;
-use crate::engine::check::{Point, Trials, count_probe};
-use crate::engine::finite::choice::{Site, constants_degree, free_name};
-use crate::engine::run::Run;
-use crate::engine::{Certainty, EngineError, Method, Verdict, Witness};
-use crate::field::ground::Galois;
+use super::{Trials, count_probe};
+use crate::blackbox::program::Program;
+use crate::engine::run::request::{Certainty, EngineError, Method, Verdict, Witness};
+use crate::engine::run::site::{Site, constants_degree, free_name};
+use crate::engine::run::state::{Point, Run};
+use crate::field::FiniteField;
+use crate::field::ground::{Galois, Ground};
 use crate::field::primes::first_primes;
-use crate::field::{FiniteField, Ground};
-use crate::poly::Coefficient;
+use crate::poly::coefficient::Coefficient;
 
 /// Once the answer is known, this many short points are tried as its witness, in each field.
 const SHORT_WITNESSES: u32 = 4;
@@ -109,7 +109,7 @@ fn element(coordinates: &[BigUint]) -> Coefficient {
 }
 
 impl Witness {
-    pub(in crate::engine) fn at(output: usize, point: &Point) -> Self {
+    pub fn at(output: usize, point: &Point) -> Self {
         Self {
             output,
             point: point.iter().map(|c| element(c)).collect(),
@@ -119,7 +119,7 @@ impl Witness {
     }
 
     /// The point, if one of the outputs there is not zero.
-    pub(in crate::engine) fn among<F: FiniteField>(
+    pub fn among<F: FiniteField>(
         field: &F,
         outputs: &[F::Elem],
         point: impl FnOnce() -> Vec<F::Elem>,
@@ -129,12 +129,7 @@ impl Witness {
     }
 
     /// Names the extension that the point lies in, if any, with a generator whose name is free.
-    pub(in crate::engine) fn in_extension(
-        self,
-        program: &Program,
-        site: &Site,
-        modulus: Vec<BigUint>,
-    ) -> Self {
+    pub fn in_extension(self, program: &Program, site: &Site, modulus: Vec<BigUint>) -> Self {
         let Ground::Finite(galois) = &program.ground else { return self };
         if modulus.len() - 1 == constants_degree(galois) {
             return self;

@@ -1,10 +1,11 @@
 //! Running one command: what is checked around it, and its accounts.
 
-use crate::blackbox::Program;
-use crate::engine::run::Run;
-use crate::engine::{EngineError, Options, Outcome, check};
-use crate::field::lanes::InstructionSet;
-use crate::monitor::{Monitor, Stop};
+use crate::base::monitor::{Monitor, Stop};
+use crate::blackbox::program::Program;
+use crate::engine::check;
+use crate::engine::run::request::{EngineError, Options, Outcome};
+use crate::engine::run::state::Run;
+use crate::field::lanes::dispatch::InstructionSet;
 
 impl<'a> Run<'a> {
     pub fn execute<T>(

@@ -3,16 +3,18 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::blackbox::Program;
+use crate::base::journal::Kind;
+use crate::base::monitor::Monitor;
+use crate::base::wire::{Wire, digest};
 use crate::blackbox::journaled::{CHANGED, read};
-use crate::engine::run::Run;
-use crate::engine::{Certainty, EngineError, Method, Options, Outcome, Verdict, Witness, check};
-use crate::field::Ground;
-use crate::field::ground::Galois;
-use crate::journal::Kind;
-use crate::monitor::Monitor;
+use crate::blackbox::program::Program;
+use crate::engine::check;
+use crate::engine::run::request::{
+    Certainty, EngineError, Method, Options, Outcome, Verdict, Witness,
+};
+use crate::engine::run::state::Run;
+use crate::field::ground::{Galois, Ground};
 use crate::poly::{Polynomial, Quotient};
-use crate::wire::{Wire, digest};
 
 /// What a command finds.
 pub trait Finished: Wire {
@@ -108,7 +110,7 @@ impl Finished for Verdict {
         Ok(match self {
             _ if run.is_external => None,
             Self::NonZero(_) => Some(true),
-            Self::Zero => Some(crate::engine::zerotest::at_random(run, program)? == Self::Zero),
+            Self::Zero => Some(check::zerotest::at_random(run, program)? == Self::Zero),
         })
     }
 }

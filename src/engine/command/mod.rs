@@ -1,5 +1,4 @@
-//! A command from outside: what it is asked, how it is run, and how its outcome is saved.
+//! Running a command from start to end: its checks, its accounts and its checkpoint.
 
 mod execute;
 pub mod finished;
-pub mod request;

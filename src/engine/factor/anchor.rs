@@ -14,17 +14,20 @@ use super::recover::in_one_variable;
 use super::sample::Subject;
 use super::work::{Home, Work};
 use crate::engine::check::Trials;
-use crate::engine::domain::Probing;
-use crate::engine::finite::Subfield;
-use crate::engine::finite::choice::{Site, constants_degree};
-use crate::engine::run::{Attempt, Point, Run, Setback};
+use crate::engine::factor;
+use crate::engine::lift::subfield::Subfield;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::site::{Site, constants_degree};
+use crate::engine::run::state::{Attempt, Point, Run, Setback};
 use crate::field::FiniteField;
 use crate::field::galois::with_field;
 use crate::field::ground::Galois;
-use crate::poly::dense::{ByDegree, Dense, Ring};
-use crate::poly::factor::{Surds, sieves};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::dense::irreducible::ByDegree;
+use crate::poly::dense::{Dense, Ring};
+use crate::poly::factor::quadratic::{Surds, sieves};
 use crate::poly::lacunary::Lacunary;
-use crate::poly::{Coefficient, Polynomial};
 
 /// A class of what is left of a box.
 #[derive(Clone, Copy)]
@@ -98,7 +101,7 @@ impl<F: FiniteField> Anchor<F> {
                 run.monitor.set_stage("factoring on a line");
                 let sieves = sieves(cleared(&exact), *radicand, run.monitor);
                 let sieves =
-                    sieves.ok_or_else(|| super::too_high(&target.names[target.class.axis]))?;
+                    sieves.ok_or_else(|| factor::too_high(&target.names[target.class.axis]))?;
                 sieves.into_iter().map(Piece::Exact).collect()
             }
         };

@@ -12,18 +12,22 @@ use super::scaled::{Explicit, Powers, Scaled};
 use super::search;
 use super::work::{Work, with_work};
 use super::written::{self, narrowed, widened};
-use crate::blackbox::{NodeId, Program};
-use crate::engine::domain::Probing;
-use crate::engine::finished::{Finished, unless_answered};
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::{EngineError, Method, Options, Outcome};
+use crate::base::monitor::Monitor;
+use crate::base::wire::Wire;
+use crate::blackbox::node::NodeId;
+use crate::blackbox::program::Program;
+use crate::engine::command::finished::{Finished, unless_answered};
+use crate::engine::factor;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::request::{EngineError, Method, Options, Outcome};
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::FiniteField;
-use crate::monitor::Monitor;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row, Rows};
 use crate::poly::factor::HIGHEST_DEGREE;
-use crate::poly::{Coefficient, Factored, Polynomial};
-use crate::wire::Wire;
+use crate::poly::factored::Factored;
 
 /// For each output, its polynomial part in the `variable`, and a fraction for each power of each
 /// irreducible factor of its denominator that holds it. Of those that are zero, none is given.
@@ -33,14 +37,14 @@ pub fn apart(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<Vec<Factored>>>, EngineError> {
-    let named = &*super::with_generator(program);
+    let named = &*factor::with_generator(program);
     let outcome = unless_answered(
         named,
         &variable.to_owned().to_bytes(),
         options,
         monitor,
         |run| {
-            super::begin(run, named, Method::Planes)?;
+            factor::begin(run, named, Method::Planes)?;
             with_work!(run, &named.ground, work => {
                 let sum = |&output: &NodeId| fractions(run, work, named, output, variable);
                 let sums = named.outputs().iter().map(sum).collect::<Attempt<Vec<_>>>()?;
@@ -48,7 +52,7 @@ pub fn apart(
             })
         },
     )?;
-    super::admit_generator(program, outcome.value.iter().flatten())?;
+    factor::admit_generator(program, outcome.value.iter().flatten())?;
     Ok(outcome)
 }
 
@@ -99,7 +103,7 @@ fn about_poles<F: FiniteField>(
     let [above, below] =
         [lengths[0] + shift.max(0) as usize, lengths[1] + (-shift).max(0) as usize];
     if above.max(below) > HIGHEST_DEGREE {
-        return Err(super::too_high(&names[axis]).into());
+        return Err(factor::too_high(&names[axis]).into());
     }
     let mut powers = search::poles(run, work, &whole, names)?;
     powers.retain(|power| power.1 < 0 && power.0.exponent_range(axis).1 > 0);

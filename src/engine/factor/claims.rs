@@ -10,21 +10,24 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::curves::{Curve, Surveyor};
 use super::expanded::Expanded;
 use super::sample::{Probed, Sample, Subject, columns_along};
-use crate::blackbox::{
-    BuildError, Embedding, Graph, NodeId, Place, Probe, Program, Progression, evaluate_at,
-    evaluate_each,
-};
-use crate::engine::EngineError;
+use crate::blackbox::graph::{BuildError, Graph};
+use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::pointwise::{evaluate_at, evaluate_each};
+use crate::blackbox::probe::{Embedding, Probe, Progression};
+use crate::blackbox::program::Program;
 use crate::engine::check::{self, Claim, Trials};
-use crate::engine::domain::Probing;
-use crate::engine::finished::Finished;
-use crate::engine::finite::choice::Site;
-use crate::engine::run::{Attempt, Point, Run, Setback};
+use crate::engine::command::finished::Finished;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::request::EngineError;
+use crate::engine::run::site::Site;
+use crate::engine::run::state::{Attempt, Point, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Row, transposed};
-use crate::poly::{Coefficient, Factored, Polynomial};
+use crate::poly::factored::Factored;
 
 pub fn failed(error: BuildError) -> EngineError {
     EngineError::Failed(error.to_string())

@@ -9,12 +9,15 @@ use num_traits::{One, Zero};
 
 use super::claims::failed;
 use super::written::narrowed;
-use crate::blackbox::{Place, Program};
+use crate::blackbox::node::Place;
+use crate::blackbox::program::Program;
+use crate::engine::auto;
 use crate::engine::check::unforeseeable;
-use crate::engine::run::Run;
+use crate::engine::run::request::{EngineError, Options};
+use crate::engine::run::state::Run;
 use crate::engine::survey::Section;
-use crate::engine::{self, EngineError, Options};
-use crate::field::{FiniteField, Random, lift};
+use crate::field::random::Random;
+use crate::field::{FiniteField, lift};
 use crate::poly::Polynomial;
 
 /// The limit on constants leaves fewer than 2 to the power of this many primes that matter.
@@ -61,7 +64,7 @@ pub fn shared(run: &mut Run, program: &Program, extent: Extent) -> Result<BigUin
         Options { error_bits: error_bits + 4, seed: run.options.seed, ..Options::default() };
     let (monitor, short) = (run.monitor, u64::from(extent.degree.max(1).ilog2()) + 2);
     let mut content = |program: &Program| {
-        let outcome = engine::interp(program, &options, monitor)?;
+        let outcome = auto::interp(program, &options, monitor)?;
         run.checks += outcome.checks;
         Ok(of(&outcome.value).unwrap_or_else(BigUint::one))
     };

@@ -6,17 +6,22 @@
 use std::collections::BTreeMap;
 
 use super::sample::{SPECIAL, Sample, single};
-use crate::blackbox::{MAX_DEGREE, ProbeError};
-use crate::engine::EngineError;
-use crate::engine::domain::Image;
-use crate::engine::polynomial::monomials_at;
-use crate::engine::polynomial::prony::{CONFIRMATIONS, is_settled};
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::shared::fitter::Fitter;
+use crate::blackbox::graph::MAX_DEGREE;
+use crate::blackbox::probe::ProbeError;
+use crate::engine::factor;
+use crate::engine::methods::polynomial::prony::{CONFIRMATIONS, is_settled};
+use crate::engine::methods::polynomial::residual::monomials_at;
+use crate::engine::run::domain::Image;
+use crate::engine::run::request::EngineError;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
-use crate::field::{Field, FiniteField, Logarithms, slices};
+use crate::engine::survey::fitter::Fitter;
+use crate::field::logarithm::Logarithms;
+use crate::field::{Field, FiniteField, slices};
+use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Nodes, Row, Rows};
-use crate::poly::dense::{Recurrence, Ring, Vandermonde};
+use crate::poly::dense::recurrence::Recurrence;
+use crate::poly::dense::tree::Vandermonde;
 use crate::poly::lacunary::Lacunary;
 
 const FIRST_POINTS: usize = 8;
@@ -209,7 +214,7 @@ impl<'a, F: FiniteField> Surveyor<'a, F> {
         };
         let trusted = run.options.degree.map_or(0, |degree| degree.saturating_mul(2)) as usize;
         match points {
-            MOST_POINTS.. => Err(super::too_high(&variable)),
+            MOST_POINTS.. => Err(factor::too_high(&variable)),
             _ if run.is_external && points >= TRUSTING_POINTS.max(trusted.saturating_add(8)) => {
                 Err(EngineError::NotRational { variable, points })
             }

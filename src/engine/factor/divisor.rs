@@ -8,15 +8,17 @@ use super::curves::{Curve, Shape, Slicer, Surveyor};
 use super::recover::{self, joined};
 use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject, columns_along};
 use super::work::Work;
-use crate::blackbox::Progression;
+use crate::blackbox::probe::Progression;
 use crate::engine::check::Trials;
-use crate::engine::domain::Probing;
-use crate::engine::run::{Attempt, Point, Run, Setback};
+use crate::engine::factor;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::state::{Attempt, Point, Run, Setback};
 use crate::field::FiniteField;
+use crate::poly::Polynomial;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row, Rows};
 use crate::poly::factor::HIGHEST_DEGREE;
-use crate::poly::{Polynomial, Span};
+use crate::poly::layout::Span;
 
 /// The ranges of the weights that are tried in turn, for a curve with a monomial at one end.
 const WEIGHT_RANGES: [u64; 6] = [2, 2, 3, 3, 4, 6];
@@ -85,7 +87,7 @@ impl<'a, F: FiniteField> Divisor<'a, F> {
         divisor.shapes = survey(run, divisor.curve(field))?;
         match is_short(&divisor.shapes) {
             true => Ok(divisor),
-            false => Err(super::too_high("its variables together").into()),
+            false => Err(factor::too_high("its variables together").into()),
         }
     }
 

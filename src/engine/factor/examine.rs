@@ -12,14 +12,16 @@ use super::sample::Prepared;
 use super::scaled::Scaled;
 use super::search::Search;
 use super::work::{Home, norms};
-use crate::engine::explain::list;
-use crate::engine::finite::choice::constants_degree;
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::base::order::Order;
+use crate::engine::factor;
+use crate::engine::run::explain::list;
+use crate::engine::run::site::constants_degree;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
-use crate::order::Order;
-use crate::poly::dense::{ByDegree, PossibleDegrees};
+use crate::poly::Polynomial;
+use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
 use crate::poly::lacunary::Lacunary;
-use crate::poly::{Polynomial, Span};
+use crate::poly::layout::Span;
 
 const SOURCE: &str = "Kaltofen and Trager";
 /// Up to this degree, so many lines are tried for a proof of irreducibility modulo one prime.
@@ -55,7 +57,7 @@ impl<F: FiniteField> Search<'_, F> {
             Surveyor::new(run, ring, self.names).curves(run, &*sample, &moved, &curves)?;
         for (&other, section) in others.iter().zip(&sections[0]) {
             let common = sides(&self.shadows[other])[side].gcd(ring, sides(section)[side]);
-            degrees[other] -= common.ok_or_else(|| super::too_high(&self.names[other]))?.degree();
+            degrees[other] -= common.ok_or_else(|| factor::too_high(&self.names[other]))?.degree();
         }
         Ok(degrees)
     }

@@ -10,17 +10,21 @@ use rustc_hash::FxHashMap;
 use super::curves::{Curve, Trace};
 use super::sample::{Probed, SPECIAL, Sample, Subject, columns_along};
 use super::work::image_of;
-use crate::blackbox::{Node, NodeId, Probe, Program, Progression};
-use crate::engine::domain::{Image, Probing};
-use crate::engine::polynomial::{monomials_at, subtract_along};
-use crate::engine::run::{Attempt, Run};
+use crate::base::parallel;
+use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::probe::{Probe, Progression};
+use crate::blackbox::program::Program;
+use crate::engine::methods::polynomial::residual::{monomials_at, subtract_along};
+use crate::engine::run::domain::{Image, Probing};
+use crate::engine::run::state::{Attempt, Run};
 use crate::field::exact::fraction_product;
 use crate::field::lanes::{Lanes, vectorized};
 use crate::field::{Field, FiniteField, slices};
-use crate::parallel;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row, Rows, lane};
-use crate::poly::{Coefficient, Layout, Polynomial, Span};
+use crate::poly::layout::{Layout, Span};
 
 /// With fewer terms, a tape is as quick.
 const LEAST_TERMS: usize = 200;

@@ -13,22 +13,27 @@ use super::curves::{Curve, Surveyor, hint};
 use super::divisor::Divisor;
 use super::expanded::Expanded;
 use super::recover::{self, in_one_variable};
-use super::sample::{Given, Prepared, Sample, Subject};
+use super::sample::{self, Given, Prepared, Sample, Subject};
 use super::scaled::{Multiple, Scaled};
 use super::work::{Work, with_work};
-use crate::blackbox::{Place, Program};
+use crate::base::monitor::Monitor;
+use crate::base::wire::Wire;
+use crate::blackbox::node::Place;
+use crate::blackbox::program::Program;
 use crate::engine::check::Trials;
-use crate::engine::domain::Probing;
-use crate::engine::finished::{Finished, unless_saved};
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::command::finished::{Finished, unless_saved};
+use crate::engine::run::domain::Probing;
+use crate::engine::run::request::{EngineError, Method, Options, Outcome};
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
-use crate::engine::{EngineError, Method, Options, Outcome};
+use crate::engine::{auto, factor};
+use crate::field::FiniteField;
 use crate::field::galois::with_field;
-use crate::field::{FiniteField, Ground};
-use crate::monitor::Monitor;
+use crate::field::ground::Ground;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::lacunary::Lacunary;
-use crate::poly::{Coefficient, Polynomial};
 
 /// Of the outputs, which are polynomials. With integer coefficients it includes their gcd, with
 /// fractions it is primitive, and over other fields monic.
@@ -38,7 +43,7 @@ pub fn gcd(
     monitor: &Monitor,
 ) -> Result<Outcome<Polynomial>, EngineError> {
     unless_saved(program, options, monitor, |run| {
-        super::begin(run, program, Method::Lines)?;
+        factor::begin(run, program, Method::Lines)?;
         let (divisor, extent) = checked(run, program)?;
         run.admit_result(program, &divisor)?;
         Ok(match program.ground == Ground::Rationals && !divisor.is_empty() {
@@ -55,13 +60,13 @@ pub fn lcm(
     monitor: &Monitor,
 ) -> Result<Outcome<Polynomial>, EngineError> {
     let outcome = unless_saved(program, options, monitor, |run| {
-        super::begin(run, program, Method::Lines)?;
+        factor::begin(run, program, Method::Lines)?;
         with_work!(run, &program.ground, work => {
             let base = work.ring.field.random_units(&mut run.random, program.variables().len());
             let evaluator = work.ring.evaluator(run, program)?;
             shadows(run, &work.ring, program, &evaluator, &base).map(drop)
         })?;
-        let inputs = crate::engine::polynomials(run, program)?;
+        let inputs = auto::polynomials(run, program)?;
         if let Some(zero) = inputs.iter().find(|input| input.is_empty()) {
             return Ok(CommonMultiple(zero.clone()));
         }
@@ -73,8 +78,7 @@ pub fn lcm(
             let inverse = graph.inverse(divisor, Place::default()).map_err(failed)?;
             multiple = graph.product(vec![multiple, next, inverse]).map_err(failed)?;
         }
-        let found =
-            crate::engine::polynomials(run, &program.derive(graph, vec![multiple]))?.remove(0);
+        let found = auto::polynomials(run, &program.derive(graph, vec![multiple]))?.remove(0);
         let found = with_work!(run, &program.ground, work => Ok(work.normalized(found.clone())))?;
         run.admit_result(program, &found)?;
         run.method = Method::Lines;
@@ -90,7 +94,7 @@ pub fn lcm(
 
 struct CommonMultiple(Polynomial);
 
-impl crate::wire::Wire for CommonMultiple {
+impl Wire for CommonMultiple {
     fn put(&self, out: &mut Vec<u8>) {
         self.0.put(out);
     }
@@ -227,7 +231,7 @@ fn find<F: FiniteField>(
     let given = Given::new(program);
     let (whole, anchor) = (Prepared::new(run, &given, ring)?, work.anchor(run, names.len(), 48));
     let base = Trials::located(&ring.field, &anchor);
-    let values = whole.sample.at(&super::sample::single::<F>(&base), 1)?;
+    let values = whole.sample.at(&sample::single::<F>(&base), 1)?;
     let shadows = shadows(run, ring, program, &*whole.sample, &base)?;
     let extent = Extent::of(&shadows);
     let present: Vec<_> =
@@ -238,7 +242,7 @@ fn find<F: FiniteField>(
     let on_axis =
         |axis: usize| present.iter().map(|&output| &shadows[output][axis]).collect::<Vec<_>>();
     let span = |axis: usize| {
-        Ok(monic_gcd(ring, on_axis(axis)).ok_or_else(|| super::too_high(&names[axis]))?.span())
+        Ok(monic_gcd(ring, on_axis(axis)).ok_or_else(|| factor::too_high(&names[axis]))?.span())
     };
     let spans = (0..names.len()).map(span).collect::<Attempt<Vec<_>>>()?;
     let movers: Vec<_> = (0..names.len()).filter(|&axis| spans[axis].high > 0).collect();

@@ -3,10 +3,11 @@
 //! A polynomial in t whose coefficients are series in s is known to split at s = 0, in the same way
 //! in every lane. Each further power of s is then a fixed linear map of what is still missing.
 
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::lockstep::{Lockstep, Nodes, Rows, transposed};
-use crate::poly::dense::{Dense, Modulus, Ring};
+use crate::poly::dense::modulus::Modulus;
+use crate::poly::dense::{Dense, Ring};
 
 /// A monic polynomial in t: for each power of s from the first on, its lower coefficients.
 pub type Tail<F> = Vec<Rows<F>>;

@@ -8,10 +8,14 @@ use super::recover::in_one_variable;
 use super::reduced;
 use super::work::Work;
 use super::written::{narrowed, widened};
-use crate::blackbox::{Probe, Program, Progression, evaluate_all};
-use crate::engine::run::{Attempt, Run};
+use crate::blackbox::evaluator::evaluate_all;
+use crate::blackbox::probe::{Probe, Progression};
+use crate::blackbox::program::Program;
+use crate::engine::run::state::{Attempt, Run};
 use crate::field::FiniteField;
-use crate::poly::{Coefficient, Factored, Polynomial};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
 
 /// A program of one output that is not zero.
 pub fn factor<F: FiniteField>(

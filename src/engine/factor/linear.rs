@@ -10,10 +10,11 @@ use rustc_hash::FxHashSet;
 use super::curves::{Curve, Surveyor, hint, shadow, sides};
 use super::sample::Subject;
 use super::work::{Home, Work, image_of};
-use crate::engine::run::{Attempt, Run};
+use crate::engine::run::state::{Attempt, Run};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
-use crate::poly::{Coefficient, Polynomial};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 
 /// Roots are not sought beyond this degree.
 const HIGHEST_DEGREE: u64 = 1 << 12;

@@ -13,7 +13,8 @@ use super::planes::{Frame, Member, Planes};
 use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, single};
 use super::work::{Home, Work};
 use crate::engine::check::Trials;
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::factor;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::matrix::Echelon;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::lockstep::{Lockstep, Row, lane, transposed};
@@ -61,7 +62,7 @@ pub fn find<'a, F: FiniteField>(
 ) -> Attempt<(Frame<'a, F>, Vec<Member>)> {
     run.monitor.set_stage("factoring on a plane");
     let (ring, field, class) = (&work.ring, &work.ring.field, target.class);
-    let too_high = || super::too_high(&target.names[class.axis]).into();
+    let too_high = || factor::too_high(&target.names[class.axis]).into();
     let mut frame = Frame {
         target: target.clone(),
         anchor,

@@ -13,7 +13,7 @@
 //! | `claims` | The final checks |
 
 mod anchor;
-mod apart;
+pub mod apart;
 mod claims;
 mod class;
 mod content;
@@ -21,7 +21,7 @@ mod curves;
 mod divisor;
 mod examine;
 mod expanded;
-mod gcd;
+pub mod gcd;
 mod hensel;
 mod homogeneous;
 mod linear;
@@ -32,7 +32,7 @@ mod reduced;
 mod sample;
 mod scaled;
 mod search;
-mod series;
+pub mod series;
 mod truncated;
 mod work;
 mod written;
@@ -40,20 +40,21 @@ mod written;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-pub use apart::apart;
-pub use gcd::{gcd, lcm};
-pub use series::series;
-
-use super::finished::unless_saved;
-use super::finite::choice::free_name;
-use super::run::{Run, Setback};
-use super::{EngineError, Method, Options, Outcome, check};
-use crate::blackbox::{Graph, Place, Program};
-use crate::field::Ground;
-use crate::field::ground::Galois;
-use crate::monitor::Monitor;
-use crate::poly::{Coefficient, Factored, Polynomial};
-use work::{Work, with_work};
+use crate::base::monitor::Monitor;
+use crate::blackbox::graph::Graph;
+use crate::blackbox::node::Place;
+use crate::blackbox::program::Program;
+use crate::engine::check;
+use crate::engine::command::finished::unless_saved;
+use crate::engine::run::request::{EngineError, Method, Options, Outcome};
+use crate::engine::run::site::free_name;
+use crate::engine::run::state::{Run, Setback};
+use crate::field::ground::{Galois, Ground};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factor::HIGHEST_DEGREE;
+use crate::poly::factored::Factored;
+use work::with_work;
 
 /// Each output as a constant times powers of irreducible polynomials.
 pub fn factor(
@@ -151,6 +152,6 @@ fn too_high(variable: &str) -> EngineError {
     EngineError::Failed(format!(
         "the degree in {variable} is too high: this needs a polynomial written out along a line, \
          and the limit on its degree is {}",
-        crate::poly::factor::HIGHEST_DEGREE
+        HIGHEST_DEGREE
     ))
 }

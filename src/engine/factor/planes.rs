@@ -8,11 +8,11 @@
 use super::anchor::{Anchor, Target};
 use super::curves::{Curve, Slicer};
 use super::hensel::Hensel;
-use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use crate::blackbox::ProbeError;
+use super::sample::{self, Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
+use crate::blackbox::probe::ProbeError;
 use crate::engine::check::Trials;
-use crate::engine::domain::Probing;
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::engine::run::domain::Probing;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::lockstep::{Lockstep, Nodes, Row, Rows, lane, transposed};
 use crate::poly::dense::{Dense, Ring};
@@ -231,7 +231,7 @@ impl<F: FiniteField> Subject<F> for Members<'_, F> {
             return Ok(Batched::boxed(run, field, Lifted { planes, members: self.members }));
         };
         // With one mover all planes are one plane.
-        let mut ends = super::sample::single::<F>(&planes.start);
+        let mut ends = sample::single::<F>(&planes.start);
         ends[mover][0] = field.add(&ends[mover][0], &field.one());
         let coefficients =
             planes.coefficients(&Lockstep { ring, lanes: 1 }, &ends, self.members)?;

@@ -4,13 +4,19 @@ use std::ops::Range;
 
 use super::sample::{Sample, Subject};
 use super::work::{Work, rescale};
-use crate::blackbox::{EXPENSIVE_PROBE, Progression};
-use crate::engine::domain::{Image, Probing};
-use crate::engine::polynomial::{Packing, monomials_at, peel, prony, resample, sorted};
-use crate::engine::run::{Attempt, Run};
+use crate::blackbox::evaluator::EXPENSIVE_PROBE;
+use crate::blackbox::probe::Progression;
+use crate::engine::methods::polynomial::packing::Packing;
+use crate::engine::methods::polynomial::residual::monomials_at;
+use crate::engine::methods::polynomial::{peel, prony, resample, sorted};
+use crate::engine::run::domain::{Image, Probing};
+use crate::engine::run::state::{Attempt, Run};
 use crate::field::{FiniteField, slices};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
-use crate::poly::{Coefficient, Polynomial, Span, Sparse};
+use crate::poly::layout::Span;
+use crate::poly::sparse::Sparse;
 
 /// `peel` needs transforms this long.
 const LEAST_TRANSFORM: usize = 1 << 14;

@@ -10,11 +10,14 @@ use super::sample::Given;
 use super::search;
 use super::work::{Home, Work};
 use super::written::{multiplied, narrowed, widened};
-use crate::blackbox::{Program, bounds};
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::{EngineError, Options};
-use crate::field::{FiniteField, Ground};
-use crate::poly::{Factored, Polynomial};
+use crate::blackbox::bounds::spans;
+use crate::blackbox::program::Program;
+use crate::engine::run::request::{EngineError, Options};
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::field::FiniteField;
+use crate::field::ground::Ground;
+use crate::poly::Polynomial;
+use crate::poly::factored::Factored;
 
 /// The limits on the terms in each turn: over the finite field, and then over Q, where the factors
 /// may be far larger.
@@ -30,7 +33,7 @@ pub fn factor<F: FiniteField>(
     let directly = |run: &mut Run| search::factor(run, work, &given, names);
     let applies = matches!((&work.home, &given), (Home::Finite(..), Given::Program(_)))
         && !program.uses_generator()
-        && bounds::spans(program, run.monitor).is_some();
+        && spans::spans(program, run.monitor).is_some();
     for (direct_limit, rational_limit) in TURNS.into_iter().filter(|_| applies) {
         let max_terms = run.options.max_terms.min(direct_limit);
         match under(run, Options { max_terms, ..run.options.clone() }, directly) {

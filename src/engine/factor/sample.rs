@@ -2,11 +2,13 @@
 
 use super::curves::Trace;
 use super::expanded::Expanded;
-use crate::blackbox::{Evaluator, Points, Probe, ProbeError, Program, Progression, Values};
-use crate::engine::domain::Probing;
-use crate::engine::run::{Attempt, Run};
+use crate::base::parallel;
+use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::probe::{Points, Probe, ProbeError, Progression, Values};
+use crate::blackbox::program::Program;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::state::{Attempt, Run};
 use crate::field::{Field, FiniteField, slices};
-use crate::parallel;
 use crate::poly::Polynomial;
 use crate::poly::dense::lockstep::Row;
 

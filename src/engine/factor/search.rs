@@ -13,13 +13,16 @@ use super::recover::{self, in_one_variable, without_monomial};
 use super::sample::{Prepared, Subject, single};
 use super::scaled::Scaled;
 use super::work::{Work, image_of};
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::base::order::Order;
+use crate::engine::factor;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
-use crate::order::Order;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
+use crate::poly::factored::Factored;
 use crate::poly::lacunary::Lacunary;
-use crate::poly::{Coefficient, Factored, Polynomial};
 
 pub type Powers = Vec<(Arc<Polynomial>, i64)>;
 
@@ -166,7 +169,7 @@ impl<'a, F: FiniteField> Search<'a, F> {
                 }
             }
             let smallest = waiting.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
-            let (class, _) = smallest.ok_or_else(|| super::too_high(&self.names[axis]))?;
+            let (class, _) = smallest.ok_or_else(|| factor::too_high(&self.names[axis]))?;
             if let Progress::Last = self.examine(run, class, false)? {
                 break;
             }

@@ -5,28 +5,32 @@
 use std::sync::Arc;
 
 use super::claims::{Trial, confirm_on_lines, product_node};
-use super::curves::{Curve, Shape, Slicer, Surveyor, shadow};
+use super::curves::{self, Curve, Shape, Slicer, Surveyor, shadow};
 use super::recover::{self, in_one_variable};
 use super::sample::{Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject};
 use super::scaled::{Multiple, Scaled};
 use super::search::{divide_out, poles};
 use super::truncated::{Formula, Truncated};
 use super::work::{Work, image_of, with_work};
-use crate::blackbox::{Program, evaluate_at};
+use crate::base::monitor::Monitor;
+use crate::base::wire::Wire;
+use crate::blackbox::pointwise::evaluate_at;
+use crate::blackbox::program::Program;
 use crate::engine::check::Trials;
-use crate::engine::domain::Probing;
-use crate::engine::finished::{Finished, unless_answered};
-use crate::engine::run::{Attempt, Point, Run, Setback};
+use crate::engine::command::finished::{Finished, unless_answered};
+use crate::engine::factor;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::request::{EngineError, Method, Options, Outcome};
+use crate::engine::run::state::{Attempt, Point, Run, Setback};
 use crate::engine::survey::{Section, covering};
-use crate::engine::{EngineError, Method, Options, Outcome};
 use crate::field::FiniteField;
 use crate::field::galois::with_field;
-use crate::monitor::Monitor;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row};
 use crate::poly::factor::HIGHEST_DEGREE;
-use crate::poly::{Coefficient, Factored, Polynomial};
-use crate::wire::Wire;
+use crate::poly::factored::Factored;
 
 /// Each coefficient takes some hundreds of bytes, even if it is zero.
 const MOST_COEFFICIENTS: usize = 1 << 22;
@@ -48,7 +52,7 @@ pub fn series(
     monitor: &Monitor,
 ) -> Result<Outcome<Series>, EngineError> {
     unless_answered(program, &[variable as i64, bound].to_bytes(), options, monitor, |run| {
-        super::begin(run, program, Method::Lines)?;
+        factor::begin(run, program, Method::Lines)?;
         with_work!(run, &program.ground, work => {
             let found = Series { variable, bound, coefficients: find(run, work, program, variable, bound)? };
             found.confirm(run, program)?.filter(|&holds| holds).map(|_| found).ok_or(Setback::Unlucky)
@@ -102,7 +106,7 @@ fn find<F: FiniteField>(
     let (shapes, counts) = (Vec::from_iter(sections.iter().map(Shape::of)), &counts(&sections)?);
     let points = shapes.iter().map(|own| own.points()).max().unwrap_or(0);
     if points > HIGHEST_DEGREE {
-        return Err(super::too_high(&names[axis]).into());
+        return Err(factor::too_high(&names[axis]).into());
     }
     run.step("lines", || {
         format!("Along {}, {points} probes give the box as a quotient, and so a value of every coefficient.", names[axis])
@@ -329,7 +333,7 @@ impl Series {
             if series.is_empty() {
                 return section.numerator.is_zero() || section.shift >= self.bound;
             }
-            let [above, below] = super::curves::sides(section).map(|side| {
+            let [above, below] = curves::sides(section).map(|side| {
                 let mut dense = vec![field.zero(); series.len()];
                 let terms = side.terms().iter().take_while(|term| term.0 < series.len() as u64);
                 terms.for_each(|(exponent, c)| dense[*exponent as usize] = c.clone());

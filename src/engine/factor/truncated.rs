@@ -5,9 +5,12 @@
 use rustc_hash::FxHashMap;
 
 use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use crate::blackbox::{Evaluator, Node, NodeId, Program};
-use crate::engine::domain::Probing;
-use crate::engine::run::{Attempt, Run, Setback};
+use super::series;
+use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::program::Program;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
 use crate::poly::dense::lockstep::{Row, lane, transposed};
@@ -88,7 +91,7 @@ impl<'a> Formula<'a> {
             };
             return Ok((outputs.into_iter().flatten().map(section).collect(), length));
         }
-        Err(Setback::Fatal(super::series::too_long()))
+        Err(Setback::Fatal(series::too_long()))
     }
 
     /// `None` if a divisor is zero as far as `length` terms go.

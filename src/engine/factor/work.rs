@@ -6,16 +6,20 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use crate::blackbox::{Embedding, MAX_CONSTANT_BITS};
-use crate::engine::EngineError;
-use crate::engine::domain::{Domain, Image, Probing, Target};
-use crate::engine::finite::Subfield;
-use crate::engine::rationals::NumberField;
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::field::exact::fraction_sum;
+use crate::blackbox::graph::MAX_CONSTANT_BITS;
+use crate::blackbox::probe::Embedding;
+use crate::engine::lift::number_field::NumberField;
+use crate::engine::lift::subfield::Subfield;
+use crate::engine::run::domain::{Domain, Image, Probing, Target};
+use crate::engine::run::request::EngineError;
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::field::big::BigField;
+use crate::field::exact::{ExactField, fraction_sum};
 use crate::field::ground::Galois;
-use crate::field::{BigField, ExactField, Field, FiniteField, WordField, lift, slices};
-use crate::poly::{Coefficient, Polynomial, Quotient};
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField, lift, slices};
+use crate::poly::coefficient::Coefficient;
+use crate::poly::{Polynomial, Quotient};
 
 /// A residue is taken for a fraction if that leaves this many bits of the prime unused.
 const FRACTION_MARGIN: u64 = 12;
@@ -24,15 +28,15 @@ const FRACTION_MARGIN: u64 = 12;
 macro_rules! with_work {
     ($run:ident, $ground:expr, $work:ident => $body:expr) => {
         match $ground {
-            $crate::field::Ground::Finite(galois) => {
-                let site = $crate::engine::finite::choice::Site::for_probes($run, galois);
+            $crate::field::ground::Ground::Finite(galois) => {
+                let site = $crate::engine::run::site::Site::for_probes($run, galois);
                 $crate::field::galois::with_field!(&site.field, field => $run.retrying(|$run| {
-                    let $work = &Work::finite($run, galois, site.embedding(field));
+                    let $work = &$crate::engine::factor::work::Work::finite($run, galois, site.embedding(field));
                     $body
                 }))
             }
             ground => $run.retrying(|$run| {
-                let $work = &Work::numbers($run, ground.radicand());
+                let $work = &$crate::engine::factor::work::Work::numbers($run, ground.radicand());
                 $body
             }),
         }

@@ -11,13 +11,18 @@ use rustc_hash::FxHashMap;
 use super::curves::{Surveyor, sides};
 use super::homogeneous;
 use super::work::Work;
-use crate::blackbox::{Graph, MAX_DEGREE, Node, NodeId, Place, Program, evaluate_all};
-use crate::engine::EngineError;
-use crate::engine::run::{Attempt, Run, Setback};
+use crate::base::order::Order;
+use crate::blackbox::evaluator::evaluate_all;
+use crate::blackbox::graph::{Graph, MAX_DEGREE};
+use crate::blackbox::node::{Node, NodeId, Place};
+use crate::blackbox::program::Program;
+use crate::engine::run::request::EngineError;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
-use crate::order::Order;
-use crate::poly::{Coefficient, Factored, Polynomial};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
 
 /// A part with at most this many possible terms is factored even if it cancels.
 const SMALL_PART: f64 = 4096.0;

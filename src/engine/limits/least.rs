@@ -10,10 +10,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::matchings::Matrix;
 use super::{COUNTLESS, choices};
-use crate::blackbox::{Node, NodeId, Program};
-use crate::field::Ground;
-use crate::monitor::Monitor;
-use crate::order::Order;
+use crate::base::monitor::Monitor;
+use crate::base::order::Order;
+use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::program::Program;
+use crate::field::ground::Ground;
 
 /// Counts up to this are exact in floating point.
 const EXACT: f64 = (1u64 << 50) as f64;

@@ -9,9 +9,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::COUNTLESS;
 use super::least::{Exponent, Facts};
-use crate::blackbox::NodeId;
-use crate::monitor::Monitor;
-use crate::order::Order;
+use crate::base::monitor::Monitor;
+use crate::base::order::Order;
+use crate::blackbox::node::NodeId;
 
 /// About so many partial matchings are extended; the others are dropped, which lowers the count.
 const BUDGET: usize = 1 << 16;

@@ -1,15 +1,15 @@
 //! Stopping a request that cannot be met, before it takes the time or the memory.
 
-mod least;
+pub mod least;
 mod matchings;
 
-use super::EngineError;
-use super::run::Run;
-use crate::blackbox::Program;
-use crate::blackbox::bounds::Size;
-use crate::memory;
-use crate::poly::Coefficient;
-pub use least::least_sizes;
+use crate::base::memory;
+use crate::blackbox::bounds::size::Size;
+use crate::blackbox::program::Program;
+use crate::engine::run::request::EngineError;
+use crate::engine::run::state::Run;
+use crate::poly::coefficient::Coefficient;
+use least::least_sizes;
 
 /// Refuses a box whose structure proves that its result is too large.
 pub fn admit(run: &Run, program: &Program) -> Result<(), EngineError> {

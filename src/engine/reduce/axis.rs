@@ -4,13 +4,16 @@
 //! however many they are. Each output times that denominator is then a polynomial.
 
 use super::words::{combined, dot};
-use crate::blackbox::{Probe, Progression};
-use crate::engine::polynomial::prony::CONFIRMATIONS;
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::field::{Field, FiniteField, Random, WordField, slices};
-use crate::parallel;
+use crate::base::parallel;
+use crate::blackbox::probe::{Probe, Progression};
+use crate::engine::methods::polynomial::prony::CONFIRMATIONS;
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField, slices};
 use crate::poly::Polynomial;
-use crate::poly::dense::{Ring, Vandermonde};
+use crate::poly::dense::Ring;
+use crate::poly::dense::tree::Vandermonde;
 
 /// The points come in multiples of this, which fill the lanes.
 const BATCH: usize = 32;

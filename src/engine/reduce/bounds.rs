@@ -6,9 +6,10 @@
 
 use super::axis::interpolate;
 use super::denominators::Search;
-use crate::blackbox::{Probe, Progression};
-use crate::engine::run::{Attempt, Run};
-use crate::field::{Field, FiniteField, WordField, slices};
+use crate::blackbox::probe::{Probe, Progression};
+use crate::engine::run::state::{Attempt, Run};
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField, slices};
 
 /// A monomial's exponents in the free variables, the first in the highest bits.
 pub type Key = u64;

@@ -13,13 +13,18 @@ use num_traits::Signed;
 use super::RATIONALS;
 use super::axis::Axis;
 use super::table::{Factors, cleared};
-use crate::blackbox::{Program, polynomial_at};
-use crate::engine::domain::Probing;
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::{INNER_ERROR_BITS, Options, factor, quotient};
-use crate::field::{Field, WordField, lift};
-use crate::parallel;
-use crate::poly::{Factored, Polynomial};
+use crate::base::parallel;
+use crate::blackbox::pointwise::polynomial_at;
+use crate::blackbox::program::Program;
+use crate::engine::factor;
+use crate::engine::methods::quotient;
+use crate::engine::run::domain::Probing;
+use crate::engine::run::request::{INNER_ERROR_BITS, Options};
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::field::word::WordField;
+use crate::field::{Field, lift};
+use crate::poly::Polynomial;
+use crate::poly::factored::Factored;
 
 /// A root counts as rational if its fraction leaves this many bits of the prime unused.
 const ROOT_MARGIN: u64 = 26;

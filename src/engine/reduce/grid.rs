@@ -8,11 +8,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{Bounds, Key};
 use super::words::dot;
-use crate::blackbox::{Embedding, Evaluator, Points, Program};
-use crate::engine::run::{Attempt, Setback};
-use crate::field::{Field, FiniteField, Random, WordField, slices};
-use crate::monitor::Monitor;
-use crate::parallel;
+use crate::base::monitor::Monitor;
+use crate::base::parallel;
+use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::probe::{Embedding, Points};
+use crate::blackbox::program::Program;
+use crate::engine::run::state::{Attempt, Setback};
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField, slices};
 
 /// About this many values of all the outputs are held at a time.
 const VALUES_AT_A_TIME: usize = 1 << 19;

@@ -3,14 +3,15 @@
 //! A wrong plan calls some minor of the system zero that is not. It is then confirmed only at a
 //! root of that minor, whose weight is at most that of all the terms together.
 
-use crate::blackbox::system::{Plan, Problem};
-use crate::blackbox::{Program, evaluate_at};
+use crate::base::monitor::Monitor;
+use crate::blackbox::pointwise::evaluate_at;
+use crate::blackbox::program::Program;
+use crate::blackbox::system::plan::{Plan, Problem};
 use crate::engine::check::{Trials, count_probe};
-use crate::engine::run::Run;
-use crate::engine::{Certainty, EngineError, Method, Options, Outcome};
-use crate::field::Random;
+use crate::engine::run::request::{Certainty, EngineError, Method, Options, Outcome};
+use crate::engine::run::state::Run;
 use crate::field::galois::with_field;
-use crate::monitor::Monitor;
+use crate::field::random::Random;
 
 /// So many plans are tried, and share the allowed error.
 const ATTEMPTS: usize = 2;

@@ -6,12 +6,17 @@ use num_traits::One;
 
 use super::table::{Numerator, Table, product_nodes};
 use super::{Found, RATIONALS, find};
-use crate::blackbox::{Evaluator, Program, evaluate_all};
-use crate::engine::domain::Domain;
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::{Method, Options, check, polynomial, quotient};
-use crate::field::{FiniteField, Ground};
-use crate::poly::{Coefficient, Polynomial, Quotient};
+use crate::blackbox::evaluator::{Evaluator, evaluate_all};
+use crate::blackbox::program::Program;
+use crate::engine::check;
+use crate::engine::methods::{polynomial, quotient};
+use crate::engine::run::domain::Domain;
+use crate::engine::run::request::{Method, Options};
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::field::FiniteField;
+use crate::field::ground::Ground;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::{Polynomial, Quotient};
 
 /// From so many hidden outputs on, finding each one's two sides takes more algebra than it saves
 /// probes.

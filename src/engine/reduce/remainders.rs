@@ -10,8 +10,10 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::table::Numerator;
 use super::words::dot;
-use crate::field::{Field, WordField, lift};
-use crate::poly::{Coefficient, Polynomial};
+use crate::field::word::WordField;
+use crate::field::{Field, lift};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 
 /// The unused bits that an integer must leave, and that a fraction must. They are few, since every
 /// guess is tested at a point.

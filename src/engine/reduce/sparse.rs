@@ -1,17 +1,22 @@
 //! Telling numerators that would leave most of their grid empty, and recovering them term by term.
 
-use super::RATIONALS;
 use super::bounds::Bounds;
 use super::denominators::Search;
 use super::table::Numerator;
-use super::words;
-use crate::blackbox::{EXPENSIVE_PROBE, Probe, Program, Progression};
-use crate::engine::polynomial::prony::is_settled;
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::{Method, check, polynomial};
-use crate::field::{FiniteField, WordField};
-use crate::poly::dense::Recurrence;
-use crate::poly::{Polynomial, Span};
+use super::{RATIONALS, words};
+use crate::blackbox::evaluator::EXPENSIVE_PROBE;
+use crate::blackbox::probe::{Probe, Progression};
+use crate::blackbox::program::Program;
+use crate::engine::check;
+use crate::engine::methods::polynomial;
+use crate::engine::methods::polynomial::prony::is_settled;
+use crate::engine::run::request::Method;
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::field::FiniteField;
+use crate::field::word::WordField;
+use crate::poly::Polynomial;
+use crate::poly::dense::recurrence::Recurrence;
+use crate::poly::layout::Span;
 
 /// A grid with no more points than this is used as it is.
 const SMALL_GRID: usize = 1 << 11;

@@ -7,12 +7,17 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use rustc_hash::FxBuildHasher;
 
-use crate::blackbox::{BuildError, Graph, NodeId, Place, Program};
-use crate::engine::finished::Finished;
-use crate::engine::run::{Attempt, Run, Setback};
-use crate::engine::{EngineError, check};
-use crate::poly::{Coefficient, Factored, Polynomial};
-use crate::wire::Wire;
+use crate::base::wire::Wire;
+use crate::blackbox::graph::{BuildError, Graph};
+use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::program::Program;
+use crate::engine::check;
+use crate::engine::command::finished::Finished;
+use crate::engine::run::request::EngineError;
+use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
 
 /// Irreducible, each with coprime integer coefficients of which the first is positive.
 pub type Factors = Vec<Arc<Polynomial>>;

@@ -1,6 +1,7 @@
 //! Sums of products modulo a prime of 50 bits, which need no reduction until their end.
 
-use crate::field::{Field, WordField};
+use crate::field::Field;
+use crate::field::word::WordField;
 
 /// So many products leave the upper word of their sum below any prime of 50 bits.
 const MOST_PRODUCTS: usize = 1 << 12;

@@ -2,7 +2,8 @@
 //! against the true counts.
 
 use super::*;
-use crate::blackbox::NodeId;
+use crate::blackbox::node::NodeId;
+use crate::engine::limits::least::least_sizes;
 
 #[test]
 fn random_boxes_are_multiplied_out() {
@@ -24,7 +25,7 @@ fn random_boxes_are_multiplied_out() {
 
 #[test]
 fn a_checkpoint_with_probes_keeps_auto_to_interpolation() {
-    use crate::journal::{Journal, Kind};
+    use crate::base::journal::{Journal, Kind};
     let (mut boxes, folder) = (Boxes::new(0), tempfile::tempdir().unwrap());
     let power = |index| {
         let variable = boxes.graph.variable(&format!("x{index}"));
@@ -92,7 +93,7 @@ fn no_result_has_fewer_terms_than_its_lower_bound() {
         let (program, monitor) = (boxes.compile(&[node]), Monitor::default());
         let Ok(found) = rinterp(&program, &Options::default(), &monitor) else { continue };
         let terms = found.value[0].numerator.len().max(found.value[0].denominator.len()) as f64;
-        let least = limits::least_sizes(&program, &monitor)[0].terms;
+        let least = least_sizes(&program, &monitor)[0].terms;
         assert!(least <= terms, "seed {seed}: {least} > {terms}");
         tight += usize::from(least == terms && terms > 2.0);
     }

@@ -3,9 +3,10 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::*;
-use crate::blackbox::{NodeId, Place};
-use crate::field::{BigField, Field};
-use crate::poly::Coefficient;
+use crate::blackbox::node::{NodeId, Place};
+use crate::field::Field;
+use crate::field::big::BigField;
+use crate::poly::coefficient::Coefficient;
 
 pub fn galois(prime: impl Into<BigInt>, degree: u32, generator: Option<&str>) -> Ground {
     Ground::finite(&prime.into().pow(degree), generator.map(String::from), None).unwrap()

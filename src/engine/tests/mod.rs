@@ -7,7 +7,17 @@ mod plain;
 mod polynomials;
 mod quotients;
 
-use super::*;
+use crate::base::journal::Journal;
+use crate::base::monitor::Monitor;
+use crate::blackbox::journaled::UNSAVED_START;
+use crate::blackbox::program::Program;
+use crate::engine::auto::{interp, rinterp, zerotest};
+use crate::engine::check;
+use crate::engine::run::request::{Certainty, EngineError, Method, Options, Verdict, Witness};
+use crate::engine::run::state::Run;
+use crate::field::ground::Ground;
+use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 use plain::{Boxes, Plain};
 
 fn with_method(method: Method) -> Options {
@@ -46,7 +56,7 @@ fn a_witness_is_neither_a_root_nor_a_pole() {
         let verdict =
             zerotest(&boxes.compile(&[node]), &options, &Monitor::default()).unwrap().value;
         let Verdict::NonZero(witness) = verdict else { panic!("not zero") };
-        assert!(!matches!(witness.point[..], [crate::poly::Coefficient::Small(2 | 3)]));
+        assert!(!matches!(witness.point[..], [Coefficient::Small(2 | 3)]));
     }
 }
 
@@ -84,7 +94,7 @@ fn a_cheap_box_that_has_run_for_a_while_resumes_from_its_blocks() {
     let node = boxes.spell(&plain);
     let run = |options: &Options, monitor: &Monitor| {
         let (mut program, journal) =
-            (boxes.compile(&[node]), crate::journal::Journal::open(folder.path()).unwrap());
+            (boxes.compile(&[node]), Journal::open(folder.path()).unwrap());
         program.services.journal = Some(journal.clone());
         let outcome = interp(&program, options, monitor).unwrap();
         assert_eq!(Plain::of(&outcome.value[0], &program), plain);
@@ -92,7 +102,7 @@ fn a_cheap_box_that_has_run_for_a_while_resumes_from_its_blocks() {
     };
     let monitor = Monitor::default();
     monitor.clear_progress();
-    std::thread::sleep(crate::blackbox::journaled::UNSAVED_START);
+    std::thread::sleep(UNSAVED_START);
     let (_, probes) = run(&Options::default(), &monitor);
     // Under `explain` the finished result is passed over.
     assert_eq!(

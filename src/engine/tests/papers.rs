@@ -6,11 +6,11 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::*;
-use crate::field::Random;
-use crate::field::galois::first_irreducible;
+use crate::base::journal::Journal;
+use crate::base::wire::Wire;
+use crate::field::galois::moduli::first_irreducible;
 use crate::field::primes::{FourierPrimes, first_primes};
-use crate::journal::Journal;
-use crate::wire::Wire;
+use crate::field::random::Random;
 
 /// The points at which a command probes `x0*x1 + x2`, or that less itself, seeing only its values.
 fn points<T: Wire>(ground: Ground, is_zero: bool, command: impl Fn(&Program)) -> Vec<Vec<T>> {

@@ -6,9 +6,13 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use crate::blackbox::{Graph, NodeId, Place, Program};
-use crate::field::{Ground, Random};
+use crate::blackbox::graph::Graph;
+use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::program::Program;
+use crate::field::ground::Ground;
+use crate::field::random::Random;
 use crate::poly::Polynomial;
+use crate::poly::coefficient::Coefficient;
 
 pub const VARIABLES: usize = 4;
 
@@ -53,7 +57,7 @@ impl Plain {
 
     /// A result of `program`, whose variables are some of `x0, x1, ...`.
     pub fn of(polynomial: &Polynomial, program: &Program) -> Self {
-        let term = |(index, coefficient): (usize, &crate::poly::Coefficient)| {
+        let term = |(index, coefficient): (usize, &Coefficient)| {
             let mut exponents = [0; VARIABLES];
             for (name, exponent) in program.variables().iter().zip(polynomial.exponents(index)) {
                 exponents[name[1..].parse::<usize>().unwrap()] = exponent;

@@ -1,9 +1,9 @@
 use num_bigint::BigInt;
 
 use super::*;
-use crate::blackbox::NodeId;
-use crate::field::Random;
+use crate::blackbox::node::NodeId;
 use crate::field::primes::FourierPrimes;
+use crate::field::random::Random;
 
 fn assert_recovered(boxes: &Boxes, nodes: &[NodeId], plains: &[Plain]) {
     assert_recovered_by(&[Method::Peel, Method::Prony, Method::Zippel], boxes, nodes, plains);

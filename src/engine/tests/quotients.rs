@@ -3,7 +3,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::*;
-use crate::blackbox::NodeId;
+use crate::blackbox::node::NodeId;
 
 /// Random polynomials with these constant terms have no common factor.
 fn factor(boxes: &mut Boxes, terms: usize, variables: usize, degree: u64) -> Plain {

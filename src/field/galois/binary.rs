@@ -7,10 +7,10 @@ use num_traits::{One, Zero};
 use smallvec::smallvec;
 
 use super::extension::{DoubleLimbs, Limbs};
+use crate::base::wire::Wire;
 use crate::field::lanes::carryless;
-use crate::field::recipe;
-use crate::field::{Field, FiniteField, Random};
-use crate::wire::Wire;
+use crate::field::random::Random;
+use crate::field::{self, Field, FiniteField, recipe};
 
 #[derive(Clone)]
 pub struct BinaryField {
@@ -87,7 +87,7 @@ impl Field for BinaryField {
     type Elem = Limbs<u64>;
     type Sum = DoubleLimbs<u128>;
 
-    crate::field::stored_as_they_are!();
+    field::stored_as_they_are!();
 
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::BINARY);

@@ -2,7 +2,8 @@
 
 use num_bigint::{BigInt, BigUint};
 
-use crate::field::{Field, FiniteField, Random};
+use crate::field::random::Random;
+use crate::field::{Field, FiniteField};
 
 #[derive(Clone)]
 pub enum Either<A, B> {

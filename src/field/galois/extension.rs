@@ -5,8 +5,8 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 use smallvec::{SmallVec, smallvec};
 
-use crate::field::recipe;
-use crate::field::{Field, FiniteField, Random};
+use crate::field::random::Random;
+use crate::field::{Field, FiniteField, recipe};
 
 /// Short enough to need no allocation in the fields that are chosen for probing.
 pub type Limbs<T> = SmallVec<[T; 6]>;

@@ -8,12 +8,15 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::extension::{DoubleLimbs, Limbs};
+use super::Base;
+use super::binary::BinaryField;
+use super::extension::{DoubleLimbs, Extension, Limbs};
 use super::packed::{Aligned, Pack, PackedField, Scratch, Step, WIDTH};
-use super::{Base, BinaryField, Extension};
+use crate::field::big::BigField;
 use crate::field::lanes::packed::{MOST_WORDS, Rows, Sum};
 use crate::field::lanes::{Kernel, Lanes, Scalar};
-use crate::field::{BigField, Field, FiniteField, Random};
+use crate::field::random::Random;
+use crate::field::{Field, FiniteField};
 
 #[derive(Clone)]
 pub struct GeneralField(Arc<Form>);

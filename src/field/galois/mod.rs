@@ -1,27 +1,27 @@
 //! Fields of prime-power order, and the choice among their representations.
 
-mod binary;
-mod either;
-mod extension;
-mod general;
-mod moduli;
-mod packed;
-mod table;
+pub mod binary;
+pub mod either;
+pub mod extension;
+pub mod general;
+pub mod moduli;
+pub mod packed;
+pub mod table;
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-pub use binary::BinaryField;
-pub use either::Either;
-pub use extension::Extension;
-pub use general::{Form, GeneralField};
-pub use moduli::{
-    first_generator, first_irreducible, first_primitive, irreducibles, is_irreducible,
-};
-pub use packed::PackedField;
-pub use table::TableField;
-
-use super::{BigField, FiniteField, Random, WordField};
+use crate::field::big::BigField;
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField};
+use binary::BinaryField;
+use either::Either;
+use extension::Extension;
+use general::{Form, GeneralField};
+use moduli::first_irreducible;
+use packed::PackedField;
+use table::TableField;
 
 /// The coefficients of an extension whose elements are a few words.
 pub type Base = Either<WordField, TableField>;
@@ -87,7 +87,7 @@ impl AnyField {
         let candidate = |attempt: usize| {
             let coefficient = |i| if i < 2 + attempt / 64 { base.random(&mut random) } else { 0 };
             let mut modulus: Vec<u64> = (0..upper).map(coefficient).collect();
-            modulus.push(super::Field::one(&base));
+            modulus.push(Field::one(&base));
             Extension::new(base.clone(), &modulus)
         };
         let is_field =

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::{AnyField, with_field};
-use crate::field::{Field, FiniteField};
+use crate::field::{Field, FiniteField, primes};
 
 /// Ben-Or's test of a quotient ring of this degree: its modulus shares no factor with any
 /// z^(q^i) - z of smaller degree.
@@ -109,7 +109,7 @@ fn prime_factors(prime: &BigUint, degree: usize) -> Option<Vec<BigUint>> {
                 rest /= factor;
             }
         }
-        factors.extend(crate::field::primes::distinct_factors(rest)?);
+        factors.extend(primes::distinct_factors(rest)?);
     }
     Some(factors)
 }

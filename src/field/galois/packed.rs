@@ -3,13 +3,16 @@
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
-use super::extension::Limbs;
-use super::{Base, Extension, first_irreducible};
-use crate::field::lanes::InstructionSet;
+use super::Base;
+use super::extension::{Extension, Limbs};
+use super::moduli::first_irreducible;
+use crate::base::wire::Wire;
+use crate::field::lanes::dispatch::InstructionSet;
 use crate::field::lanes::packed::{Arithmetic, Rows, Shape, Sum};
 use crate::field::lanes::rows::{Instructions, Portable, Work};
-use crate::field::{Field, FiniteField, Random, WordField, recipe};
-use crate::wire::Wire;
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{Field, FiniteField, recipe};
 
 pub const WIDTH: usize = 16;
 

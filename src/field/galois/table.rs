@@ -6,10 +6,11 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
-use super::first_primitive;
-use crate::field::recipe;
-use crate::field::{Field, FiniteField, Random, WordField};
-use crate::wire::Wire;
+use super::moduli::first_primitive;
+use crate::base::wire::Wire;
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{self, Field, FiniteField, recipe};
 
 /// An element is zero, or its logarithm plus one. Its *index* has its coordinates as digits.
 #[derive(Clone)]
@@ -66,7 +67,7 @@ impl Field for TableField {
     type Elem = u64;
     type Sum = u128;
 
-    crate::field::stored_as_they_are!();
+    field::stored_as_they_are!();
 
     fn describe(&self, out: &mut Vec<u8>) {
         out.push(recipe::TABLE);

@@ -1,6 +1,6 @@
 //! Carry-less multiplication of words, by the processor's instruction where it has one.
 
-use super::InstructionSet;
+use super::dispatch::InstructionSet;
 
 /// The plain way, four bits at a time.
 pub fn portable(a: u64, b: u64) -> u128 {

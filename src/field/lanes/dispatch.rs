@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Kernel, Scalar, rows};
-use crate::field::WordField;
+use crate::field::word::WordField;
 
 /// The vector kernels hold a product of two residues in two 52-bit halves, with room for sums.
 const VECTOR_PRIME_LIMIT: u64 = 1 << 50;

@@ -4,7 +4,8 @@
 //! instructions can test it where the processor lacks them.
 
 use super::Lanes;
-use crate::field::WordField;
+use crate::field::lanes;
+use crate::field::word::WordField;
 
 const HALF_BITS: u64 = 52;
 
@@ -75,7 +76,7 @@ impl<I: Instructions> Lanes<WordField> for Ifma<'_, I> {
     /// The upper halves and the lower halves.
     type Sum = (I::Words, I::Words);
 
-    super::short_packs_of_words!();
+    lanes::short_packs_of_words!();
 
     #[inline(always)]
     fn field(&self) -> &WordField {

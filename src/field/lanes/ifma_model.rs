@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::Kernel;
 use super::ifma::{Ifma, Instructions};
-use crate::field::WordField;
+use crate::field::word::WordField;
 
 #[inline(never)]
 pub fn run<K: Kernel<WordField>>(field: &WordField, kernel: K) -> K::Output {

@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 
 use super::Kernel;
 use super::ifma::{Ifma, Instructions};
-use crate::field::WordField;
+use crate::field::word::WordField;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Detected(());

@@ -7,7 +7,7 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 pub mod carryless;
-mod dispatch;
+pub mod dispatch;
 #[cfg(any(test, target_arch = "x86_64"))]
 mod ifma;
 #[cfg(test)]
@@ -20,9 +20,7 @@ pub mod rows;
 #[cfg(target_arch = "x86_64")]
 mod rows_x86;
 
-pub use dispatch::InstructionSet;
-
-use super::Field;
+use crate::field::Field;
 
 /// The most products that one [`Lanes::Sum`] may take; the AVX2 kernel's 53 bits set it.
 pub const SUM_CAPACITY: usize = 6;

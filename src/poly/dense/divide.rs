@@ -2,7 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::{Dense, Modulus, Recurrence, Ring, reversed};
+use super::modulus::Modulus;
+use super::recurrence::Recurrence;
+use super::{Dense, Ring, reversed};
 use crate::field::{FiniteField, slices};
 
 /// Long division beats Newton's while the divisor or the quotient is no longer than this.

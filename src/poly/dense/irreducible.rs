@@ -3,8 +3,10 @@
 //! Kaltofen and Shoup's baby and giant steps part the factors by degree, and Cantor and
 //! Zassenhaus's random traces part those of one degree.
 
-use super::{Dense, Modulus, Ring};
-use crate::field::{FiniteField, Random};
+use super::modulus::Modulus;
+use super::{Dense, Ring};
+use crate::field::FiniteField;
+use crate::field::random::Random;
 
 /// For each degree that occurs, the product of the irreducible factors of that degree.
 pub struct ByDegree<F: FiniteField> {

@@ -3,7 +3,8 @@
 //! The restrictions of a box to parallel lines have the same degrees at every step of Euclid's
 //! algorithm, unless a line is special. A step that one lane cannot follow gives `None`.
 
-use super::{Dense, Ring, Vandermonde};
+use super::tree::Vandermonde;
+use super::{Dense, Ring};
 use crate::field::lanes::{Lanes, SUM_CAPACITY, vectorized};
 use crate::field::{Field, FiniteField, slices};
 

@@ -4,30 +4,25 @@
 //! not end in a zero.
 
 mod divide;
-mod irreducible;
+pub mod irreducible;
 pub mod lockstep;
-mod modulus;
+pub mod modulus;
 mod multiply;
-mod recurrence;
+pub mod recurrence;
 mod roots;
 #[cfg(test)]
 mod tests;
-mod transform;
-mod tree;
+pub mod transform;
+pub mod tree;
 
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-pub use irreducible::{ByDegree, PossibleDegrees};
-pub use modulus::Modulus;
-pub use recurrence::Recurrence;
-pub use transform::LARGEST_RADIX;
+use crate::base::monitor::Monitor;
+use crate::field::units::Units;
+use crate::field::{Field, FiniteField, slices};
 use transform::Transform;
-pub use tree::{ProductTree, Vandermonde};
-
-use crate::field::{Field, FiniteField, Units, slices};
-use crate::monitor::Monitor;
 
 pub type Dense<F> = Vec<<F as Field>::Elem>;
 

@@ -5,8 +5,11 @@
 
 use num_bigint::BigUint;
 
-use super::{Dense, Modulus, ProductTree, Ring, reversed};
-use crate::field::{FiniteField, Random, slices};
+use super::modulus::Modulus;
+use super::tree::ProductTree;
+use super::{Dense, Ring, reversed};
+use crate::field::random::Random;
+use crate::field::{FiniteField, slices};
 
 /// Graeffe's roots are sought among this many times the degree; the share that collides is left
 /// for the next round.

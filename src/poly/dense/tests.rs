@@ -1,7 +1,11 @@
+use super::irreducible::ByDegree;
+use super::recurrence::Recurrence;
+use super::tree::{ProductTree, Vandermonde};
 use super::*;
-use crate::field::lanes::InstructionSet;
+use crate::field::lanes::dispatch::InstructionSet;
 use crate::field::primes::FourierPrimes;
-use crate::field::{Random, WordField};
+use crate::field::random::Random;
+use crate::field::word::WordField;
 
 /// Runs `test` over a Fourier prime on every kernel, a smooth prime with odd transform lengths,
 /// and a safe prime with no transforms.

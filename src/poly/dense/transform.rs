@@ -5,9 +5,10 @@
 //! a strip of columns stays in cache. The cost is the length times the sum of its prime factors.
 
 use super::Ring;
+use crate::base::{memory, parallel};
 use crate::field::lanes::{Lanes, SUM_CAPACITY, vectorized};
-use crate::field::{Field, FiniteField, Units, slices};
-use crate::parallel;
+use crate::field::units::Units;
+use crate::field::{Field, FiniteField, slices};
 
 pub const LARGEST_RADIX: u64 = 61;
 const LONGEST: usize = 1 << 31;
@@ -241,7 +242,7 @@ impl<F: FiniteField> Direction<F> {
     fn apply(&self, ring: &Ring<F>, input: &[F::Elem]) -> Vec<F::Elem> {
         let (field, height, width) = (&ring.field, self.first.height(), self.second.height());
         ring.monitor.check();
-        let mut output = crate::memory::filled(field.zero(), height * width);
+        let mut output = memory::filled(field.zero(), height * width);
         if output.len() <= PIECE {
             first_pass(field, self, input, 0, &mut output);
             second_pass(field, &self.second, output.chunks_mut(height).collect());

@@ -1,7 +1,9 @@
 //! Product trees: evaluation, interpolation and Vandermonde systems at many points, each in
 //! O(M(n) log n) (Kaltofen and Lakshman, §5).
 
-use super::{Dense, Recurrence, Ring, reversed};
+use super::recurrence::Recurrence;
+use super::{Dense, Ring, reversed};
+use crate::base::parallel;
 use crate::field::{FiniteField, slices};
 
 /// A leaf holds up to this many points, and treats them by quadratic methods.
@@ -24,7 +26,7 @@ fn both<T: Send>(points: usize, task: impl Fn(usize) -> T + Sync) -> [T; 2] {
     if points < PARALLEL_POINTS {
         return [task(0), task(1)];
     }
-    let mut halves = crate::parallel::map(2, &task);
+    let mut halves = parallel::map(2, &task);
     [halves.remove(0), halves.remove(0)]
 }
 

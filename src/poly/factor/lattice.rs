@@ -6,7 +6,7 @@
 
 use indexmap::IndexMap;
 
-use crate::monitor::Monitor;
+use crate::base::monitor::Monitor;
 
 /// A fraction has at most this many bits, which leaves room in an `i128` for reducing.
 pub const MOST_BITS: u64 = 90;

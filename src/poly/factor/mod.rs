@@ -5,20 +5,22 @@
 
 mod lattice;
 mod padic;
-mod quadratic;
+pub mod quadratic;
 #[cfg(test)]
 mod tests;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
-pub use quadratic::{Surds, sieves};
 
-use super::dense::{ByDegree, PossibleDegrees, Ring};
+use crate::base::monitor::Monitor;
+use crate::base::order::Order;
 use crate::field::primes::primes_from;
-use crate::field::{Field, Random, WordField, lift};
-use crate::monitor::Monitor;
-use crate::order::Order;
+use crate::field::random::Random;
+use crate::field::word::WordField;
+use crate::field::{Field, lift};
+use crate::poly::dense::Ring;
+use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
 use lattice::Lattice;
 use padic::{Lifting, Precision, Residues};
 

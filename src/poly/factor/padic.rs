@@ -3,9 +3,12 @@
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
-use crate::field::{BigField, Field, WordField};
-use crate::monitor::Monitor;
-use crate::poly::dense::{Modulus, Ring, reversed};
+use crate::base::monitor::Monitor;
+use crate::field::Field;
+use crate::field::big::BigField;
+use crate::field::word::WordField;
+use crate::poly::dense::modulus::Modulus;
+use crate::poly::dense::{Ring, reversed};
 
 /// From this length on, a product is one product of long integers, and a quotient is Newton's.
 const PACKED_LENGTH: usize = 24;

@@ -6,10 +6,11 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::{Integers, factors, primitive};
+use super::{HIGHEST_DEGREE, Integers, factors, primitive};
+use crate::base::monitor::Monitor;
+use crate::field::Field;
 use crate::field::primes::primes_from;
-use crate::field::{Field, WordField};
-use crate::monitor::Monitor;
+use crate::field::word::WordField;
 use crate::poly::dense::Ring;
 
 /// A polynomial from the constant up, with `[a, b]` for a + b sqrt(d).
@@ -49,7 +50,7 @@ fn by_norm(polynomial: Surds, radicand: &BigInt, monitor: &Monitor) -> Option<Ve
         let image = ring.trimmed(norm.iter().map(|c| ring.field.integer(c)).collect());
         (image.len() == norm.len() && ring.is_squarefree(&image)).then_some((shift, norm))
     };
-    (2 * polynomial.len() <= super::HIGHEST_DEGREE).then_some(())?;
+    (2 * polynomial.len() <= HIGHEST_DEGREE).then_some(())?;
     let (shift, norm) = (0..).zip(primes_from(1 << 30)).find_map(squarefree_norm)?;
     let sieve =
         |factor| vec![polynomial.clone(), shifted(surds(factor), -shift, radicand, monitor)];

@@ -10,15 +10,16 @@ use std::io::{self, Write};
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::atoms::Call;
-use super::dialect::{Arrays, Dialect, Division, Table};
-use super::line::{Pen, write_framed};
-use super::parts::Parts;
-use super::wrapped;
-use crate::blackbox::Function;
-use crate::lang::{Answer, Shape};
-use crate::monitor::Monitor;
+use crate::answer::Answer;
+use crate::base::monitor::Monitor;
+use crate::blackbox::node::Function;
+use crate::eval::value::Shape;
 use crate::poly::notation::{Notation, Raising, push_integer};
+use crate::render::atoms::Call;
+use crate::render::dialect::{Arrays, Dialect, Division, Table};
+use crate::render::line::{Pen, write_framed};
+use crate::render::message::wrapped;
+use crate::render::parts::Parts;
 
 /// A line of the text ends at the first space after so many bytes.
 const LONGEST_LINE: usize = 10_000;

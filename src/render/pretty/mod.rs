@@ -6,15 +6,16 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::dialect::{Dialect, PLAIN};
-use super::line::{Pen, as_fraction};
-use super::message::grouped;
-use super::parts::{Form, Parts, is_reduction, term_count};
-use super::sum::Sum;
-use super::{Style, atoms};
-use crate::lang::{Answer, Entry, Shape};
-use crate::monitor::Monitor;
+use crate::answer::{Answer, Entry};
+use crate::base::monitor::Monitor;
+use crate::eval::value::Shape;
 use crate::poly::notation::{Notation, Raising};
+use crate::render::dialect::{Dialect, PLAIN};
+use crate::render::line::{Pen, as_fraction};
+use crate::render::message::grouped;
+use crate::render::parts::{Form, Parts, is_reduction, term_count};
+use crate::render::sum::Sum;
+use crate::render::{Style, atoms};
 
 /// Where results are cut, a longer number keeps its first and last digits.
 const MOST_DIGITS: usize = 1000;

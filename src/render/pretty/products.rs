@@ -3,8 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Block, LEAST_TERMS, NARROWEST, Page, TIMES, share, shown, wrap};
-use crate::poly::Factored;
-use crate::render::grouped;
+use crate::poly::factored::Factored;
+use crate::render::message::grouped;
 use crate::render::product::{Factor, Product};
 
 /// The most factors of one side, and terms of one factor, that are shown whole.

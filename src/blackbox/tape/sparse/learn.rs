@@ -6,9 +6,10 @@
 use smallvec::SmallVec;
 
 use super::script::{NONE, Pending, Script, Writer};
-use crate::blackbox::system::{Queue, System};
+use crate::base::monitor::Monitor;
+use crate::blackbox::system::System;
+use crate::blackbox::system::queue::Queue;
 use crate::field::Field;
-use crate::monitor::Monitor;
 
 /// A row that is this many times longer than what is added to it is searched by halving.
 const LOPSIDED: usize = 16;

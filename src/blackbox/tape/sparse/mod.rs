@@ -4,20 +4,18 @@
 //! trial point: it tests the script's claims, folds what is constant, and records only the steps
 //! that the program's outputs need.
 
-mod learn;
-mod script;
+pub mod learn;
+pub mod script;
 
 use std::sync::{Arc, PoisonError};
 
-pub use learn::Failure;
-pub use script::Script;
-
-use super::builder::Builder;
-use super::{Slot, indices};
+use crate::base::monitor::Monitor;
 use crate::blackbox::system::System;
+use crate::blackbox::tape::builder::Builder;
+use crate::blackbox::tape::{Slot, indices};
 use crate::field::Field;
-use crate::monitor::Monitor;
-use script::{NONE, Role};
+use learn::Failure;
+use script::{NONE, Role, Script};
 
 /// A script's values at the trial point, and whether each is constant.
 type Trace<F> = (Vec<<F as Field>::Elem>, Vec<bool>);

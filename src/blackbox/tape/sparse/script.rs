@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::memory;
 use crate::field::Field;
 
 /// In the place of a value: zero.
@@ -132,7 +133,7 @@ impl<'a, F: Field> Writer<'a, F> {
         if equal.is_none() && !sum.is_constant && self.numbers.len() < MOST_COMPARED {
             self.numbers.insert(sum.value.clone(), own);
         }
-        crate::memory::claim_growth(&self.script.steps, 4 * size_of::<Step>());
+        memory::claim_growth(&self.script.steps, 4 * size_of::<Step>());
         let pairs = start..self.script.pairs.len() as u32;
         let role = equal.map_or(Role::Plain, Role::Claim);
         self.script.steps.push(Step {

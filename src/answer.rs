@@ -1,0 +1,135 @@
+//! The result of a command, as it is kept, shown and saved.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+
+use crate::blackbox::node::Function;
+use crate::blackbox::program::Program;
+use crate::eval::value::Shape;
+use crate::field::ground::Ground;
+use crate::poly::coefficient::Coefficient;
+use crate::poly::factored::Factored;
+use crate::poly::{Polynomial, Quotient};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Answer<E = Entry> {
+    pub ground: Ground,
+    /// Atoms are among them, under the names that the `plain` format gives them.
+    pub variables: Vec<String>,
+    pub atoms: Arc<Atoms>,
+    pub shape: Shape,
+    /// The unknowns that the entries stand for, if they have names.
+    pub labels: Option<Arc<[String]>>,
+    /// By rows.
+    pub entries: Vec<E>,
+}
+
+/// What a result holds beside variables and the constants of a field with one generator.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Atoms {
+    /// What those of the variables stand for that are atoms.
+    pub by_name: BTreeMap<String, Atom>,
+    /// Over a field of several roots, a coefficient's coordinates are the multiples of one, and
+    /// then of the root of each of these. That of a negative one is `I` times a real root.
+    pub radicands: Vec<BigInt>,
+}
+
+/// Such as `sin(q)`, `sqrt(a^2 + b)` or `diff(g(t), t)`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Atom {
+    pub function: Function,
+    /// Each has one entry.
+    pub arguments: Vec<Answer>,
+}
+
+/// An entry that is not multiplied out.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Compact {
+    Product(Factored),
+    Sum(Vec<Summand>),
+}
+
+/// A partial fraction, or a multiple of a master.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Summand {
+    /// The master's name, which is none of the result's variables.
+    pub of: Option<String>,
+    pub value: Factored,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry {
+    /// It may have negative exponents if there is no denominator.
+    pub numerator: Arc<Polynomial>,
+    /// `None` for one.
+    pub denominator: Option<Arc<Polynomial>>,
+}
+
+impl<E> Answer<E> {
+    pub fn new(program: &Program, shape: Shape, entries: Vec<impl Into<E>>) -> Self {
+        let entries = entries.into_iter().map(Into::into).collect();
+        Self {
+            ground: program.ground.clone(),
+            variables: program.variables().to_vec(),
+            atoms: Arc::default(),
+            shape,
+            labels: None,
+            entries,
+        }
+    }
+
+    /// Other entries in the same variables.
+    pub fn with_entries<T>(&self, shape: Shape, entries: Vec<T>) -> Answer<T> {
+        Answer {
+            ground: self.ground.clone(),
+            variables: self.variables.clone(),
+            atoms: self.atoms.clone(),
+            shape,
+            labels: None,
+            entries,
+        }
+    }
+}
+
+impl Answer {
+    /// Of all numerators, and of all denominators that are not one.
+    pub fn term_counts(&self) -> [usize; 2] {
+        let above = self.entries.iter().map(|entry| entry.numerator.len());
+        [
+            above.sum(),
+            self.entries.iter().flat_map(|entry| &entry.denominator).map(|below| below.len()).sum(),
+        ]
+    }
+}
+
+impl Entry {
+    /// Numerator and denominator, with no negative exponent.
+    pub fn sides(&self) -> [Arc<Polynomial>; 2] {
+        let lifts = self.numerator.negative_exponents();
+        let one = || Arc::new(Polynomial::constant(lifts.len(), Coefficient::Small(1)));
+        let mut sides = [self.numerator.clone(), self.denominator.clone().unwrap_or_else(one)];
+        if lifts.iter().any(|&lift| lift > 0) {
+            sides.iter_mut().for_each(|side| Arc::make_mut(side).shift(&lifts));
+        }
+        sides
+    }
+}
+
+impl From<Polynomial> for Entry {
+    fn from(polynomial: Polynomial) -> Self {
+        Self { numerator: Arc::new(polynomial), denominator: None }
+    }
+}
+
+impl From<Quotient> for Entry {
+    fn from(Quotient { numerator, denominator }: Quotient) -> Self {
+        let is_one =
+            denominator.is_constant() && denominator.coefficients() == [Coefficient::Small(1)];
+        Self {
+            numerator: Arc::new(numerator),
+            denominator: (!is_one).then(|| Arc::new(denominator)),
+        }
+    }
+}

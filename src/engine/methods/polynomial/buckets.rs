@@ -1,0 +1,200 @@
+//! One output's buckets during `peel`: decoding those that hold a single term, and taking that
+//! term out of the other throws.
+
+use super::packing::Packing;
+use super::throw::Throw;
+use crate::base::parallel;
+use crate::engine::run::domain::Image;
+use crate::field::{FiniteField, slices};
+use crate::poly::dense::Ring;
+
+/// A thread looks for single terms in this many buckets at a time; a multiple of 64.
+const DECODE_BATCH: usize = 1 << 12;
+
+/// One output's buckets in one throw.
+struct Buckets<F: FiniteField> {
+    /// Each bucket's value in each pass.
+    cells: Vec<F::Elem>,
+    /// One bit for each bucket that has changed since it was last decoded.
+    changed: Vec<u64>,
+}
+
+/// What is known of one output.
+pub struct Output<F: FiniteField> {
+    /// The coefficients are the terms' values in the first pass.
+    pub found: Image<F>,
+    /// Their values in the other passes.
+    scaled: Vec<F::Elem>,
+    buckets: Vec<Buckets<F>>,
+    /// An estimate of the terms not yet found; zero exactly when none is left.
+    pub left: f64,
+}
+
+/// What all outputs share.
+pub struct Context<'a, F: FiniteField> {
+    pub ring: &'a Ring<'a, F>,
+    pub packing: &'a Packing<F>,
+    pub throws: &'a [Throw<F>],
+    pub passes: usize,
+}
+
+/// The terms that some buckets held singly: their monomials, and their values in each pass.
+struct Singles<F: FiniteField> {
+    monomials: Vec<u64>,
+    first: Vec<F::Elem>,
+    scaled: Vec<F::Elem>,
+}
+
+impl<F: FiniteField> Output<F> {
+    pub fn new(packing: &Packing<F>) -> Self {
+        let found = Image::<F>::new(packing.layout.clone());
+        Self { found, scaled: Vec::new(), buckets: Vec::new(), left: 1.0 }
+    }
+
+    /// Takes in the newest throw's cells, from whose first pass the known terms are gone already.
+    pub fn peel(&mut self, index: usize, mut cells: Vec<F::Elem>, context: &Context<F>) {
+        let (field, passes) = (&context.ring.field, context.passes);
+        let newest = &context.throws[self.buckets.len()];
+        let mut changed = vec![u64::MAX; newest.size.div_ceil(64)];
+        newest.scatter(&self.found, 0, &mut cells, &mut changed, |cell, term| {
+            subtract(field, &mut cell[1..], &self.scaled[term * (passes - 1)..]);
+        });
+        self.buckets.push(Buckets { cells, changed });
+        let before = self.found.len();
+        // A bucket that decodes by chance is undone later, by a term that cancels it. The bound
+        // on the terms keeps such pairs from going round for ever.
+        let most: usize = context.throws.iter().map(|throw| 2 * throw.size).sum();
+        while self.found.len() < most {
+            let found = self.found.len();
+            (0..self.buckets.len()).rev().for_each(|throw| self.sweep(index, throw, context));
+            if self.found.len() == found {
+                break;
+            }
+        }
+        let occupied = |buckets: &Buckets<F>| count_occupied(field, &buckets.cells, passes);
+        self.left = match self.buckets.iter().map(occupied).max() {
+            None | Some(0) => 0.0,
+            Some(occupied) => {
+                (self.left - (self.found.len() - before) as f64).max(2.0 * occupied as f64)
+            }
+        };
+        if self.left == 0.0 {
+            (self.buckets, self.scaled) = (Vec::new(), Vec::new());
+        }
+    }
+
+    /// Decodes the changed buckets of one throw, and takes their terms out of every throw.
+    fn sweep(&mut self, index: usize, throw: usize, context: &Context<F>) {
+        let (field, passes) = (&context.ring.field, context.passes);
+        let Buckets { cells, changed } = &mut self.buckets[throw];
+        let mut batches = Vec::new();
+        batches.resize_with(changed.len().div_ceil(DECODE_BATCH / 64), || None);
+        let parts =
+            cells.chunks_mut(DECODE_BATCH * passes).zip(changed.chunks_mut(DECODE_BATCH / 64));
+        parallel::for_each(
+            parts.zip(&mut batches).enumerate(),
+            |(batch, ((cells, changed), found))| {
+                *found = context.take_singles(index, throw, batch * DECODE_BATCH, cells, changed);
+            },
+        );
+        let start = self.found.len();
+        for mut singles in batches.into_iter().flatten() {
+            self.found.append(&singles.monomials, singles.first);
+            self.scaled.append(&mut singles.scaled);
+        }
+        let (found, scaled) = (&self.found, &self.scaled);
+        let others = self.buckets.iter_mut().zip(context.throws).enumerate();
+        parallel::for_each(others, |(other, (buckets, own))| {
+            if other == throw || start == found.len() {
+                return;
+            }
+            own.scatter(found, start, &mut buckets.cells, &mut buckets.changed, |cell, term| {
+                cell[0] = field.sub(&cell[0], &found.coefficients()[term]);
+                subtract(field, &mut cell[1..], &scaled[term * (passes - 1)..]);
+            });
+        });
+    }
+}
+
+fn subtract<F: FiniteField>(field: &F, cells: &mut [F::Elem], values: &[F::Elem]) {
+    cells.iter_mut().zip(values).for_each(|(cell, value)| *cell = field.sub(cell, value));
+}
+
+/// The buckets whose first pass is not zero.
+pub fn count_occupied<F: FiniteField>(field: &F, cells: &[F::Elem], passes: usize) -> usize {
+    let count = |run: std::ops::Range<usize>| {
+        cells[run].iter().step_by(passes).filter(|cell| !field.is_zero(cell)).count()
+    };
+    parallel::map_runs(cells.len(), 16 * DECODE_BATCH * passes, &count).into_iter().sum()
+}
+
+impl<F: FiniteField> Context<'_, F> {
+    /// The changed buckets that are not empty. None is changed afterwards.
+    fn candidates(&self, cells: &[F::Elem], changed: &mut [u64]) -> Vec<usize> {
+        let mut buckets =
+            Vec::with_capacity(changed.iter().map(|bits| bits.count_ones() as usize).sum());
+        for (word, bits) in changed.iter_mut().enumerate() {
+            while *bits != 0 {
+                buckets.push(64 * word + bits.trailing_zeros() as usize);
+                *bits &= *bits - 1;
+            }
+        }
+        while buckets.pop_if(|bucket| *bucket * self.passes >= cells.len()).is_some() {}
+        // With no branch on a cell, the misses of the cache overlap.
+        let mut kept = 0;
+        for at in 0..buckets.len() {
+            buckets[kept] = buckets[at];
+            kept += usize::from(!self.ring.field.is_zero(&cells[buckets[at] * self.passes]));
+        }
+        buckets.truncate(kept);
+        buckets
+    }
+
+    /// Empties those of the buckets from number `first` on that hold one term.
+    fn take_singles(
+        &self,
+        output: usize,
+        throw: usize,
+        first: usize,
+        cells: &mut [F::Elem],
+        changed: &mut [u64],
+    ) -> Option<Singles<F>> {
+        self.ring.monitor.check();
+        let (field, words) = (&self.ring.field, self.packing.layout.words());
+        let candidates = Some(self.candidates(cells, changed)).filter(|found| !found.is_empty())?;
+        let cell = |candidate: usize, pass| &cells[candidates[candidate] * self.passes + pass];
+        let mut open: Vec<usize> = (0..candidates.len()).collect();
+        let mut inverses: Vec<_> =
+            open.iter().map(|&candidate| cell(candidate, 0).clone()).collect();
+        slices::invert(field, &mut inverses).expect("no candidate is empty");
+        let mut monomials = vec![0; words * candidates.len()];
+        for group in 0..self.packing.group_count() {
+            let pair = |&candidate: &usize| {
+                (cell(candidate, 1 + group).clone(), inverses[candidate].clone())
+            };
+            let (mut factors, divisors): (Vec<_>, Vec<_>) = open.iter().map(pair).unzip();
+            slices::multiply(field, &mut factors, &divisors);
+            self.packing.decode(group, factors, &mut open, &mut monomials);
+        }
+        let mut singles = Singles {
+            monomials: Vec::with_capacity(words * open.len()),
+            first: Vec::with_capacity(open.len()),
+            scaled: Vec::with_capacity((self.passes - 1) * open.len()),
+        };
+        for candidate in open {
+            let (monomial, bucket) =
+                (&mut monomials[candidate * words..][..words], candidates[candidate]);
+            if self.packing.complete(output, monomial)
+                && self.throws[throw].bucket(monomial) == first + bucket
+            {
+                let cell = &mut cells[bucket * self.passes..][..self.passes];
+                monomial.iter().for_each(|&word| singles.monomials.push(word));
+                singles.first.push(std::mem::replace(&mut cell[0], field.zero()));
+                for value in &mut cell[1..] {
+                    singles.scaled.push(std::mem::replace(value, field.zero()));
+                }
+            }
+        }
+        Some(singles)
+    }
+}

@@ -1,0 +1,7 @@
+//! From the syntax tree to boxes and commands.
+
+pub mod builtins;
+pub mod command;
+pub mod lower;
+pub mod names;
+pub mod value;

@@ -1,0 +1,152 @@
+//! The lines of a file that may be gzipped, and far larger than the memory should hold.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::base::monitor::Monitor;
+use crate::syntax::decode::read_text;
+
+const BLOCK: usize = 1 << 18;
+
+/// What one `load` may read.
+#[derive(Debug, Clone, Copy)]
+pub struct Allowance {
+    pub bytes: u64,
+    pub lines: u64,
+    pub line_bytes: usize,
+    pub equations: usize,
+}
+
+impl Allowance {
+    pub const FULL: Self =
+        Self { bytes: 2 << 30, lines: 200_000_000, line_bytes: 64 << 20, equations: 10_000_000 };
+}
+
+const TOO_LARGE: &str = "it is too large: the limit on a system is 2 GiB unpacked";
+const TOO_MANY_LINES: &str = "it is too large: the limit on a system is 200 million lines";
+const TOO_LONG: &str = "this line is too long: the limit is 64 MiB";
+pub const TOO_MANY_EQUATIONS: &str = "it is too large: the limit is 10 million equations";
+
+pub struct Lines {
+    reader: Box<dyn Read>,
+    is_packed: bool,
+    buffer: Vec<u8>,
+    /// Where the next line starts in the buffer.
+    start: usize,
+    has_ended: bool,
+    /// Of the last line that was given, counting from one.
+    pub number: usize,
+}
+
+impl Lines {
+    pub fn open(path: &Path, allowance: &Allowance) -> io::Result<Self> {
+        let file = File::open(path)?;
+        if file.metadata()?.len() > allowance.bytes {
+            return Err(io::Error::other(TOO_LARGE));
+        }
+        let mut file = BufReader::with_capacity(BLOCK, file);
+        let (reader, is_packed): (Box<dyn Read>, _) = match file.fill_buf()? {
+            [0x1f, 0x8b, ..] => (Box::new(MultiGzDecoder::new(file)), true),
+            [] | [0x1f] if path.extension().is_some_and(|own| own == "gz") => {
+                return Err(io::Error::other("the archive is truncated"));
+            }
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+                (Box::new(Cursor::new(read_text(file)?.text)), false)
+            }
+            _ => (Box::new(file), false),
+        };
+        Ok(Self { reader, is_packed, buffer: Vec::new(), start: 0, has_ended: false, number: 0 })
+    }
+
+    /// The next line, without its end. An error is about the line after the last that was given.
+    #[inline]
+    pub fn next(
+        &mut self,
+        left: &mut Allowance,
+        monitor: &Monitor,
+    ) -> Result<Option<&[u8]>, String> {
+        let mut searched = 0;
+        let length = loop {
+            let rest = &self.buffer[self.start..];
+            match rest[searched..].iter().position(|&byte| byte == b'\n') {
+                Some(end) => break searched + end,
+                None if self.has_ended && rest.is_empty() => return Ok(None),
+                None if self.has_ended => break rest.len(),
+                None => searched = rest.len(),
+            }
+            monitor.check();
+            self.refill(left)?;
+        };
+        left.lines = left.lines.checked_sub(1).ok_or(TOO_MANY_LINES)?;
+        let line = &self.buffer[self.start..][..length];
+        self.start = self.buffer.len().min(self.start + length + 1);
+        self.number += 1;
+        let mark = if self.number == 1 { "\u{feff}".as_bytes() } else { &[] };
+        Ok(Some(line.strip_prefix(mark).unwrap_or(line)))
+    }
+
+    fn refill(&mut self, left: &mut Allowance) -> Result<(), String> {
+        self.buffer.drain(..std::mem::take(&mut self.start));
+        let known = self.buffer.len();
+        if known > left.line_bytes {
+            return Err(TOO_LONG.into());
+        }
+        self.buffer.resize(known + BLOCK, 0);
+        let count = loop {
+            match self.reader.read(&mut self.buffer[known..]) {
+                Ok(count) => break count,
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) if !self.is_packed => return Err(cause.to_string()),
+                Err(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
+                    return Err("the archive is truncated".into());
+                }
+                Err(cause) => return Err(format!("the archive is damaged: {cause}")),
+            }
+        };
+        self.buffer.truncate(known + count);
+        self.has_ended = count == 0;
+        left.bytes = left.bytes.checked_sub(count as u64).ok_or(TOO_LARGE)?;
+        Ok(())
+    }
+}
+
+/// A line without its comment, and without spaces at its end. `None` if it is only a comment.
+#[inline]
+pub fn content(line: &[u8]) -> Option<&[u8]> {
+    if !line.contains(&b'#') {
+        return Some(line.trim_ascii_end());
+    }
+    line.split(|&byte| byte == b'#')
+        .next()
+        .map(<[u8]>::trim_ascii_end)
+        .filter(|own| !own.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn an_archive_is_refused_as_soon_as_it_passes_a_limit() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut encoder =
+            flate2::write::GzEncoder::new(file.as_file(), flate2::Compression::fast());
+        encoder.write_all(&[vec![b'\n'; BLOCK], vec![b' '; 4 * BLOCK]].concat()).unwrap();
+        encoder.finish().unwrap();
+        let read = |mut left: Allowance| {
+            let mut lines = Lines::open(file.path(), &left).unwrap();
+            while lines.next(&mut left, &Monitor::default())?.is_some() {}
+            Ok::<_, String>(lines.number)
+        };
+        let full = Allowance::FULL;
+        assert_eq!(read(full), Ok(BLOCK + 1));
+        assert_eq!(read(Allowance { bytes: 2 * BLOCK as u64, ..full }), Err(TOO_LARGE.into()));
+        assert_eq!(read(Allowance { lines: 100, ..full }), Err(TOO_MANY_LINES.into()));
+        assert_eq!(read(Allowance { line_bytes: BLOCK, ..full }), Err(TOO_LONG.into()));
+    }
+}
