@@ -7,6 +7,8 @@ pub mod factored;
 pub mod lacunary;
 pub mod layout;
 pub mod notation;
+#[allow(dead_code)]
+pub mod side;
 pub mod sparse;
 mod stored;
 
