@@ -1,11 +1,11 @@
 //! What the benchmarks measure. It is no part of the library's interface, and may change.
 
 pub use crate::base::monitor::Monitor;
-pub use crate::field::lanes::dispatch::InstructionSet;
 pub use crate::field::logarithm::Logarithms;
 pub use crate::field::primes::FourierPrimes;
 pub use crate::field::random::Random;
 pub use crate::field::word::WordField;
+pub use crate::field::word::dispatch::InstructionSet;
 pub use crate::field::{Field, FiniteField, slices};
 pub use crate::poly::dense::Ring;
 pub use crate::poly::dense::recurrence::Recurrence;

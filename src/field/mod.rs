@@ -12,6 +12,8 @@ pub mod matrix;
 pub mod moduli;
 pub mod primes;
 pub mod random;
+#[cfg(feature = "mpi")]
+pub mod rebuilt;
 pub mod recipe;
 pub mod slices;
 #[cfg(test)]

@@ -9,13 +9,13 @@ use super::galois::moduli::first_irreducible;
 use super::galois::packed::PackedField;
 use super::galois::table::TableField;
 use super::ground::Ground;
-use super::lanes::dispatch::InstructionSet;
 use super::lanes::{Lanes, SUM_CAPACITY, vectorized};
 use super::logarithm::Logarithms;
 use super::moduli::Moduli;
 use super::primes::{FourierPrimes, is_prime, is_word_prime};
 use super::units::Units;
 use super::word::WordField;
+use super::word::dispatch::InstructionSet;
 use super::*;
 use crate::base::monitor::Monitor;
 use crate::poly::dense::Ring;
@@ -166,10 +166,7 @@ fn carryless_products_match_the_bitwise_definition() {
         let (a, b) = (random.word(), random.word());
         let plain =
             (0..64).filter(|bit| b >> bit & 1 == 1).fold(0, |sum, bit| sum ^ u128::from(a) << bit);
-        assert_eq!(
-            [lanes::carryless::portable(a, b), lanes::carryless::fastest()(a, b)],
-            [plain; 2]
-        );
+        assert_eq!([word::carryless::portable(a, b), word::carryless::fastest()(a, b)], [plain; 2]);
     }
 }
 

@@ -12,8 +12,8 @@ use crate::blackbox::program::Program;
 use crate::blackbox::tape::record;
 use crate::field::Field;
 use crate::field::galois::with_field;
-use crate::field::lanes::dispatch::InstructionSet;
-use crate::field::recipe::rebuilt::Rebuilt;
+use crate::field::rebuilt::Rebuilt;
+use crate::field::word::dispatch::InstructionSet;
 
 pub const GARBLED: &str = "a message cannot be read: do all ranks run the same build?";
 

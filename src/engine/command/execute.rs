@@ -5,7 +5,7 @@ use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::run::request::{EngineError, Options, Outcome};
 use crate::engine::run::state::Run;
-use crate::field::lanes::dispatch::InstructionSet;
+use crate::field::word::dispatch::InstructionSet;
 
 impl<'a> Run<'a> {
     pub fn execute<T>(

@@ -15,7 +15,7 @@ use crate::blackbox::evaluator::EXPENSIVE_PROBE;
 use crate::blackbox::program::Program;
 use crate::field::galois::AnyField;
 use crate::field::ground::Galois;
-use crate::field::lanes::packed::Shape;
+use crate::field::word::packed::Shape;
 use crate::poly::layout::Span;
 
 /// Modest degrees need only this many, and smaller elements multiply faster.

@@ -8,8 +8,8 @@ use smallvec::smallvec;
 
 use super::extension::{DoubleLimbs, Limbs};
 use crate::base::wire::Wire;
-use crate::field::lanes::carryless;
 use crate::field::random::Random;
+use crate::field::word::carryless;
 use crate::field::{self, Field, FiniteField, recipe};
 
 #[derive(Clone)]

@@ -13,9 +13,9 @@ use super::binary::BinaryField;
 use super::extension::{DoubleLimbs, Extension, Limbs};
 use super::packed::{Aligned, Pack, PackedField, Scratch, Step, WIDTH};
 use crate::field::big::BigField;
-use crate::field::lanes::packed::{MOST_WORDS, Rows, Sum};
 use crate::field::lanes::{Kernel, Lanes, Scalar};
 use crate::field::random::Random;
+use crate::field::word::packed::{MOST_WORDS, Rows, Sum};
 use crate::field::{Field, FiniteField};
 
 #[derive(Clone)]

@@ -7,11 +7,11 @@ use super::Base;
 use super::extension::{Extension, Limbs};
 use super::moduli::first_irreducible;
 use crate::base::wire::Wire;
-use crate::field::lanes::dispatch::InstructionSet;
-use crate::field::lanes::packed::{Arithmetic, Rows, Shape, Sum};
-use crate::field::lanes::rows::{Instructions, Portable, Work};
 use crate::field::random::Random;
 use crate::field::word::WordField;
+use crate::field::word::dispatch::InstructionSet;
+use crate::field::word::packed::{Arithmetic, Rows, Shape, Sum};
+use crate::field::word::rows::{Instructions, Portable, Work};
 use crate::field::{Field, FiniteField, recipe};
 
 pub const WIDTH: usize = 16;

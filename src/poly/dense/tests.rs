@@ -2,10 +2,10 @@ use super::irreducible::ByDegree;
 use super::recurrence::Recurrence;
 use super::tree::{ProductTree, Vandermonde};
 use super::*;
-use crate::field::lanes::dispatch::InstructionSet;
 use crate::field::primes::FourierPrimes;
 use crate::field::random::Random;
 use crate::field::word::WordField;
+use crate::field::word::dispatch::InstructionSet;
 
 /// Runs `test` over a Fourier prime on every kernel, a smooth prime with odd transform lengths,
 /// and a safe prime with no transforms.

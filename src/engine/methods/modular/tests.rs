@@ -1,8 +1,8 @@
 use super::words;
 use crate::base::monitor::Monitor;
-use crate::field::lanes::dispatch::InstructionSet;
 use crate::field::random::Random;
 use crate::field::word::WordField;
+use crate::field::word::dispatch::InstructionSet;
 use crate::field::{Field, matrix};
 
 /// Small primes make zero pivots common.

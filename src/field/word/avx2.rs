@@ -8,9 +8,8 @@
 
 use std::arch::x86_64::*;
 
-use super::{Kernel, Lanes};
-use crate::field::lanes;
-use crate::field::word::WordField;
+use super::{WordField, short_packs_of_words};
+use crate::field::lanes::{Kernel, Lanes};
 
 /// Adding this rounds a double below 2^51 to an integer.
 const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -85,7 +84,7 @@ impl Lanes<WordField> for Avx2<'_> {
     /// The multiples of 2^51, offset by `SPLITTER`, and what they leave.
     type Sum = (Pack, Pack);
 
-    lanes::short_packs_of_words!();
+    short_packs_of_words!();
 
     #[inline(always)]
     fn field(&self) -> &WordField {

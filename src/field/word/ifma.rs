@@ -3,9 +3,8 @@
 //! The arithmetic is written over [`Instructions`], so that a software model of those few
 //! instructions can test it where the processor lacks them.
 
-use super::Lanes;
-use crate::field::lanes;
-use crate::field::word::WordField;
+use super::{WordField, short_packs_of_words};
+use crate::field::lanes::Lanes;
 
 const HALF_BITS: u64 = 52;
 
@@ -76,7 +75,7 @@ impl<I: Instructions> Lanes<WordField> for Ifma<'_, I> {
     /// The upper halves and the lower halves.
     type Sum = (I::Words, I::Words);
 
-    lanes::short_packs_of_words!();
+    short_packs_of_words!();
 
     #[inline(always)]
     fn field(&self) -> &WordField {

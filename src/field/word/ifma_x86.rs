@@ -5,9 +5,9 @@
 
 use std::arch::x86_64::*;
 
-use super::Kernel;
+use super::WordField;
 use super::ifma::{Ifma, Instructions};
-use crate::field::word::WordField;
+use crate::field::lanes::Kernel;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Detected(());

@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::{Kernel, Scalar, rows};
-use crate::field::word::WordField;
+use super::{WordField, rows};
+use crate::field::lanes::{Kernel, Scalar};
 
 /// The vector kernels hold a product of two residues in two 52-bit halves, with room for sums.
 const VECTOR_PRIME_LIMIT: u64 = 1 << 50;

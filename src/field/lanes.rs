@@ -4,23 +4,7 @@
 //! instruction set. Such a loop and all that it calls on lanes must be `#[inline(always)]`, and
 //! must keep lanes out of closures: only inlined code gains the instruction set.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-pub mod carryless;
-pub mod dispatch;
-#[cfg(any(test, target_arch = "x86_64"))]
-mod ifma;
-#[cfg(test)]
-mod ifma_model;
-#[cfg(target_arch = "x86_64")]
-mod ifma_x86;
-
-pub mod packed;
-pub mod rows;
-#[cfg(target_arch = "x86_64")]
-mod rows_x86;
-
-use crate::field::Field;
+use super::Field;
 
 /// The most products that one [`Lanes::Sum`] may take; the AVX2 kernel's 53 bits set it.
 pub const SUM_CAPACITY: usize = 6;
@@ -110,34 +94,6 @@ pub trait Lanes<F: Field>: Copy {
         power
     }
 }
-
-/// [`Lanes::load_some`] and [`Lanes::store_some`] for sixteen words, with no allocation.
-#[cfg(any(test, target_arch = "x86_64"))]
-macro_rules! short_packs_of_words {
-    () => {
-        #[inline(always)]
-        fn load_some(self, from: &[u64]) -> Self::Pack {
-            if from.len() >= 16 {
-                return self.load(from);
-            }
-            let mut padded = [1; 16];
-            padded[..from.len()].copy_from_slice(from);
-            self.load(&padded)
-        }
-
-        #[inline(always)]
-        fn store_some(self, pack: &Self::Pack, to: &mut [u64]) {
-            if to.len() >= 16 {
-                return self.store(pack, to);
-            }
-            let mut padded = [0; 16];
-            self.store(pack, &mut padded);
-            to.copy_from_slice(&padded[..to.len()]);
-        }
-    };
-}
-#[cfg(any(test, target_arch = "x86_64"))]
-use short_packs_of_words;
 
 type Spare<F> = smallvec::SmallVec<[<F as Field>::Elem; 16]>;
 

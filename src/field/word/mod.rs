@@ -1,14 +1,58 @@
-//! Prime fields below 2^63, reduced by Möller and Granlund's division by an invariant.
+//! Prime fields below 2^63, reduced by Möller and Granlund's division by an invariant, and
+//! the vector kernels on machine words. This folder holds the crate's only `unsafe` code.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+pub mod carryless;
+pub mod dispatch;
+#[cfg(any(test, target_arch = "x86_64"))]
+mod ifma;
+#[cfg(test)]
+mod ifma_model;
+#[cfg(target_arch = "x86_64")]
+mod ifma_x86;
+pub mod packed;
+pub mod rows;
+#[cfg(target_arch = "x86_64")]
+mod rows_x86;
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
 
 use super::lanes::Kernel;
-use super::lanes::dispatch::InstructionSet;
 use super::random::Random;
 use super::{Field, FiniteField, recipe};
 use crate::base::wire::Wire;
 use crate::field;
+use dispatch::InstructionSet;
+
+/// [`Lanes::load_some`] and [`Lanes::store_some`] for sixteen words, with no allocation.
+#[cfg(any(test, target_arch = "x86_64"))]
+macro_rules! short_packs_of_words {
+    () => {
+        #[inline(always)]
+        fn load_some(self, from: &[u64]) -> Self::Pack {
+            if from.len() >= 16 {
+                return self.load(from);
+            }
+            let mut padded = [1; 16];
+            padded[..from.len()].copy_from_slice(from);
+            self.load(&padded)
+        }
+
+        #[inline(always)]
+        fn store_some(self, pack: &Self::Pack, to: &mut [u64]) {
+            if to.len() >= 16 {
+                return self.store(pack, to);
+            }
+            let mut padded = [0; 16];
+            self.store(pack, &mut padded);
+            to.copy_from_slice(&padded[..to.len()]);
+        }
+    };
+}
+#[cfg(any(test, target_arch = "x86_64"))]
+use short_packs_of_words;
 
 #[derive(Debug, Clone, Copy)]
 pub struct WordField {

@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use super::Kernel;
+use super::WordField;
 use super::ifma::{Ifma, Instructions};
-use crate::field::word::WordField;
+use crate::field::lanes::Kernel;
 
 #[inline(never)]
 pub fn run<K: Kernel<WordField>>(field: &WordField, kernel: K) -> K::Output {
