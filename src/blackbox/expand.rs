@@ -22,7 +22,7 @@ impl Graph {
         for id in self.reachable(&[root]) {
             let node = self.node(id).clone();
             let of = |id: &NodeId| known.get(id).cloned().unwrap_or_else(|| constant(*id));
-            let expansion = match &node {
+            let mut expansion = match &node {
                 _ if variables.contains(&id) => Expansion::from([(
                     variables.iter().map(|&v| u64::from(v == id)).collect(),
                     one,
@@ -44,6 +44,12 @@ impl Graph {
                 }
                 _ => return None,
             };
+            // A pole that cancels in the whole does so in each coefficient.
+            if self.is_simplified(id) {
+                for coefficient in expansion.values_mut() {
+                    *coefficient = self.marked_as_simplified(*coefficient);
+                }
+            }
             known.insert(id, expansion);
         }
         Some(known.remove(&root).unwrap_or_else(|| constant(root)))

@@ -68,6 +68,21 @@ impl Graph {
         matches!(self.node(id), Node::Sum(terms) if terms.len() == 1)
     }
 
+    /// The same box, marked as one that is derived from a tidied one, by a substitution or as a
+    /// derivative. Compiling drops this mark, so that it changes no program's digest.
+    pub fn marked_as_simplified(&mut self, id: NodeId) -> NodeId {
+        if self.divides(id) && !self.is_simplified(id) {
+            self.intern(Node::Product([id].into()))
+        } else {
+            id
+        }
+    }
+
+    /// Whether it has either mark. No other product has one factor.
+    pub fn is_simplified(&self, id: NodeId) -> bool {
+        matches!(self.node(id), Node::Sum(operands) | Node::Product(operands) if operands.len() == 1)
+    }
+
     /// Whether any node is a function or a root.
     pub fn has_functions(&self) -> bool {
         !self.origins.is_empty()

@@ -95,6 +95,8 @@ impl Program {
                     places.entry(image).or_insert(place);
                     image
                 }
+                // This is the mark of `Graph::marked_as_simplified`.
+                Node::Product(factors) if factors.len() == 1 => factors[0],
                 node => graph.intern(node),
             };
             images.insert(id, image);

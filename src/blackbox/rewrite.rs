@@ -11,12 +11,37 @@ use crate::poly::Polynomial;
 
 type Images = FxHashMap<NodeId, NodeId>;
 
+/// What becomes of the marks on simplified nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Marks {
+    Dropped,
+    Kept,
+}
+
 impl Graph {
     /// Replaces, all at once, each pair's first node (a variable) by its second.
     pub fn substitute(
         &mut self,
         roots: &[NodeId],
         replacements: &[(NodeId, NodeId)],
+    ) -> Result<Vec<NodeId>, BuildError> {
+        self.substitute_with(roots, replacements, Marks::Dropped)
+    }
+
+    /// As [`Graph::substitute`], where the image of what was simplified counts as simplified.
+    pub fn substitute_keeping_marks(
+        &mut self,
+        roots: &[NodeId],
+        replacements: &[(NodeId, NodeId)],
+    ) -> Result<Vec<NodeId>, BuildError> {
+        self.substitute_with(roots, replacements, Marks::Kept)
+    }
+
+    fn substitute_with(
+        &mut self,
+        roots: &[NodeId],
+        replacements: &[(NodeId, NodeId)],
+        marks: Marks,
     ) -> Result<Vec<NodeId>, BuildError> {
         let mut images: Images = replacements.iter().copied().collect();
         for id in self.reachable(roots) {
@@ -25,7 +50,11 @@ impl Graph {
                 && node.operands().iter().any(|operand| images.contains_key(operand))
             {
                 let node = node.map_operands(|operand| *images.get(&operand).unwrap_or(&operand));
-                images.insert(id, self.rebuild(node, self.origin(id))?);
+                let mut image = self.rebuild(node, self.origin(id))?;
+                if marks == Marks::Kept && self.is_simplified(id) {
+                    image = self.marked_as_simplified(image);
+                }
+                images.insert(id, image);
             }
         }
         Ok(roots.iter().map(|root| *images.get(root).unwrap_or(root)).collect())
@@ -54,7 +83,11 @@ impl Graph {
             if id != variable
                 && self.node(id).operands().iter().any(|operand| slopes.contains_key(operand))
             {
-                slopes.insert(id, self.chain_rule(id, &slopes)?);
+                let mut slope = self.chain_rule(id, &slopes)?;
+                if self.is_simplified(id) {
+                    slope = self.marked_as_simplified(slope);
+                }
+                slopes.insert(id, slope);
             }
         }
         let zero = self.integer(0);

@@ -1,6 +1,6 @@
 //! From a box with functions to a rational one, in which each atom is a variable of its name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -49,6 +49,8 @@ pub struct Translation {
     pub roots: Vec<Root>,
     /// The roots of variables, which those are the squares of, by name.
     pub squares: Vec<[String; 2]>,
+    /// A name that two atoms have, one with a variable `I` where the other has the imaginary unit.
+    ambiguous_name: Option<String>,
 }
 
 /// A multiple of one direction, or of I times it.
@@ -60,6 +62,13 @@ struct Application {
     function: Function,
     entries: Vec<usize>,
     place: Place,
+}
+
+fn depends_on_sign(place: Place) -> Box<Diagnostic> {
+    Diagnostic::at(
+        place,
+        "cannot decide how this argument relates to others: that depends on the sign of a root",
+    )
 }
 
 impl Lowering<'_> {
@@ -82,10 +91,7 @@ impl Lowering<'_> {
                 && own.function != Function::Root
                 && own.entries.iter().any(holds_root)
             {
-                return Err(Diagnostic::at(
-                    own.place,
-                    "cannot decide how this argument relates to others: that depends on the sign of a root",
-                ));
+                return Err(depends_on_sign(own.place));
             }
             match own.function {
                 Function::Root => pairs.push((
@@ -106,6 +112,13 @@ impl Lowering<'_> {
                 first.place,
             )?;
             pairs.extend(self.exponentials(&form, &periodic, &directions, &mut translation)?);
+        }
+        if let Some(name) = &translation.ambiguous_name {
+            let message = format!(
+                "{name} stands here both with the imaginary unit and with a variable I, which would look alike"
+            );
+            return Err(Diagnostic::at(place, message)
+                .hint("rename the variable, or add `over Q(I)` if it is the unit"));
         }
         for [root, variable] in &translation.squares {
             let [root, variable] = [root, variable].map(|name| self.graph.variable(name));
@@ -198,6 +211,12 @@ impl Lowering<'_> {
     /// The atom's variable, and whether it is new.
     fn symbol(&mut self, atom: Atom, translation: &mut Translation) -> (NodeId, bool) {
         let name = atom.name();
+        if let Some(namesake) = translation.atoms.get(&name)
+            && [namesake, &atom].iter().any(|either| either.holds(&|held| held == "I"))
+            && *namesake != atom
+        {
+            translation.ambiguous_name = Some(name.clone());
+        }
         (self.graph.variable(&name), translation.atoms.insert(name, atom).is_none())
     }
 
@@ -308,6 +327,17 @@ impl Lowering<'_> {
             .iter()
             .flatten()
             .for_each(|(key, multiple)| multiples.entry(*key).or_default().push(multiple));
+        let (mut growths, mut angles) = (BTreeSet::new(), BTreeSet::new());
+        for &(direction, is_angle) in multiples.keys() {
+            if is_angle {
+                angles.insert(direction);
+            } else {
+                growths.insert(direction);
+            }
+        }
+        if self.may_growths_be_angles(form, directions, &growths, &angles, all[0].place)? {
+            return Err(depends_on_sign(all[0].place));
+        }
         let mut units = BTreeMap::new();
         for ((direction, is_angle), multiples) in
             multiples.into_iter().filter(|own| Some(own.0) != directions.pi.map(|pi| (pi, true)))

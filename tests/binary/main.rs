@@ -1,5 +1,6 @@
 //! sparsely as its users meet it: through the binary, and through the library's public face.
 
+mod atoms;
 mod building;
 mod checkpoint;
 mod command_line;

@@ -138,17 +138,17 @@ pub fn ask(
 
 /// The answer that holds for every choice of signs.
 fn agreed(question: Question, all: Vec<Vec<usize>>) -> Result<Vec<usize>, EngineError> {
-    let common: Vec<_> = all[0]
-        .iter()
-        .copied()
-        .filter(|index| all.iter().all(|own| own.binary_search(index).is_ok()))
-        .collect();
-    let suffices = matches!(question, Question::AnyNonZero) && !common.is_empty();
-    if suffices || all.iter().all(|own| *own == common) {
-        Ok(common)
-    } else {
-        Err(EngineError::DependsOnSign)
+    let mut common = all[0].clone();
+    if all.iter().all(|indices| *indices == common) {
+        return Ok(common);
     }
+    if matches!(question, Question::AnyNonZero) {
+        common.retain(|index| all.iter().all(|indices| indices.binary_search(index).is_ok()));
+        if !common.is_empty() {
+            return Ok(common);
+        }
+    }
+    Err(EngineError::DependsOnSign)
 }
 
 fn quadratic_extension(prime: &BigUint) -> AnyField {

@@ -1,5 +1,7 @@
 //! Facts about a box that hold at almost every point, as building other boxes needs them.
 
+use rustc_hash::FxHashMap;
+
 use super::{Trials, count_probe};
 use crate::base::monitor::Monitor;
 use crate::blackbox::pointwise::evaluate_at;
@@ -22,15 +24,37 @@ pub enum Question {
     Basis { columns: usize },
     /// The same, where each row must be the first that is independent of those before.
     FirstBasis { columns: usize },
+    /// Read as a matrix, for each row the first that equals it. These indices need not rise.
+    FirstEqual { columns: usize },
 }
 
 impl Question {
-    /// Keeps the better answer. Bad luck can only lose an index, or put a later row in its place.
+    /// Keeps the better answer. Bad luck can only lose an index, or put a later row in its place,
+    /// or make different rows look equal.
     pub fn improve(self, best: &mut Vec<usize>, found: Vec<usize>) {
+        if matches!(self, Self::FirstEqual { .. }) && best.len() == found.len() {
+            for (first, other) in best.iter_mut().zip(found) {
+                *first = other.max(*first);
+            }
+            return;
+        }
         let is_earlier =
             matches!(self, Self::FirstBasis { .. }) && found.len() == best.len() && found < *best;
         if found.len() > best.len() || is_earlier {
             *best = found;
+        }
+    }
+
+    /// Whether no further trial could improve this answer about so many outputs.
+    fn is_settled(self, best: &[usize], outputs: usize) -> bool {
+        match self {
+            Self::NonZero | Self::AnyNonZero => best.len() == outputs,
+            Self::Nothing => true,
+            Self::Basis { columns } => best.len() == columns.min(outputs / columns),
+            Self::FirstBasis { columns } => {
+                best.iter().copied().eq(0..columns.min(outputs / columns))
+            }
+            Self::FirstEqual { columns } => best.iter().copied().eq(0..outputs / columns),
         }
     }
 }
@@ -42,13 +66,6 @@ pub fn ask(
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<usize>>, EngineError> {
     let outputs = program.outputs().len();
-    let most = match question {
-        Question::NonZero | Question::AnyNonZero => outputs,
-        Question::Nothing => 0,
-        Question::Basis { columns } | Question::FirstBasis { columns } => {
-            columns.min(outputs / columns)
-        }
-    };
     let options = Options { error_bits: INNER_ERROR_BITS, ..Options::default() };
     Run::execute(program, &options, monitor, |run| {
         // A minor weighs no more than all the entries together.
@@ -62,9 +79,7 @@ pub fn ask(
                 })
             })?;
             question.improve(&mut best, found.1);
-            let is_first = matches!(question, Question::FirstBasis { .. });
-            if best.len() == most && (!is_first || best.last().is_none_or(|last| last + 1 == most))
-            {
+            if question.is_settled(&best, outputs) {
                 run.certainty = Certainty::Proven;
                 break;
             }
@@ -88,6 +103,11 @@ pub fn answer<F: Field>(
             let column = |column| values[column..].iter().step_by(columns).cloned().collect();
             Echelon::new(field, (0..columns).map(column).collect(), values.len() / columns, monitor)
                 .pivots
+        }
+        Question::FirstEqual { columns } => {
+            let mut firsts = FxHashMap::default();
+            let rows = values.chunks(columns).enumerate();
+            rows.map(|(index, row)| *firsts.entry(row).or_insert(index)).collect()
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::{ANY, Builtin, Call};
 use crate::blackbox::node::NodeId;
 use crate::eval::lower::Lowering;
+use crate::eval::lower::aliases::Alias;
 use crate::eval::value::{Array, Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
@@ -48,14 +49,19 @@ pub const ALL: &[Builtin] = &[
     },
 ];
 
+/// `aliases` are those within the entries, of this variable and perhaps of others.
 fn derivative(
     lowering: &mut Lowering,
     call: &Call,
     entries: &[NodeId],
     variable: NodeId,
+    aliases: &[Alias],
 ) -> Fallible<Vec<NodeId>> {
     let before = lowering.graph.len();
-    let slopes = lowering.build(call.place, |graph| graph.derivative(entries, variable))?;
+    let aliases: Vec<_> =
+        aliases.iter().copied().filter(|alias| alias.variable == variable).collect();
+    let entries = lowering.with_aliases_replaced(entries, &aliases, &[variable], call.place)?;
+    let slopes = lowering.build(call.place, |graph| graph.derivative(&entries, variable))?;
     lowering.spend((lowering.graph.len() - before) as u128, call.place).map(|()| slopes)
 }
 
@@ -66,13 +72,16 @@ fn jacobian(
     variables: &[NodeId],
 ) -> Fallible<Array> {
     lowering.spend(functions.len() as u128 * variables.len() as u128, call.place)?;
-    let columns = variables.iter().map(|&variable| derivative(lowering, call, functions, variable));
+    let aliases = lowering.aliases(functions, variables, call.place)?;
+    let columns =
+        variables.iter().map(|&variable| derivative(lowering, call, functions, variable, &aliases));
     let entries = columns.collect::<Fallible<Vec<_>>>()?.concat();
     Ok(Array::new(Shape::Matrix(variables.len(), functions.len()), entries).transposed())
 }
 
 fn diff(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let (array, mut orders) = (lowering.array(&call.arguments[0])?, Vec::<(NodeId, u64)>::new());
+    let (array, mut orders) =
+        (lowering.array(&call.arguments[0])?, Vec::<(NodeId, Option<u64>)>::new());
     // Mathematica's D[f, {{x, y}}] is a gradient or a Jacobian.
     if let [_, wrapped] = call.arguments
         && let Some([variables]) = wrapped.as_items()
@@ -92,15 +101,22 @@ fn diff(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     }) {
         match (lowering.value(argument)?, orders.last_mut()) {
             (Value::Integer(order @ 0..) | Value::Count(order @ 0..), Some(last)) => {
-                last.1 = order as u64
+                if last.1.replace(order as u64).is_some() {
+                    return Err(Diagnostic::at(
+                        argument.place,
+                        "this variable has an order already",
+                    ));
+                }
             }
-            (value, _) => orders.push((lowering.as_variable(&value, argument.place)?, 1)),
+            (value, _) => orders.push((lowering.as_variable(&value, argument.place)?, None)),
         }
     }
     let mut entries = array.entries.clone();
     for (variable, order) in orders {
-        lowering.repeat(order.into(), call.place, |lowering, _| {
-            derivative(lowering, call, &entries, variable).map(|slopes| entries = slopes)
+        lowering.repeat(order.unwrap_or(1).into(), call.place, |lowering, _| {
+            let aliases = lowering.aliases(&entries, &[variable], call.place)?;
+            entries = derivative(lowering, call, &entries, variable, &aliases)?;
+            Ok(())
         })?;
     }
     Ok(Value::shaped(array.shape, entries))

@@ -76,19 +76,13 @@ fn subs(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
                 && call.name == "subs"
                 && !is_simultaneous
                 && keyword(&rules[0]).is_none();
-            let images: Vec<_> = pairs.iter().map(|pair| pair.1).collect();
-            let is_chained = |lowering: &Lowering| {
-                let held: rustc_hash::FxHashSet<_> =
-                    lowering.graph.reachable(&images).into_iter().collect();
-                pairs.len() > 1 && pairs.iter().any(|pair| held.contains(&pair.0))
-            };
-            match is_sympy && is_chained(lowering) {
-                false => (first, vec![pairs]),
-                true if lowering.value(&rules[0])?.is_array() => (first, one_by_one(pairs)),
-                true => {
-                    return Err(Diagnostic::at(rules[0].place, "this is ambiguous: a new value holds a variable that is replaced, and SymPy replaces in an order of its own")
-                        .hint("add `simultaneous=True`, or give a list of pairs in their order"));
-                }
+            if !is_sympy || !is_chained(lowering, &pairs, call.place)? {
+                (first, vec![pairs])
+            } else if lowering.value(&rules[0])?.is_array() {
+                (first, one_by_one(pairs))
+            } else {
+                return Err(Diagnostic::at(rules[0].place, "this is ambiguous: a new value holds a variable that is replaced, and SymPy replaces in an order of its own")
+                    .hint("add `simultaneous=True`, or give a list of pairs in their order"));
             }
         }
         [] => unreachable!("there is an argument"),
@@ -98,6 +92,17 @@ fn subs(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         value = replaced(lowering, &value, &pairs, call.place)?;
     }
     Ok(value)
+}
+
+/// Whether the order of the replacements may matter.
+fn is_chained(lowering: &mut Lowering, pairs: &Pairs, place: Place) -> Fallible<bool> {
+    if pairs.len() < 2 {
+        return Ok(false);
+    }
+    let (variables, images): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
+    let held: rustc_hash::FxHashSet<_> = lowering.graph.reachable(&images).into_iter().collect();
+    Ok(variables.iter().any(|variable| held.contains(variable))
+        || !lowering.aliases(&images, &variables, place)?.is_empty())
 }
 
 fn one_by_one(pairs: Pairs) -> Vec<Pairs> {
@@ -204,7 +209,7 @@ fn replaced(
         _ => {}
     }
     let mut array = (*lowering.as_array(value, place)?).clone();
-    array.entries = lowering.substituted(&array, pairs, place).map_err(|error| {
+    array.entries = lowering.substituted(&array.entries, pairs, place).map_err(|error| {
         let is_pole = error.place != place && error.message.starts_with("division");
         error.help(is_pole.then(|| {
             "a substitution makes it zero; if that pole cancels, use `rinterp` first".to_owned()

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::{Builtin, Call};
 use crate::answer::{Answer, Entry};
-use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::node::{Function, Node, NodeId, Place};
+use crate::engine::run::request::EngineError;
 use crate::eval::lower::Lowering;
+use crate::eval::lower::aliases::Standing;
 use crate::eval::lower::convert::mismatch;
 use crate::eval::value::{Shape, Value};
 use crate::poly::Polynomial;
@@ -157,26 +159,23 @@ fn written_sides(
 /// The position of a variable among the answer's, if it is one of them.
 fn position(lowering: &mut Lowering, answer: &Answer, variable: &Expr) -> Fallible<Option<usize>> {
     let node = lowering.variable(variable)?;
-    let name = lowering.label(node, variable.place)?;
-    let name = name.as_deref();
-    if let Some((atom, _)) =
-        answer.atoms.by_name.iter().find(|own| own.1.holds(&|held| Some(held) == name))
-    {
-        return Err(Diagnostic::at(
-            variable.place,
-            format!(
-                "this is no polynomial in {}, which stands inside {atom}",
-                name.unwrap_or_default()
-            ),
-        ));
-    }
-    if name == answer.ground.generator_name() {
+    let name = lowering.graph.as_variable(node);
+    if name.is_some() && name == answer.ground.generator_name() {
         return Err(Diagnostic::at(
             variable.place,
             "this is the field's generator, and no variable",
         ));
     }
-    Ok(answer.variables.iter().position(|own| Some(&own[..]) == name))
+    match lowering.standings(answer, &[node], variable.place)?[0] {
+        Standing::Absent => Ok(None),
+        Standing::At(position) => Ok(Some(position)),
+        Standing::InsideAtom(position) => {
+            let name = lowering.label(node, variable.place)?.unwrap_or_default();
+            let atom = &answer.variables[position];
+            let message = format!("this is no polynomial in {name}, which stands inside {atom}");
+            Err(Diagnostic::at(variable.place, message))
+        }
+    }
 }
 
 /// The denominator's degree in one variable or in all, which must be the same in all its terms.
@@ -200,12 +199,48 @@ fn degree(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     let above = &answer.entries[0].numerator;
     let variable =
         call.arguments.get(1).map(|variable| position(lowering, &answer, variable)).transpose()?;
+    let counted = match variable {
+        None => Vec::from_iter(0..answer.variables.len()),
+        Some(position) => Vec::from_iter(position),
+    };
+    admit_leading_part(lowering, &answer, &counted, call.place)?;
     Ok(Value::Count(match variable {
         _ if above.is_empty() => -1,
         None => above.exponents(0).sum::<i64>() - denominator_exponents(&answer, None, call)?,
         Some(None) => 0,
         Some(Some(j)) => above.exponent_range(j).1 - denominator_exponents(&answer, Some(j), call)?,
     }))
+}
+
+/// Refuses a degree that depends on the sign of a root, as that of `(sqrt(a^2) - a)*x` does.
+/// `counted` are the positions of the variables whose exponents add up to the degree.
+fn admit_leading_part(
+    lowering: &mut Lowering,
+    answer: &Answer,
+    counted: &[usize],
+    place: Place,
+) -> Fallible<()> {
+    if !answer.atoms.by_name.values().any(|atom| atom.function == Function::Root) {
+        return Ok(());
+    }
+    let above = &answer.entries[0].numerator;
+    let degree_of = |term: usize| -> i64 {
+        let exponents: Vec<_> = above.exponents(term).collect();
+        counted.iter().map(|&position| exponents[position]).sum()
+    };
+    let Some(degree) = (0..above.len()).map(degree_of).max() else { return Ok(()) };
+    let mut leading = Polynomial::new(above.layout().clone());
+    for (term, monomial) in above.monomials().enumerate() {
+        if degree_of(term) == degree {
+            leading.push(monomial, above.coefficients()[term].clone());
+        }
+    }
+    let leading = answer.with_entries(Shape::Scalar, vec![leading.into()]);
+    let leading = lowering.as_node(&Value::Kept(Arc::new(leading)), place)?;
+    if lowering.non_zero(&[leading], place)?.is_empty() {
+        return Err(Diagnostic::of_engine(place, EngineError::DependsOnSign));
+    }
+    Ok(())
 }
 
 fn coeff(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {

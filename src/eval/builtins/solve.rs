@@ -134,6 +134,11 @@ fn solve(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     if written.len() == arguments.len() {
         unknowns = all_variables(lowering, &equations, call)?;
     }
+    let nodes: Vec<_> = equations.iter().map(|equation| equation.node).collect();
+    let nodes = lowering.without_aliases(&nodes, &unknowns, call.place)?;
+    for (equation, node) in equations.iter_mut().zip(nodes) {
+        equation.node = node;
+    }
     if let Some(entries) = sparse_solution(lowering, &equations, &unknowns, call.place)? {
         return labelled(lowering, entries, &unknowns, call.place);
     }
@@ -177,6 +182,12 @@ fn is_matrix_form(
     }
     let Ok(variables) = lowering.variables(right) else { return Ok(true) };
     let entries = &lowering.as_array(system, call.place)?.entries;
+    // Equal entries of b are no unknowns that are listed twice, so each is looked for alone.
+    for &variable in &variables {
+        if !lowering.aliases(entries, &[variable], call.place)?.is_empty() {
+            return Ok(false);
+        }
+    }
     let held: FxHashSet<_> = lowering.graph.reachable(entries).into_iter().collect();
     Ok(!variables.iter().any(|variable| held.contains(variable)))
 }

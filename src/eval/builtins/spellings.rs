@@ -205,6 +205,12 @@ fn tidied(lowering: &mut Lowering, value: Value) -> Value {
                 .for_each(|entry| *entry = lowering.graph.tidied(*entry));
             Value::Array(array)
         }
+        Value::Equation(sides) => {
+            Value::Equation(Arc::new((*sides).clone().map(|side| tidied(lowering, side))))
+        }
+        Value::Items(items) => Value::Items(Arc::new(
+            items.iter().map(|item| tidied(lowering, item.clone())).collect(),
+        )),
         other => other,
     }
 }

@@ -1,8 +1,8 @@
 //! Linear algebra that rests on a choice of pivots, which is made for generic values.
 
 use super::Lowering;
-use crate::blackbox::node::{Node, NodeId, Place};
-use crate::eval::value::{Array, Shape, Value};
+use crate::blackbox::node::{NodeId, Place};
+use crate::eval::value::{Array, Shape};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
 /// A matrix in reduced row echelon form, by what is not zero or one in it.
@@ -133,35 +133,5 @@ impl Lowering<'_> {
     /// Takes note that the divisions at `place` are by pivots that could have been others.
     pub fn choose_pivots(&mut self, place: Place) {
         self.memory.choices.insert(place);
-    }
-
-    /// The boxes after a substitution. If that makes a pivot zero which the user never divided by,
-    /// they are brought to lowest terms first, so that the choice of pivots does not show.
-    pub fn substituted(
-        &mut self,
-        array: &Array,
-        pairs: &[(NodeId, NodeId)],
-        place: Place,
-    ) -> Fallible<Vec<NodeId>> {
-        let is_choice = |id: &NodeId| matches!(self.graph.node(*id), Node::Inverse(_, at) if self.memory.choices.contains(at));
-        let nodes = self.graph.reachable(&array.entries);
-        // A sparse system's equations are chosen too. It has no place, and so fails at this one.
-        let has_system = nodes.iter().any(|&id| matches!(self.graph.node(id), Node::System(..)));
-        let has_choices = has_system || nodes.iter().any(is_choice);
-        let direct = self.build(place, |graph| graph.substitute(&array.entries, pairs));
-        if !has_choices {
-            return direct;
-        }
-        match direct.and_then(|entries| self.non_zero(&entries, place).map(|_| entries)) {
-            Err(error)
-                if self.memory.choices.contains(&error.place)
-                    || has_system && error.place == place =>
-            {
-                let lowest = self.as_answer(&array.clone().into(), place)?;
-                let lowest = self.as_array(&Value::Kept(lowest), place)?;
-                self.build(place, |graph| graph.substitute(&lowest.entries, pairs))
-            }
-            outcome => outcome,
-        }
     }
 }

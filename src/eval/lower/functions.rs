@@ -109,9 +109,7 @@ impl Lowering<'_> {
             Value::Unknown(name) => return self.unknown_at(name, &arguments, place),
             // MATLAB's `syms g(t)` makes g both the function and its value.
             Value::Scalar(node) if self.graph.as_unknown(*node).is_some() => {
-                let name =
-                    self.graph.as_unknown(*node).map(|own| own.0.clone()).unwrap_or_default();
-                return self.unknown_at(&name, &arguments, place);
+                return self.unknown_elsewhere(*node, &arguments, place);
             }
             other => return Err(mismatch("a function such as (i, j) -> i + j", other, place)),
         };
@@ -148,6 +146,34 @@ impl Lowering<'_> {
             }
             _ => self.remember(call),
         }
+    }
+
+    /// The function of which `value` is a value, at other arguments. A derivative stays one.
+    fn unknown_elsewhere(
+        &mut self,
+        value: NodeId,
+        arguments: &[Value],
+        place: Place,
+    ) -> Fallible<Value> {
+        let (name, orders) = self.graph.as_unknown(value).expect("the caller has checked it");
+        let name = name.clone();
+        if orders.iter().all(|&order| order == 0) {
+            return self.unknown_at(&name, arguments, place);
+        }
+        if orders.len() != arguments.len() {
+            let message = format!(
+                "this derivative of {name} takes {} argument(s), but is given {}",
+                orders.len(),
+                arguments.len()
+            );
+            return Err(Diagnostic::at(place, message));
+        }
+        let function = node::Function::Unknown { name, orders: orders.into() };
+        let arguments = arguments
+            .iter()
+            .map(|argument| self.as_node(argument, place))
+            .collect::<Fallible<_>>()?;
+        self.build(place, |graph| graph.apply(function, arguments, place)).map(Value::Scalar)
     }
 
     pub fn unknown_at(

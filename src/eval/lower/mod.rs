@@ -1,5 +1,6 @@
 //! From the syntax tree to boxes. Nothing is expanded: an expression becomes nodes of the graph.
 
+pub mod aliases;
 mod arithmetic;
 mod calls;
 pub mod comprehension;
@@ -14,6 +15,7 @@ mod kept;
 mod matrices;
 mod queries;
 mod remarks;
+mod substitute;
 
 use std::path::PathBuf;
 use std::sync::Arc;

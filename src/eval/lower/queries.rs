@@ -6,9 +6,10 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::Lowering;
+use super::aliases::Standing;
 use crate::answer::{Answer, Entry};
 use crate::blackbox::expand::Expansion;
-use crate::blackbox::node::{Node, NodeId, Place};
+use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::{ForeignRoot, Program};
 use crate::engine::auto;
 use crate::engine::check::generic::{self, Question};
@@ -148,7 +149,7 @@ impl Lowering<'_> {
         Ok(Some(value(&above) / value(&below)))
     }
 
-    fn ask(
+    pub(super) fn ask(
         &mut self,
         outputs: &[NodeId],
         question: Question,
@@ -229,30 +230,19 @@ impl Lowering<'_> {
         variables: &[NodeId],
         place: Place,
     ) -> Fallible<Option<Expansion>> {
+        let node = self.without_aliases(&[node], variables, place)?[0];
         if let Some(expansion) = self.graph.expand(node, variables) {
-            let (monomials, nodes): (Vec<_>, Vec<_>) = expansion.into_iter().unzip();
-            let kept = self.non_zero(&nodes, place)?;
-            return Ok(Some(
-                kept.into_iter().map(|index| (monomials[index].clone(), nodes[index])).collect(),
-            ));
+            return self.without_zeros(expansion, place).map(Some);
         }
         let answer = self.as_answer(&Value::Scalar(node), place)?;
-        let names = variables
-            .iter()
-            .map(|&variable| self.label(variable, place))
-            .collect::<Fallible<Vec<_>>>()?;
-        if answer
-            .atoms
-            .by_name
-            .values()
-            .any(|atom| atom.holds(&|own| names.iter().flatten().any(|name| name == own)))
-        {
-            return Ok(None);
+        let mut positions = Vec::new();
+        for standing in self.standings(&answer, variables, place)? {
+            positions.push(match standing {
+                Standing::Absent => None,
+                Standing::At(position) => Some(position),
+                Standing::InsideAtom(_) => return Ok(None),
+            });
         }
-        let positions: Vec<_> = names
-            .iter()
-            .map(|name| answer.variables.iter().position(|own| Some(own) == name.as_ref()))
-            .collect();
         let entry = &answer.entries[0];
         if positions
             .iter()
@@ -271,6 +261,16 @@ impl Lowering<'_> {
                 self.as_node(&coefficient, place)?,
             );
         }
+        // A result's coefficient such as sqrt(a^2) - a is zero for one sign of the root.
+        if answer.atoms.by_name.values().any(|atom| atom.function == Function::Root) {
+            expansion = self.without_zeros(expansion, place)?;
+        }
         Ok(Some(expansion))
+    }
+
+    fn without_zeros(&mut self, expansion: Expansion, place: Place) -> Fallible<Expansion> {
+        let (monomials, nodes): (Vec<_>, Vec<_>) = expansion.into_iter().unzip();
+        let kept = self.non_zero(&nodes, place)?;
+        Ok(kept.into_iter().map(|index| (monomials[index].clone(), nodes[index])).collect())
     }
 }
