@@ -1,6 +1,8 @@
 //! One output's buckets during `peel`: decoding those that hold a single term, and taking that
 //! term out of the other throws.
 
+use std::ops::Range;
+
 use super::packing::Packing;
 use super::throw::Throw;
 use crate::base::parallel;
@@ -26,6 +28,8 @@ pub struct Output<F: FiniteField> {
     /// Their values in the other passes.
     scaled: Vec<F::Elem>,
     buckets: Vec<Buckets<F>>,
+    /// How many more terms `found` would hold, had each cycle been followed to its bound.
+    skipped: usize,
     /// An estimate of the terms not yet found; zero exactly when none is left.
     pub left: f64,
 }
@@ -48,7 +52,13 @@ struct Singles<F: FiniteField> {
 impl<F: FiniteField> Output<F> {
     pub fn new(packing: &Packing<F>) -> Self {
         let found = Image::<F>::new(packing.layout.clone());
-        Self { found, scaled: Vec::new(), buckets: Vec::new(), left: 1.0 }
+        Self { found, scaled: Vec::new(), buckets: Vec::new(), skipped: 0, left: 1.0 }
+    }
+
+    /// The terms that buckets have given up, with those of the skipped cycles. Throws are sized by
+    /// this count, so the points in stored checkpoints depend on it.
+    pub fn decoded(&self) -> usize {
+        self.found.len() + self.skipped
     }
 
     /// Takes in the newest throw's cells, from whose first pass the known terms are gone already.
@@ -60,27 +70,55 @@ impl<F: FiniteField> Output<F> {
             subtract(field, &mut cell[1..], &self.scaled[term * (passes - 1)..]);
         });
         self.buckets.push(Buckets { cells, changed });
-        let before = self.found.len();
-        // A bucket that decodes by chance is undone later, by a term that cancels it. The bound
-        // on the terms keeps such pairs from going round for ever.
-        let most: usize = context.throws.iter().map(|throw| 2 * throw.size).sum();
-        while self.found.len() < most {
-            let found = self.found.len();
-            (0..self.buckets.len()).rev().for_each(|throw| self.sweep(index, throw, context));
-            if self.found.len() == found {
-                break;
-            }
-        }
+        let before = self.decoded();
+        self.sweep_until_stuck(index, context);
         let occupied = |buckets: &Buckets<F>| count_occupied(field, &buckets.cells, passes);
         self.left = match self.buckets.iter().map(occupied).max() {
             None | Some(0) => 0.0,
             Some(occupied) => {
-                (self.left - (self.found.len() - before) as f64).max(2.0 * occupied as f64)
+                (self.left - (self.decoded() - before) as f64).max(2.0 * occupied as f64)
             }
         };
         if self.left == 0.0 {
             (self.buckets, self.scaled) = (Vec::new(), Vec::new());
         }
+    }
+
+    /// Sweeps all throws, round after round, until they give up nothing new.
+    ///
+    /// A bucket of several terms may decode by chance, as one false term. Another throw then gives
+    /// up its negative, which restores the bucket, and so on until a later throw parts the true
+    /// terms. Such a cycle is noticed as Brent does: by comparing each round with the last one
+    /// whose number is a power of two.
+    fn sweep_until_stuck(&mut self, index: usize, context: &Context<F>) {
+        let most_terms: usize = context.throws.iter().map(|throw| 2 * throw.size).sum();
+        let mut marked = 0..0;
+        let mut rounds = 0usize;
+        while self.decoded() < most_terms {
+            let start = self.found.len();
+            for throw in (0..self.buckets.len()).rev() {
+                self.sweep(index, throw, context);
+            }
+            let latest = start..self.found.len();
+            if latest.is_empty() {
+                break;
+            }
+            if self.has_same_terms(marked.clone(), latest.clone()) {
+                // Whole turns of the cycle leave the buckets as they are.
+                let turn = latest.end - marked.end;
+                self.skipped += most_terms.saturating_sub(self.decoded()) / turn * turn;
+            }
+            rounds += 1;
+            if rounds.is_power_of_two() {
+                marked = latest;
+            }
+        }
+    }
+
+    fn has_same_terms(&self, earlier: Range<usize>, later: Range<usize>) -> bool {
+        let coefficients = self.found.coefficients();
+        self.found.packed(earlier.clone()) == self.found.packed(later.clone())
+            && coefficients[earlier] == coefficients[later]
     }
 
     /// Decodes the changed buckets of one throw, and takes their terms out of every throw.
@@ -122,7 +160,7 @@ fn subtract<F: FiniteField>(field: &F, cells: &mut [F::Elem], values: &[F::Elem]
 
 /// The buckets whose first pass is not zero.
 pub fn count_occupied<F: FiniteField>(field: &F, cells: &[F::Elem], passes: usize) -> usize {
-    let count = |run: std::ops::Range<usize>| {
+    let count = |run: Range<usize>| {
         cells[run].iter().step_by(passes).filter(|cell| !field.is_zero(cell)).count()
     };
     parallel::map_runs(cells.len(), 16 * DECODE_BATCH * passes, &count).into_iter().sum()

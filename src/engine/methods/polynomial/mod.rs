@@ -7,6 +7,8 @@ pub mod peel;
 pub mod prony;
 pub mod resample;
 pub mod residual;
+#[cfg(test)]
+mod tests;
 mod throw;
 
 use crate::base::memory;

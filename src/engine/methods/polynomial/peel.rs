@@ -6,9 +6,9 @@
 
 use super::buckets::{Context, Output, count_occupied};
 use super::packing::Packing;
-use super::prony;
 use super::residual::{Residual, monomials_at};
 use super::throw::{Throw, roughest_size, size_near};
+use super::{prony, sorted};
 use crate::base::{memory, parallel};
 use crate::blackbox::probe::Probe;
 use crate::engine::run::domain::Image;
@@ -32,13 +32,22 @@ const DENSE_BUCKETS_A_TERM: f64 = 4.0;
 const STALLS: usize = 3;
 /// A named `peel` has no other method to turn to, and goes on with other sizes until this many.
 const NAMED_STALLS: usize = 16;
+/// A job takes some ten throws. One that is unfinished after this many makes no headway, though it
+/// does not stall: a bound on the terms keeps its throws crowded, or a cycle passes for progress.
+const MOST_THROWS: usize = 128;
 
-/// So many of the terms found may be buckets that decoded by chance, or what will cancel them.
-const FALSE_TERMS: usize = 16;
+/// So many of the terms found may come from buckets that decoded by chance, and not be cancelled yet.
+const FALSE_TERMS: usize = 8;
 
 /// The number of buckets to throw for about `terms` terms.
 pub fn buckets_for(terms: f64) -> usize {
     (BUCKETS_A_TERM * terms + 2.0 * terms.sqrt()) as usize + 4
+}
+
+/// The fewest terms of an output, given those found and the buckets that the rest fills. A false
+/// term is counted in both.
+fn least_terms(found: usize, occupied: usize) -> usize {
+    (found + occupied).saturating_sub(2 * found.min(FALSE_TERMS))
 }
 
 struct Peeler<'a, F: FiniteField> {
@@ -119,6 +128,10 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
         self.outputs.iter().map(|output| output.found.len()).sum()
     }
 
+    fn decoded(&self) -> usize {
+        self.outputs.iter().map(Output::decoded).sum()
+    }
+
     fn most_left(&self) -> f64 {
         self.outputs.iter().map(|output| output.left).fold(0.0, f64::max)
     }
@@ -137,7 +150,10 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
         let limit = run.options.terms.unwrap_or(u64::MAX).min(run.options.max_terms) as f64;
         let (mut wanted, mut stalls) = (FIRST_SIZE, 0);
         let most_stalls = if run.options.method == Method::Peel { NAMED_STALLS } else { STALLS };
-        while self.most_left() > 0.0 && stalls < most_stalls {
+        for _ in 0..MOST_THROWS {
+            if self.most_left() == 0.0 || stalls == most_stalls {
+                break;
+            }
             let most = (DENSE_BUCKETS_A_TERM * self.most_left().min(limit)) as usize;
             if self.read_densely(most.max(FIRST_SIZE))? {
                 run.step(SOURCE, || "So few monomials are possible that one transform gives each a bucket of its own.".into());
@@ -163,16 +179,17 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
                 wanted = buckets_for(self.most_left()).max(2 * size);
                 continue;
             }
-            let before = self.found();
+            let found_before = self.found();
+            let decoded_before = self.decoded();
             let left = self.outputs.iter().map(|output| output.left.min(limit)).sum();
             self.claim(size, self.scales.len(), left);
             self.add_throw(throw, first_pass)?;
             show_terms(run, self.found());
             run.table(1, |_| {
-                format!("Buckets with one term give up {} terms.", self.found() - before)
+                format!("Buckets with one term give up {} terms.", self.found() - found_before)
             });
             wanted = buckets_for(self.most_left());
-            if 16 * (self.found() - before) < occupied {
+            if 16 * (self.decoded() - decoded_before) < occupied {
                 stalls += usize::from(4 * occupied < size);
                 wanted = wanted.max(size + size / 2);
             }
@@ -218,12 +235,7 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
     fn count_terms(&mut self, run: &Run, throw: &Throw<F>) -> Attempt<(Vec<Vec<F::Elem>>, usize)> {
         let (field, open, size) = (&self.ring.field, self.open_outputs(), throw.size as f64);
         let mut pass = throw.probe(self.ring, self.probe, &self.scales[0], &open)?;
-        let mut at_least: Vec<usize> = self
-            .outputs
-            .iter()
-            .map(|output| output.found.len().saturating_sub(FALSE_TERMS))
-            .collect();
-        let mut most_occupied = 0;
+        let mut occupied_by_output = vec![0; self.outputs.len()];
         for (cells, index) in pass.iter_mut().zip(open) {
             let output = &mut self.outputs[index];
             let (found, mut changed) = (&output.found, vec![0; throw.size.div_ceil(64)]);
@@ -236,14 +248,27 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
                 0.0 => GROWTH as f64 * size / BUCKETS_A_TERM,
                 _ => (size * (size / empty).ln()).max(0.5),
             };
-            at_least[index] += occupied;
-            most_occupied = most_occupied.max(occupied);
+            occupied_by_output[index] = occupied;
         }
-        show_terms(run, at_least.iter().sum());
-        run.admit_terms(at_least)?;
+        self.admit_terms(run, &occupied_by_output)?;
         let left: f64 = self.outputs.iter().map(|output| output.left).sum();
         run.expect_terms(self.found() as u64 + left as u64)?;
-        Ok((pass, most_occupied))
+        Ok((pass, occupied_by_output.into_iter().max().unwrap_or(0)))
+    }
+
+    /// Refuses if the terms found and the buckets that each output still fills pass a limit.
+    fn admit_terms(&self, run: &Run, occupied: &[usize]) -> Result<(), EngineError> {
+        let at_least = |count: &dyn Fn(&Image<F>) -> usize| -> Vec<usize> {
+            let outputs = self.outputs.iter().zip(occupied);
+            outputs.map(|(output, &occupied)| least_terms(count(&output.found), occupied)).collect()
+        };
+        let mut counts = at_least(&Image::<F>::len);
+        if run.admit_terms(counts.iter().copied()).is_err() {
+            // Only a refusal is worth the sorting that takes out the pairs that cancel.
+            counts = at_least(&|found| sorted(&self.ring.field, found).len());
+        }
+        show_terms(run, counts.iter().sum());
+        run.admit_terms(counts)
     }
 
     /// Probes a throw's other passes, and peels all that it frees.
