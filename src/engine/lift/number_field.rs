@@ -28,6 +28,9 @@ use crate::poly::{Polynomial, Quotient};
 /// Another program's residues may belong to no rational number, so lifting them ends here.
 pub const EXTERNAL_BITS: u64 = 1 << 15;
 
+/// After this many primes, and whenever they have doubled, the target is tested for bad luck.
+const DOUBTFUL_PRIMES: usize = 64;
+
 /// Q with the square roots of these integers, of which no product is a square.
 pub struct NumberField<'a>(pub &'a [BigInt]);
 
@@ -112,6 +115,21 @@ impl NumberField<'_> {
         Ok((ring.field, self.coordinates(run, &ring, coefficients.concat(), (images, target))?))
     }
 
+    /// Asks the target modulo a prime that is in use already. The run's random choices stay as
+    /// they are, since stored checkpoints hold the points that follow.
+    fn is_erratic<T: Target<WordField>>(
+        &self,
+        run: &mut Run,
+        prime: u64,
+        (images, target): (&[Image<WordField>], &T),
+    ) -> Attempt<bool> {
+        let seeded = std::mem::replace(&mut run.random, Random::new(prime));
+        let mut aside = run.fork();
+        run.random = seeded;
+        let ring = self.modulo(&mut aside, prime);
+        target.is_erratic(&mut aside, &ring, images)
+    }
+
     fn polynomials(
         &self,
         images: &[Image<WordField>],
@@ -192,6 +210,12 @@ impl Domain for NumberField<'_> {
                     let (field, coordinates) = found?;
                     residues.absorb(field, coordinates, run.monitor);
                     primes += 1;
+                    if primes >= DOUBTFUL_PRIMES
+                        && primes.is_power_of_two()
+                        && self.is_erratic(run, field.prime(), (&images, target))?
+                    {
+                        return Err(Setback::Unlucky);
+                    }
                 }
             }
         }

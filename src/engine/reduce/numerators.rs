@@ -3,20 +3,23 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
+use super::bounds::Bounds;
 use super::grid::{Batch, Grid};
 use super::remainders::Primes;
 use super::table::Numerator;
 use crate::base::order::Order;
 use crate::base::parallel;
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
+use crate::blackbox::pointwise::evaluate_at;
+use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
 use crate::engine::lift::number_field::EXTERNAL_BITS;
 use crate::engine::run::request::EngineError;
-use crate::engine::run::state::{Attempt, Run};
-use crate::field::Field;
+use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::primes::{FOURIER_BITS, random_prime};
 use crate::field::random::Random;
 use crate::field::word::WordField;
+use crate::field::{Field, FiniteField, slices};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::layout::{Layout, Span};
@@ -26,6 +29,8 @@ use crate::poly::sparse::Sparse;
 const SMALLER: usize = 8;
 /// They do if that saves so many of their values.
 const WORTH_A_TAPE: usize = 1 << 22;
+/// If this many primes leave a numerator open, what the survey found is tested once.
+const DOUBTFUL_PRIMES: usize = 16;
 
 /// The numerators' values at one point, modulo a prime that is not used to find them.
 pub struct Reference<'a> {
@@ -55,6 +60,7 @@ pub fn recover(
     let mut found: Vec<Option<Numerator>> = (0..outputs).map(|_| None).collect();
     let (mut primes, mut residues) = (Primes::new(), vec![Vec::new(); outputs]);
     let (mut batches, mut left) = (Vec::new(), 0);
+    let mut is_survey_tested = false;
     loop {
         let open: Vec<_> = (0..outputs).filter(|&output| found[output].is_none()).collect();
         if open.is_empty() {
@@ -69,6 +75,12 @@ pub fn recover(
         }
         if run.is_external && primes.modulus.bits() > 2 * EXTERNAL_BITS {
             return Err(EngineError::NotOverRationals { bits: EXTERNAL_BITS }.into());
+        }
+        if !is_survey_tested && let Some(field) = primes.fields.get(DOUBTFUL_PRIMES - 1) {
+            if !survey_holds(run, program, grid.bounds, reference, field)? {
+                return Err(Setback::Unlucky);
+            }
+            is_survey_tested = true;
         }
         if std::mem::replace(&mut left, open.len()) != open.len() {
             batches = in_batches(program, grid, open);
@@ -111,6 +123,43 @@ pub fn recover(
             }
         });
     }
+}
+
+/// Tests what the grid takes on trust from the survey: the reference values, that the numerators
+/// are homogeneous in the scale, and that no variable but that and the free ones occurs in them.
+/// If the survey's prime hid a term, their residues belong to no number, and no guess ever fits.
+fn survey_holds(
+    run: &mut Run,
+    program: &Program,
+    bounds: &Bounds,
+    reference: &Reference,
+    field: &WordField,
+) -> Attempt<bool> {
+    // The run's random choices stay as they are, since stored checkpoints hold the points that follow.
+    let random = &mut Random::new(field.prime());
+    let point = field.random_units(random, reference.point.len());
+    let mut moved = field.random_units(random, point.len());
+    for &variable in &bounds.free {
+        moved[variable] = point[variable];
+    }
+    let mut growths = vec![1; reference.values.len()];
+    if let Some(scale) = &bounds.scale {
+        let stretch = field.random_unit(random);
+        for &variable in bounds.free.iter().chain([&scale.variable]) {
+            let factor = field.signed_power(&stretch, scale.weights[variable]);
+            moved[variable] = field.mul(&point[variable], &factor);
+        }
+        growths =
+            scale.degrees.iter().map(|&degree| field.signed_power(&stretch, degree)).collect();
+    }
+    let mut values_at = |field: &WordField, point: &[u64]| {
+        run.checks += 1;
+        evaluate_at(program, &Embedding { field: *field, generator: 0 }, point, run.monitor)
+    };
+    let mut expected = values_at(field, &point)?;
+    slices::multiply(field, &mut expected, &growths);
+    Ok(values_at(field, &moved)? == expected
+        && values_at(reference.field, reference.point)? == reference.values)
 }
 
 /// Any prime will do, and unlike the Fourier primes these have nothing in common.

@@ -71,6 +71,12 @@ pub trait Target<F: FiniteField>: Sync {
         self.resample(run, ring, images)
     }
 
+    /// Whether resampling is seen to give residues that belong to no number, because it trusts
+    /// something that holds only modulo the first prime. Most targets notice that by themselves.
+    fn is_erratic(&self, _: &mut Run, _: &Probing<F>, _images: &[Image<F>]) -> Attempt<bool> {
+        Ok(false)
+    }
+
     /// Tests a guess at the exact polynomials.
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Self::Accepted>>;
 }

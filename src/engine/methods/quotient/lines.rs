@@ -18,6 +18,23 @@ use crate::poly::dense::{Dense, Ring};
 /// The probes held at one time, over all lines in a batch.
 const BATCH_PROBES: usize = 1 << 15;
 
+/// A line gets this many probes beyond its expected degree before it is given up.
+const SPARE_PROBES: usize = 1 << 12;
+
+/// What the survey tells of the lines.
+pub struct Course {
+    /// For each variable, whether it is in the denominator.
+    pub moving: Vec<bool>,
+    /// The most that the degrees of both sides add up to on a line.
+    pub degree: usize,
+}
+
+impl Course {
+    pub fn movers(&self) -> Vec<usize> {
+        (0..self.moving.len()).filter(|&variable| self.moving[variable]).collect()
+    }
+}
+
 /// The boxes that one line yields, as the outputs of [`Sides`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Side {
@@ -46,12 +63,13 @@ impl<'a, F: FiniteField> Sides<'a, F> {
         run: &mut Run,
         ring: &'a Probing<F>,
         program: &'a Program,
-        moving: &[bool],
+        course: &Course,
         sides: &'a [Side],
     ) -> Attempt<Self> {
         let field = &ring.field;
         let evaluator = ring.evaluator(run, program)?;
-        let movers: Vec<usize> = (0..moving.len()).filter(|&variable| moving[variable]).collect();
+        let moving = &course.moving;
+        let movers = course.movers();
         // From the origin, the parameter of a single moving variable is the variable.
         let mut start =
             || if movers.len() == 1 { field.zero() } else { field.random(&mut run.random) };
@@ -81,6 +99,10 @@ impl<'a, F: FiniteField> Sides<'a, F> {
             let solver = Vandermonde::new(ring, &boxes.nodes).ok_or(Setback::Unlucky)?;
             if let Some(quotient) = solver.interpolate_quotient(ring, &values, CONFIRMATIONS) {
                 break quotient;
+            }
+            if values.len() > course.degree + SPARE_PROBES {
+                // The survey's prime divides the coefficient of a higher power.
+                return Err(Setback::Unlucky);
             }
         };
         boxes.degrees = [above.len().saturating_sub(1), below.len() - 1];

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::factors::{Candidates, Shadow};
-use super::lines::{Side, Sides};
+use super::lines::{Course, Side, Sides};
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::pointwise::polynomial_at;
@@ -43,9 +43,7 @@ impl<F: FiniteField> Remainder<'_, F> {
         candidates: &Candidates<F>,
         (program, graph): (&Program, &mut Graph),
     ) -> Attempt<NodeId> {
-        let moving: Vec<bool> =
-            self.denominator.iter().map(|section| section.degree() > 0).collect();
-        self.admit_degrees(program, &moving)?;
+        let course = self.course(program)?;
         let span = |(section, below): (&&Section<F>, &_)| {
             section.numerator.span().union(Lacunary::span(below))
         };
@@ -59,12 +57,12 @@ impl<F: FiniteField> Remainder<'_, F> {
             }
         }
         let lines = program.derive(graph.clone(), outputs.clone());
-        let boxes = Sides::new(run, ring, &lines, &moving, &sides)?;
+        let boxes = Sides::new(run, ring, &lines, &course, &sides)?;
         let packing = Packing::new(run, ring, spans, &boxes)?;
         let (winner, image) = prony::find_sparsest(run, ring, &packing, &boxes)?;
         let mut image = sorted(&ring.field, &image);
         make_monic(&ring.field, image.coefficients_mut())?;
-        let target = Winner { domain, program: &lines, moving: &moving, side: [sides[winner]] };
+        let target = Winner { domain, program: &lines, course: &course, side: [sides[winner]] };
         let polynomial = Arc::new(domain.lift(run, ring, vec![image], &target)?);
         let generator = graph.generator();
         let mut build = || {
@@ -85,18 +83,21 @@ impl<F: FiniteField> Remainder<'_, F> {
         build().map_err(|_| Setback::Unlucky)
     }
 
-    fn admit_degrees(&self, program: &Program, moving: &[bool]) -> Result<(), EngineError> {
-        let several = moving.iter().filter(|&&moves| moves).count() > 1;
-        let limit = if several { LINE_DEGREE_LIMIT } else { DENSE_LIMIT };
-        let degree =
-            |axis: usize| self.sections[axis].numerator.degree() + self.denominator[axis].degree();
-        match (0..moving.len()).find(|&axis| moving[axis] && degree(axis) > limit as u64) {
-            Some(axis) => Err(EngineError::CommonFactorOutOfReach {
-                variable: program.variables()[axis].clone(),
-                limit,
-            }),
-            None => Ok(()),
+    /// Fails if the degree on a line is too high.
+    fn course(&self, program: &Program) -> Result<Course, EngineError> {
+        let moving = self.denominator.iter().map(|section| section.degree() > 0).collect();
+        let mut course = Course { moving, degree: 0 };
+        let movers = course.movers();
+        let limit = if movers.len() > 1 { LINE_DEGREE_LIMIT } else { DENSE_LIMIT };
+        for axis in movers {
+            let degree = self.sections[axis].numerator.degree() + self.denominator[axis].degree();
+            if degree > limit as u64 {
+                let variable = program.variables()[axis].clone();
+                return Err(EngineError::CommonFactorOutOfReach { variable, limit });
+            }
+            course.degree += degree as usize;
         }
+        Ok(course)
     }
 }
 
@@ -111,7 +112,7 @@ fn make_monic<F: FiniteField>(field: &F, coefficients: &mut [F::Elem]) -> Attemp
 struct Winner<'a, D> {
     domain: &'a D,
     program: &'a Program,
-    moving: &'a [bool],
+    course: &'a Course,
     side: [Side; 1],
 }
 
@@ -124,10 +125,24 @@ impl<D: Domain> Target<D::Field> for Winner<'_, D> {
         ring: &Probing<D::Field>,
         images: &[Image<D::Field>],
     ) -> Attempt<Vec<Vec<<D::Field as Field>::Elem>>> {
-        let boxes = Sides::new(run, ring, self.program, self.moving, &self.side)?;
+        let boxes = Sides::new(run, ring, self.program, self.course, &self.side)?;
         let mut coefficients = resample::by_vandermonde(run, ring, images, &boxes)?;
         make_monic(&ring.field, &mut coefficients[0])?;
         Ok(coefficients)
+    }
+
+    /// With one moving variable, the denominator is read from a single line. If the first prime hid
+    /// another variable in it, each line gives other coefficients.
+    fn is_erratic(
+        &self,
+        run: &mut Run,
+        ring: &Probing<D::Field>,
+        images: &[Image<D::Field>],
+    ) -> Attempt<bool> {
+        if self.course.movers().len() > 1 {
+            return Ok(false);
+        }
+        Ok(self.resample(run, ring, images)? != self.resample(run, ring, images)?)
     }
 
     /// The guess must grow from one random point to another as the side does, in a fresh field.
@@ -135,10 +150,10 @@ impl<D: Domain> Target<D::Field> for Winner<'_, D> {
         let (ring, guess) = (self.domain.probing(run), guess.remove(0));
         let field = &ring.field;
         let [first, ratio] =
-            [(); 2].map(|()| field.random_units(&mut run.random, self.moving.len()));
+            [(); 2].map(|()| field.random_units(&mut run.random, self.course.moving.len()));
         let points = Progression { first, ratio };
         let values =
-            Sides::new(run, &ring, self.program, self.moving, &self.side)?.along(&points, 2)?;
+            Sides::new(run, &ring, self.program, self.course, &self.side)?.along(&points, 2)?;
         let crossed = [0, 1].map(|index| {
             Some(field.mul(
                 &polynomial_at(&guess, &ring.embedding, &points.point(field, index))?,
