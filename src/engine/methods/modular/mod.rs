@@ -15,6 +15,7 @@ use num_traits::{One, Zero};
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Node, NodeId, Place, augmented_rows};
 use crate::blackbox::program::Program;
+use crate::engine::check;
 use crate::engine::run::request::{EngineError, Method};
 use crate::engine::run::state::Run;
 use crate::field::ground::Ground;
@@ -34,7 +35,9 @@ pub fn first<T>(
     confirm: fn(&mut Run, &Program, &[T]) -> Result<bool, EngineError>,
     find: fn(&mut Run, &Program) -> Result<Vec<T>, EngineError>,
 ) -> Result<Vec<T>, EngineError> {
-    let Some(easier) = worked_out(run, program) else { return find(run, program) };
+    let Some(WorkedOut { easier, graph, pairs }) = worked_out(run, program) else {
+        return find(run, program);
+    };
     let as_constant =
         |&output: &_| Some(constant(easier.graph.as_constant(output)?, program.variables().len()));
     let found = match easier.outputs().iter().map(as_constant).collect() {
@@ -49,11 +52,34 @@ pub fn first<T>(
         Ok(found) if confirm(run, program, &found)? => Ok(found),
         // Only the program itself knows the place of a division.
         Ok(_) | Err(EngineError::DivisionByZero(_)) => find(run, program),
-        Err(error) => Err(error),
+        // A refusal such as "this is no polynomial" is only as true as the numbers.
+        Err(error) if are_confirmed(run, program, graph, &pairs)? => Err(error),
+        Err(_) => find(run, program),
     }
 }
 
-fn worked_out(run: &mut Run, program: &Program) -> Option<Program> {
+/// A program with guesses in the place of its eliminations on numbers.
+struct WorkedOut {
+    easier: Program,
+    /// The first program's graph, with the guesses added.
+    graph: Graph,
+    /// Each node that was replaced, and its guess.
+    pairs: Vec<(NodeId, NodeId)>,
+}
+
+/// Whether each node equals its guess.
+fn are_confirmed(
+    run: &mut Run,
+    program: &Program,
+    mut graph: Graph,
+    pairs: &[(NodeId, NodeId)],
+) -> Result<bool, EngineError> {
+    let differences = pairs.iter().map(|&(node, guess)| graph.difference(node, guess));
+    let Ok(differences) = differences.collect() else { return Ok(false) };
+    check::confirm(run, &program.derive(graph, differences), &[])
+}
+
+fn worked_out(run: &mut Run, program: &Program) -> Option<WorkedOut> {
     // Saved probes are met again only by the method that asked for them.
     let is_resumed = program.services.journal.as_ref().is_some_and(|own| own.holds_probes());
     let is_large = |id: &NodeId| match program.graph.node(*id) {
@@ -86,7 +112,7 @@ fn worked_out(run: &mut Run, program: &Program) -> Option<Program> {
     });
     let mut easier = Program::compile(&graph, &outputs, &program.ground).ok()?;
     easier.services = program.services.clone();
-    Some(easier)
+    Some(WorkedOut { easier, graph, pairs })
 }
 
 /// Nodes in `graph` for the outputs of an elimination in `source`, if its entries are numbers.
