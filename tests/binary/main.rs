@@ -1,6 +1,7 @@
 //! sparsely as its users meet it: through the binary, and through the library's public face.
 
 mod atoms;
+mod bad_luck;
 mod building;
 mod checkpoint;
 mod command_line;
@@ -20,6 +21,7 @@ mod numbers;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod reduction;
+mod reduction_runs;
 mod saving;
 mod soundness;
 mod spellings;

@@ -22,7 +22,7 @@ use crate::files::kira::unknown::Unknown;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::Expr;
 use order::{Names, Order};
-use rows::{Equation, Gatherer, linear_forms};
+use rows::{Equation, Gatherer, admit_consistent, linear_forms};
 use table::{Combination, table};
 
 pub const ALL: &[Builtin] = &[Builtin {
@@ -36,6 +36,10 @@ pub const ALL: &[Builtin] = &[Builtin {
 
 /// A message names no more unknowns than this.
 const MOST_NAMED: usize = 40;
+
+/// A system looks inconsistent when some of its unknowns were taken for parameters.
+const UNKNOWNS_HINT: &str = "the unknowns are the families of the targets, the preferred masters \
+    and the loaded systems; every other name is a parameter";
 
 /// How many equations a reduction has read, found independent and needed, and its masters.
 #[derive(Debug, Clone)]
@@ -152,6 +156,7 @@ fn reduce(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     })?;
     let (problem, plan) =
         rows.into_plan(lowering, &program, order.column_count(), targets, place)?;
+    admit_consistent(&plan, place).map_err(|error| error.hint(UNKNOWNS_HINT))?;
     for (name, masters) in named.iter().zip(&plan.masters).skip(target_count) {
         if plan.is_solved[order.column(name) as usize] {
             return Err(Diagnostic::at(call.arguments[2].place, dependence(name, masters, &order)));
@@ -218,6 +223,7 @@ fn gather(
 ) -> Fallible<Gatherer> {
     let mut rows = Gatherer::default();
     for system in &given.loaded {
+        admit_coefficients(lowering, system, order, place)?;
         let columns: Vec<_> = system.unknowns.iter().map(|name| order.column(name)).collect();
         let numbers: Vec<_> = system.coefficients.iter().map(|&node| rows.number(node)).collect();
         let renumbered = |term: &Term| Term {
@@ -234,6 +240,25 @@ fn gather(
         rows.push_form(lowering, &form, |unknown| unknown.map_or(0, |node| columns[&node]), place)?;
     }
     Ok(rows)
+}
+
+/// `subs` or a defined name may bring an unknown into a coefficient, where it would pass for a
+/// parameter and stay unreduced.
+fn admit_coefficients(
+    lowering: &Lowering,
+    system: &Equations,
+    order: &Order,
+    place: Place,
+) -> Fallible<()> {
+    for node in lowering.graph.reachable(&system.coefficients) {
+        if let Some(name) = lowering.graph.as_variable(node)
+            && order.contains(name)
+        {
+            let message = format!("the unknown {name} is inside a coefficient of a loaded system");
+            return Err(Diagnostic::at(place, message).hint("a coefficient holds only parameters"));
+        }
+    }
+    Ok(())
 }
 
 /// Why a preferred master is none.

@@ -35,6 +35,10 @@ impl<'a> Order<'a> {
         self.names.len() + 1
     }
 
+    pub fn contains(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+
     /// For one of the names.
     pub fn column(&self, name: &str) -> u32 {
         self.columns[self.names.get_index_of(name).expect("every unknown is named")]

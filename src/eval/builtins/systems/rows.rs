@@ -103,7 +103,6 @@ impl Gatherer {
         lowering.compile_for_trials(&Vec::from_iter(self.coefficients.iter().copied()), place)
     }
 
-    /// The column zero stands for the number one, so the equations must leave it free.
     pub fn into_plan(
         self,
         lowering: &mut Lowering,
@@ -117,9 +116,14 @@ impl Gatherer {
         let monitor = lowering.context.monitor;
         let plan = lowering
             .run_engine(place, |options| masters::plan(program, &problem, options, monitor))?;
-        if plan.is_solved[0] {
-            return Err(Diagnostic::at(place, "this system is inconsistent: it has no solution"));
-        }
         Ok((problem, plan))
     }
+}
+
+/// The column zero stands for the number one, so the equations must leave it free.
+pub fn admit_consistent(plan: &Plan, place: Place) -> Fallible<()> {
+    if plan.is_solved[0] {
+        return Err(Diagnostic::at(place, "this system is inconsistent: it has no solution"));
+    }
+    Ok(())
 }

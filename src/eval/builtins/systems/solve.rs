@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::rows::{Equation, Gatherer, linear_forms};
+use super::rows::{Equation, Gatherer, admit_consistent, linear_forms};
 use crate::blackbox::node::{NodeId, Place};
 use crate::eval::lower::Lowering;
 use crate::syntax::diagnostic::Fallible;
@@ -41,6 +41,7 @@ pub fn sparse_solution(
     let planned = rows.into_plan(lowering, &program, count + 1, targets, place);
     lowering.subject = subject;
     let (problem, plan) = planned?;
+    admit_consistent(&plan, place)?;
     let values = lowering.build(place, |graph| {
         let (reduction, one) = (graph.reduction(&problem, &plan), graph.integer(1));
         let master = |column: u32| unknowns.get(count - column as usize).copied().unwrap_or(one);

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use num_rational::BigRational;
+use num_traits::One;
+
 use crate::answer::{Answer, Compact, Entry, Summand};
 use crate::blackbox::node::{NodeId, Place};
 use crate::engine::run::request::{INNER_ERROR_BITS, Options};
@@ -45,12 +48,7 @@ fn coefficients(
         let array = Array::new(shape, nodes);
         let outcome = lowering.recover_with_atoms(&array, Verb::Rinterp, options, place)?;
         let answer = lowering.run_engine(place, |_| Ok(outcome))?;
-        let product = |entry: &Entry| {
-            let [above, below] = entry.sides();
-            let sides = [(above, 1), (below, -1)].into_iter().filter(|side| !is_one(&side.0));
-            Factored { unit: Coefficient::Small(1), factors: sides.collect() }
-        };
-        return Ok(answer.with_entries(shape, answer.entries.iter().map(product).collect()));
+        return Ok(answer.with_entries(shape, answer.entries.iter().map(unfactored).collect()));
     }
     let program = lowering.compile(&nodes, &lowering.ground)?;
     if nodes.is_empty() {
@@ -64,8 +62,20 @@ fn coefficients(
     with_factored_denominators(lowering, &Answer::new(&program, shape, quotients), place)
 }
 
-fn is_one(polynomial: &Polynomial) -> bool {
-    polynomial.is_constant() && polynomial.coefficients() == [Coefficient::Small(1)]
+/// A quotient as a product of its two sides. One that is a rational number is no factor.
+fn unfactored(entry: &Entry) -> Factored {
+    let [above, below] = entry.sides();
+    let mut unit = BigRational::one();
+    let mut factors = Vec::new();
+    for (side, power) in [(above, 1), (below, -1)] {
+        match side.coefficients() {
+            [number] if side.is_constant() && !matches!(number, Coefficient::Algebraic(_)) => {
+                unit *= number.rational_part().pow(power);
+            }
+            _ => factors.push((side, power.into())),
+        }
+    }
+    Factored { unit: unit.into(), factors }
 }
 
 fn with_factored_denominators(
