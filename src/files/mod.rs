@@ -1,5 +1,6 @@
 //! The files that `load` reads.
 
+pub mod expressions;
 pub mod kira;
 pub mod saved;
 pub mod spreadsheet;

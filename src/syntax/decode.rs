@@ -7,6 +7,16 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 const MOST_BYTES: u64 = 256 << 20;
 
+/// How files that hold no text start, and what to say of each.
+const BINARY_FORMATS: [(&[u8], &str); 6] = [
+    (b"\x1f\x8b", "it is gzipped; unpack it, or load Kira's files as \"kira\" or \"targets\""),
+    (b"PK\x03\x04", "it is a workbook or a zip archive; save the sheet as a .csv file"),
+    (b"\xd0\xcf\x11\xe0", "it is a workbook; save the sheet as a .csv file"),
+    (b"\x93NUMPY", "it is NumPy's binary format; write it with numpy.savetxt"),
+    (b"MATLAB 5.0 MAT-file", "it is MATLAB's binary format; write it with save -ascii"),
+    (b"MATLAB 7.3 MAT-file", "it is MATLAB's binary format; write it with save -ascii"),
+];
+
 fn too_large() -> io::Error {
     io::Error::other("it is too large: the limit on files is 256 MiB")
 }
@@ -26,6 +36,9 @@ pub fn read_text(reader: impl Read) -> io::Result<Decoded> {
     let mut bytes = Vec::new();
     if reader.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
         return Err(too_large());
+    }
+    if let Some((_, cause)) = BINARY_FORMATS.iter().find(|(start, _)| bytes.starts_with(start)) {
+        return Err(io::Error::other(*cause));
     }
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);

@@ -98,7 +98,7 @@ fn a_spreadsheet_is_a_matrix() {
     }
     for (text, complaint) in [
         ("x,y\n1,2\n3,4\n", "line 1 looks like a header"),
-        (",0,1\n0,a,b\n1,c,d\n", "line 1 looks like a header"),
+        ("0,1\na,b\nc,d\n", "line 1 looks like a header"),
         ("a,b\n\nc\n", "line 3 has 1 cells"),
         ("a,b\n,d\n", "line 2 is empty"),
         ("a;1.234\n0,5;d\n", "ambiguous"),

@@ -24,15 +24,22 @@ fn assert_current(path: &Path, fresh: &str) {
 /// The statements of one session, each with what it prints.
 fn transcript(flags: &[&str], earlier: &mut String, statements: &[&str]) -> String {
     let shown = |script: &str| {
-        screen(sparsely(&[flags, &["--allow-exec", "--format", "pretty", "-e", script]].concat()))
+        // A script that only defines ends with a note, which a prompt does not show.
+        let script = format!("{script}\n;:set format pretty");
+        screen(sparsely(&[flags, &["--allow-exec", "--format", "pretty", "-e", &script]].concat()))
     };
-    let mut lines = shown(earlier).lines().count();
+    let mut before = shown(earlier);
     let exchange = |statement: &&str| {
         *earlier += &format!("\n;{statement}");
         let text = shown(earlier);
         assert!(!text.contains("error:"), "{text}");
-        let fresh: String = text.lines().skip(lines).map(|line| format!("{line}\n")).collect();
-        lines = text.lines().count();
+        assert!(
+            timeless(&text).starts_with(&timeless(&before)),
+            "`{statement}` changes what was printed before it:\n{before}\n{text}"
+        );
+        let fresh: String =
+            text.lines().skip(before.lines().count()).map(|line| format!("{line}\n")).collect();
+        before = text;
         format!("{PROMPT}{statement}\n{fresh}")
     };
     statements.iter().map(exchange).collect()

@@ -12,6 +12,7 @@ mod examples;
 mod expanding;
 mod external;
 mod factors;
+mod files;
 mod formats;
 mod functions;
 mod language;

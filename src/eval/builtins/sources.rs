@@ -10,19 +10,23 @@ use crate::engine::auto;
 use crate::eval::lower::Lowering;
 use crate::eval::value::{Array, Shape, Value};
 use crate::field::ground::Ground;
-use crate::files::{kira, saved, spreadsheet};
+use crate::files::kira::list::{self, Likeness};
+use crate::files::spreadsheet::labels::Labels;
+use crate::files::spreadsheet::layout::{Layout, Naming};
+use crate::files::{expressions, kira, saved, spreadsheet};
 use crate::syntax::decode::read_file;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::parse_data;
+use crate::syntax::parse::is_name;
 use crate::syntax::source::Source;
+use crate::syntax::tree::Expr;
 
 pub const ALL: &[Builtin] = &[
     Builtin {
         names: &["load", "Load"],
-        signature: "load(\"file\" [, \"kira\" or \"targets\"])",
-        help: "The expression or matrix in a file, in which line breaks are spaces; several, separated by `;`, make a list. A `.csv` or `.tsv` file is a matrix. A `.kira` file or a folder of them is a system for `reduce`, and a `.targets` file a list of its unknowns; either may be gzipped. It also reads what `:save` wrote. The path is relative to the script.",
+        signature: "load(\"file\" [, \"format\" [, \"family\"]])",
+        help: "The expression or matrix in a file; several, separated by `;`, make a list. A `.csv` or `.tsv` file is a matrix, and so are rows of numbers in any file. A table's format is \"entries\", \"column labels\", \"row labels\" or, for both, \"labels\". A `.kira` file or a folder of them is a system for `reduce`, and a `.targets` file a list of its unknowns; either may be gzipped, and their formats are \"kira\" and \"targets\". It also reads what `:save` wrote. The path is relative to the script.",
         example: "interp det(load(\"matrix.txt\"))",
-        arguments: 1..=2,
+        arguments: 1..=3,
         lower: load,
     },
     Builtin {
@@ -47,13 +51,77 @@ pub const ALL: &[Builtin] = &[
     },
 ];
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Kira(kira::Format),
+    Table(Labels),
+}
+
+fn told_format(lowering: &mut Lowering, told: &Expr) -> Fallible<Format> {
+    let name = Lowering::as_text(&lowering.value(told)?, told.place)?;
+    if let Some(format) = kira::Format::named(&name) {
+        return Ok(Format::Kira(format));
+    }
+    let message = "a file's format is \"kira\" or \"targets\", or for a table \"entries\", \
+                   \"column labels\", \"row labels\" or \"labels\"";
+    Labels::named(&name).map(Format::Table).ok_or_else(|| Diagnostic::at(told.place, message))
+}
+
+/// The family of the targets that are written as bare indices.
+fn family(lowering: &mut Lowering, told: &Expr, format: Option<Format>) -> Fallible<String> {
+    if format != Some(Format::Kira(kira::Format::Targets)) {
+        return Err(Diagnostic::at(told.place, "only the format \"targets\" takes a family"));
+    }
+    let name = Lowering::as_text(&lowering.value(told)?, told.place)?;
+    if !is_name(&name) {
+        return Err(Diagnostic::at(told.place, "a family is a name, such as \"box\""));
+    }
+    Ok(name)
+}
+
+/// Whether a file of no known format is to be read as Kira reads a list.
+fn is_list_of_unknowns(lowering: &mut Lowering, path: &Path, text: &str) -> bool {
+    let name = path.display();
+    match list::likeness(text, path) {
+        Likeness::Unlike => false,
+        Likeness::List => true,
+        Likeness::DashedList => {
+            lowering.note(format!("in {name}, the dashes start the items of a list, as in Kira"));
+            true
+        }
+        Likeness::DashedSum => {
+            lowering.note(format!(
+                "in {name}, the dashes are signs; for a list, write load(FILE, \"targets\")"
+            ));
+            false
+        }
+    }
+}
+
 fn load(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     let name = Lowering::as_text(&lowering.value(&call.arguments[0])?, call.arguments[0].place)?;
     let path = lowering.sources.get(call.place.source).folder.join(name);
-    if let Some(format) = kira::Format::chosen(lowering, &path, call.arguments.get(1))? {
-        return kira::load(lowering, &path, format, call.arguments[0].place);
+    let place = call.arguments[0].place;
+    let format = match call.arguments.get(1) {
+        Some(told) => Some(told_format(lowering, told)?),
+        None => kira::Format::of_path(&path).map(Format::Kira),
+    };
+    let family = call.arguments.get(2).map(|told| family(lowering, told, format)).transpose()?;
+    let labels = match format {
+        Some(Format::Kira(kira::Format::System)) => {
+            return kira::load_system(lowering, &path, place);
+        }
+        Some(Format::Kira(kira::Format::Targets)) => {
+            return kira::load_targets(lowering, &path, family.as_deref(), place);
+        }
+        Some(Format::Table(labels)) => Some(labels),
+        None => None,
+    };
+    let mut key = path.canonicalize().unwrap_or_else(|_| path.clone());
+    if let Some(labels) = labels {
+        // A table has one value for each choice of labels.
+        key.push(labels.name());
     }
-    let key = path.canonicalize().unwrap_or_else(|_| path.clone());
     match lowering.files.get(&key) {
         Some(Some(known)) => return Ok(known.clone()),
         Some(None) => {
@@ -61,12 +129,18 @@ fn load(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         }
         None => lowering.files.insert(key.clone(), None),
     };
-    let value = read(lowering, &path, call).inspect_err(|_| drop(lowering.files.remove(&key)))?;
+    let value =
+        read(lowering, &path, labels, call).inspect_err(|_| drop(lowering.files.remove(&key)))?;
     lowering.files.insert(key, Some(value.clone()));
     Ok(value)
 }
 
-fn read(lowering: &mut Lowering, path: &Path, call: &Call) -> Fallible<Value> {
+fn read(
+    lowering: &mut Lowering,
+    path: &Path,
+    labels: Option<Labels>,
+    call: &Call,
+) -> Fallible<Value> {
     let text = read_file(path).map_err(|cause| {
         Diagnostic::at(call.arguments[0].place, format!("cannot read {}: {cause}", path.display()))
     })?;
@@ -79,12 +153,25 @@ fn read(lowering: &mut Lowering, path: &Path, call: &Call) -> Fallible<Value> {
         lowering.visit(&saved.ground, call.place)?;
         return Ok(saved.value);
     }
-    let exprs = match path.extension().map(|own| own.to_ascii_lowercase()) {
-        Some(own) if own == "csv" || own == "tsv" => {
-            vec![spreadsheet::read(lowering.sources, source, lowering.context.monitor)?]
-        }
-        _ => parse_data(lowering.sources, source, lowering.context.monitor)?,
+    let text = lowering.sources.get(source).text.clone();
+    let layout = match (Naming::of(path), labels) {
+        (Naming::Other, None) => Layout::shown_by(&text),
+        (naming, _) => Some(Layout::of_table(&text, naming)),
     };
+    if layout.is_none() && is_list_of_unknowns(lowering, path, &text) {
+        return kira::targets_in(lowering, path, &text, call.arguments[0].place);
+    }
+    let monitor = lowering.context.monitor;
+    let mut notes = Vec::new();
+    let exprs = match layout {
+        Some(layout) => {
+            vec![spreadsheet::read(lowering.sources, source, layout, labels, &mut notes, monitor)?]
+        }
+        None => expressions::read(lowering.sources, source, &mut notes, monitor)?,
+    };
+    for note in notes {
+        lowering.note(note);
+    }
     lowering.context.monitor.set_stage("building");
     let mut values = lowering.without_locals(|lowering| lowering.values(&exprs))?;
     if values.len() == 1 {

@@ -122,7 +122,7 @@ impl Parser<'_> {
         }
         self.advance(name.len());
         let name = self.made(start, ExprKind::Name(name.into()));
-        if self.rest.starts_with(['[', '@']) {
+        if self.rest.starts_with(['[', '@', '#']) {
             let digits = 1 + self.rest[1..].bytes().take_while(u8::is_ascii_digit).count();
             let bracket = self.rest.find(']').filter(|_| self.rest.starts_with('['));
             self.advance(bracket.map_or(digits, |end| end + 1));

@@ -37,6 +37,8 @@ pub struct Lines {
     /// Where the next line starts in the buffer.
     start: usize,
     has_ended: bool,
+    /// A carriage return, if the file starts with lines that end in nothing else.
+    line_end: u8,
     /// Of the last line that was given, counting from one.
     pub number: usize,
 }
@@ -53,12 +55,26 @@ impl Lines {
             [] | [0x1f] if path.extension().is_some_and(|own| own == "gz") => {
                 return Err(io::Error::other("the archive is truncated"));
             }
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-                (Box::new(Cursor::new(read_text(file)?.text)), false)
-            }
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Ok(Self::of_text(read_text(file)?.text)),
             _ => (Box::new(file), false),
         };
-        Ok(Self { reader, is_packed, buffer: Vec::new(), start: 0, has_ended: false, number: 0 })
+        Ok(Self::new(reader, is_packed))
+    }
+
+    pub fn of_text(text: String) -> Self {
+        Self::new(Box::new(Cursor::new(text)), false)
+    }
+
+    fn new(reader: Box<dyn Read>, is_packed: bool) -> Self {
+        Self {
+            reader,
+            is_packed,
+            buffer: Vec::new(),
+            start: 0,
+            has_ended: false,
+            line_end: b'\n',
+            number: 0,
+        }
     }
 
     /// The next line, without its end. An error is about the line after the last that was given.
@@ -71,7 +87,7 @@ impl Lines {
         let mut searched = 0;
         let length = loop {
             let rest = &self.buffer[self.start..];
-            match rest[searched..].iter().position(|&byte| byte == b'\n') {
+            match rest[searched..].iter().position(|&byte| byte == self.line_end) {
                 Some(end) => break searched + end,
                 None if self.has_ended && rest.is_empty() => return Ok(None),
                 None if self.has_ended => break rest.len(),
@@ -108,6 +124,12 @@ impl Lines {
         };
         self.buffer.truncate(known + count);
         self.has_ended = count == 0;
+        if self.number == 0
+            && !self.buffer.contains(&b'\n')
+            && self.buffer.trim_ascii_end().contains(&b'\r')
+        {
+            self.line_end = b'\r';
+        }
         left.bytes = left.bytes.checked_sub(count as u64).ok_or(TOO_LARGE)?;
         Ok(())
     }
@@ -119,10 +141,19 @@ pub fn content(line: &[u8]) -> Option<&[u8]> {
     if !line.contains(&b'#') {
         return Some(line.trim_ascii_end());
     }
-    line.split(|&byte| byte == b'#')
-        .next()
-        .map(<[u8]>::trim_ascii_end)
-        .filter(|own| !own.is_empty())
+    let starts_comment = |&at: &usize| line[at] == b'#' && !is_within_unknown(line, at);
+    let end = (0..line.len()).find(starts_comment).unwrap_or(line.len());
+    let text = line[..end].trim_ascii_end();
+    if text.is_empty() { None } else { Some(text) }
+}
+
+/// Whether the `#` at this offset stands between a name and a number, as in ratracer's `T#7`.
+fn is_within_unknown(line: &[u8], at: usize) -> bool {
+    let is_name_part =
+        |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_' || !byte.is_ascii();
+    let first_letter = line[..at].iter().rev().take_while(is_name_part).last();
+    first_letter.is_some_and(|letter| !letter.is_ascii_digit())
+        && line.get(at + 1).is_some_and(u8::is_ascii_digit)
 }
 
 #[cfg(test)]

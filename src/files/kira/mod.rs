@@ -6,6 +6,7 @@
 
 mod coefficient;
 mod lines;
+pub mod list;
 pub mod unknown;
 
 use std::ops::Range;
@@ -22,8 +23,8 @@ use crate::eval::lower::Lowering;
 use crate::eval::value::{Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::source::Source;
-use crate::syntax::tree::Expr;
 use lines::{Allowance, Lines, TOO_MANY_EQUATIONS, content};
+use list::{BadLine, name_on_line};
 use unknown::{FORMS, Unknown};
 
 /// Linear equations as they were given: a row is in no order, and may hold an unknown twice.
@@ -64,10 +65,12 @@ pub enum Format {
 }
 
 impl Format {
-    fn named(name: &str) -> Option<Self> {
-        [("kira", Self::System), ("targets", Self::Targets)]
-            .into_iter()
-            .find_map(|(own, format)| own.eq_ignore_ascii_case(name).then_some(format))
+    pub fn named(name: &str) -> Option<Self> {
+        match &*name.to_ascii_lowercase() {
+            "kira" => Some(Self::System),
+            "targets" => Some(Self::Targets),
+            _ => None,
+        }
     }
 
     /// By its ending, before any `.gz`.
@@ -76,18 +79,9 @@ impl Format {
         Self::named(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1)
     }
 
-    /// The format that `load` is told, or that the path shows.
-    pub fn chosen(
-        lowering: &mut Lowering,
-        path: &Path,
-        told: Option<&Expr>,
-    ) -> Fallible<Option<Self>> {
-        let Some(told) = told else {
-            return Ok(if path.is_dir() { Some(Self::System) } else { Self::of_file(path) });
-        };
-        let name = Lowering::as_text(&lowering.value(told)?, told.place)?;
-        let unknown = || Diagnostic::at(told.place, "a file's format is \"kira\" or \"targets\"");
-        Self::named(&name).map(Some).ok_or_else(unknown)
+    /// The format that a file's name shows. A folder holds a system.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        if path.is_dir() { Some(Self::System) } else { Self::of_file(path) }
     }
 }
 
@@ -125,16 +119,13 @@ struct Reader<'a, 'b> {
     equations: Equations,
     /// Each way in which an unknown has been written.
     spellings: FxHashMap<Box<[u8]>, u32>,
+    /// The line of the current file's first comment that stands between two terms.
+    inner_comment: Option<usize>,
 }
 
-/// What the file or the folder holds. `place` is where the script names it.
-pub fn load(lowering: &mut Lowering, path: &Path, format: Format, place: Place) -> Fallible<Value> {
-    lowering.context.monitor.set_stage("reading");
-    let (equations, spellings) = Default::default();
-    let mut reader = Reader { lowering, place, left: Allowance::FULL, equations, spellings };
-    if format == Format::Targets {
-        return reader.targets(path);
-    }
+/// The system in a file or a folder. `place` is where the script names it.
+pub fn load_system(lowering: &mut Lowering, path: &Path, place: Place) -> Fallible<Value> {
+    let mut reader = Reader::new(lowering, place);
     let files = if path.is_dir() { systems_in(path) } else { Ok(vec![path.into()]) };
     for file in files.map_err(|cause| reader.unreadable(path, &cause))? {
         reader.system(&file)?;
@@ -144,6 +135,28 @@ pub fn load(lowering: &mut Lowering, path: &Path, format: Format, place: Place) 
         return Err(Diagnostic::at(place, format!("{} holds {lack}", path.display())));
     }
     Ok(Value::System(reader.equations.into()))
+}
+
+/// The unknowns that a file lists. Lines of bare indices are of this `family`.
+pub fn load_targets(
+    lowering: &mut Lowering,
+    path: &Path,
+    family: Option<&str>,
+    place: Place,
+) -> Fallible<Value> {
+    let mut reader = Reader::new(lowering, place);
+    let lines = reader.open(path)?;
+    reader.targets(path, lines, family)
+}
+
+/// The same, for a file whose text has been read.
+pub fn targets_in(
+    lowering: &mut Lowering,
+    path: &Path,
+    text: &str,
+    place: Place,
+) -> Fallible<Value> {
+    Reader::new(lowering, place).targets(path, Lines::of_text(text.to_owned()), None)
 }
 
 fn systems_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
@@ -163,7 +176,13 @@ fn name_of(text: &[u8]) -> Option<String> {
     Some(Unknown::parse(str::from_utf8(text).ok()?)?.name())
 }
 
-impl Reader<'_, '_> {
+impl<'a, 'b> Reader<'a, 'b> {
+    fn new(lowering: &'a mut Lowering<'b>, place: Place) -> Self {
+        lowering.context.monitor.set_stage("reading");
+        let (equations, spellings) = Default::default();
+        Self { lowering, place, left: Allowance::FULL, equations, spellings, inner_comment: None }
+    }
+
     fn unreadable(&self, path: &Path, cause: &dyn std::fmt::Display) -> Box<Diagnostic> {
         Diagnostic::at(self.place, format!("cannot read {}: {cause}", path.display()))
     }
@@ -209,6 +228,13 @@ impl Reader<'_, '_> {
         if let Err(flaw @ Flaw::Unreadable(..)) = scanned {
             return Err(self.report(path, flaw, place_of));
         }
+        if let Some(line) = self.inner_comment.take() {
+            self.lowering.note(format!(
+                "the comment at {}:{line} does not end the equation, as it would among Kira's extra \
+                 relations; an empty line does",
+                path.display()
+            ));
+        }
         for range in ranges {
             let place = place_of(&range);
             let expr = coefficient::parse(&excerpt.text[range], place)?;
@@ -226,11 +252,21 @@ impl Reader<'_, '_> {
         ranges: &mut Vec<Range<usize>>,
     ) -> Result<(), Flaw> {
         let (mut known, mut terms) = (FxHashMap::<Box<[u8]>, u32>::default(), Vec::new());
+        let mut last_comment = None;
         loop {
             let number = lines.number + 1;
             let line = lines.next(&mut self.left, self.lowering.context.monitor);
             let line = line.map_err(|cause| Flaw::Unreadable(number, cause))?;
-            let Some(text) = content(line.unwrap_or_default()) else { continue };
+            let Some(text) = content(line.unwrap_or_default()) else {
+                last_comment = Some(number);
+                continue;
+            };
+            if let Some(comment) = last_comment.take()
+                && !text.is_empty()
+                && !terms.is_empty()
+            {
+                self.inner_comment.get_or_insert(comment);
+            }
             if text.is_empty() {
                 if !terms.is_empty() {
                     let too_many = || Flaw::Unreadable(number, TOO_MANY_EQUATIONS.into());
@@ -272,9 +308,9 @@ impl Reader<'_, '_> {
         Some(column)
     }
 
-    fn targets(&mut self, path: &Path) -> Fallible<Value> {
-        let (mut lines, mut excerpt, mut nodes) =
-            (self.open(path)?, Excerpt::default(), Vec::new());
+    fn targets(&mut self, path: &Path, mut lines: Lines, family: Option<&str>) -> Fallible<Value> {
+        let mut excerpt = Excerpt::default();
+        let mut nodes = Vec::new();
         let flaw = loop {
             let number = lines.number + 1;
             let text = match lines.next(&mut self.left, self.lowering.context.monitor) {
@@ -282,15 +318,17 @@ impl Reader<'_, '_> {
                 Ok(None) => return Ok(Value::shaped(Shape::List(nodes.len()), nodes)),
                 Err(cause) => break Flaw::Unreadable(number, cause),
             };
-            if let Some(name) = name_of(text.strip_suffix(b",").unwrap_or(text)) {
-                self.lowering.spend(1, self.place)?;
-                nodes.push(self.lowering.graph.variable(&name));
-            } else if !text.is_empty() {
-                break Flaw::Within(
-                    excerpt.keep(number, text, 0),
-                    "this line is not one unknown",
-                    FORMS,
-                );
+            if text.is_empty() {
+                continue;
+            }
+            match name_on_line(&String::from_utf8_lossy(text), family) {
+                Ok(name) => {
+                    self.lowering.spend(1, self.place)?;
+                    nodes.push(self.lowering.graph.variable(&name));
+                }
+                Err(BadLine { message, help }) => {
+                    break Flaw::Within(excerpt.keep(number, text, 0), message, help);
+                }
             }
         };
         let place_of = self.add_source(path, &excerpt);

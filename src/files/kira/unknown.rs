@@ -1,4 +1,4 @@
-//! The names of unknowns: `family[1, -2, 0]`, ratracer's `family@7`, and Kira's bare weights.
+//! The names of unknowns: `family[1, -2, 0]`, ratracer's `family@7` and `family#7`, and Kira's bare weights.
 
 /// The family of an unknown that is written as a number.
 const WEIGHTS: &str = "weight";
@@ -9,6 +9,16 @@ pub const FORMS: &str = "an unknown is written family[1, -2, 0], family@7 or 665
 pub struct Unknown<'a> {
     pub family: &'a str,
     pub indices: Vec<i128>,
+}
+
+/// Kira's own families have fixed places in the order of elimination, from the simplest up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// `BASISLC[n]` stands for a combination that was chosen as a master.
+    BasisCombination,
+    Integral,
+    /// `FORMFACTOR[n]` stands for an amplitude, which is to be written in masters.
+    FormFactor,
 }
 
 pub fn is_letter(letter: char) -> bool {
@@ -22,7 +32,7 @@ impl<'a> Unknown<'a> {
         let (family, indices) = match rest.trim_start() {
             "" if family.starts_with(|own: char| own.is_ascii_digit()) => (WEIGHTS, family),
             _ if !family.starts_with(|own: char| own.is_alphabetic() || own == '_') => return None,
-            rest => match rest.strip_prefix('@') {
+            rest => match rest.strip_prefix(['@', '#']) {
                 Some(number) if !number.contains(',') => (family, number),
                 _ => (family, rest.strip_prefix('[')?.strip_suffix(']')?),
             },
@@ -44,6 +54,14 @@ impl<'a> Unknown<'a> {
             name.push_str(itoa::Buffer::new().format(index));
         }
         name + "]"
+    }
+
+    pub fn role(&self) -> Role {
+        match self.family {
+            "BASISLC" => Role::BasisCombination,
+            "FORMFACTOR" => Role::FormFactor,
+            _ => Role::Integral,
+        }
     }
 
     /// Within a family, the greater is eliminated first.

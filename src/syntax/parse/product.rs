@@ -94,6 +94,16 @@ impl Parser<'_> {
             let digits = suffix.strip_prefix(['d', 'D', 'f']).unwrap_or_default();
             left.as_str().contains('.') && digits.parse::<u32>().is_ok()
         };
+        // In `1.5D+03` the exponent looks like a term of its own.
+        let has_signed_exponent = || {
+            let after = &self.prepared.text.as_bytes()[self.offset + right.as_span().start()..];
+            left.as_str().contains('.')
+                && matches!(
+                    after,
+                    [b'D', b'+' | b'-', b'0'..=b'9', b'0'..=b'9', ..]
+                        | [b'd', b'+' | b'-', b'0', b'0'..=b'9', ..]
+                )
+        };
         let refusal = match (left.as_rule(), right.as_rule()) {
             _ if follows_division => Some((
                 "this is ambiguous: the last factor may be above the line or below it",
@@ -115,7 +125,8 @@ impl Parser<'_> {
                 if touches
                     && (right.as_str().starts_with('_')
                         || is_radix(right.as_str())
-                        || is_foreign_float(right.as_str())) =>
+                        || is_foreign_float(right.as_str())
+                        || has_signed_exponent()) =>
             {
                 Some((
                     "this is no decimal number",

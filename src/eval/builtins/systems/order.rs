@@ -18,13 +18,18 @@ pub struct Order<'a> {
 }
 
 impl<'a> Order<'a> {
-    /// Preferred masters are the simplest, and then families that appear early.
+    /// Preferred masters are the simplest, and then, within a role, families that appear early.
     pub fn new(names: Names<'a>, preferred: &Names) -> Self {
         let (mut positions, mut families) = (Vec::from_iter(0..names.len()), Names::default());
         positions.sort_by_cached_key(|&position| {
             let unknown = Unknown::of_variable(names[position]);
             let family = families.insert_full(unknown.family).0;
-            (!preferred.contains(names[position]), family, unknown.into_complexity())
+            (
+                !preferred.contains(names[position]),
+                unknown.role(),
+                family,
+                unknown.into_complexity(),
+            )
         });
         let mut columns = vec![0; names.len()];
         positions.iter().zip(1..).for_each(|(&position, column)| columns[position] = column);
