@@ -158,6 +158,13 @@ impl Audience for Console {
                     let text = format!("{CUT}{}", if has_sums { FACTOR } else { "" });
                     say(&message::note(&text, paint, width));
                 }
+                if report.kept_as.is_none()
+                    && !settings.is_quiet
+                    && let Some(text) =
+                        render::renaming_note(&report.finding, settings.style.format, &self.monitor)
+                {
+                    say(&message::note(&text, paint, width));
+                }
                 let is_evident = report.kept_as.is_none()
                     && match &report.finding {
                         Finding::Answer(answer) => says_all(answer, report, settings),

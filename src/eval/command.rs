@@ -85,6 +85,10 @@ impl Lowering<'_> {
             None => self.in_its_own_field(|lowering| lowering.value(&command.subject))?,
         };
         let (place, mut ground) = (command.subject.place, self.ground.clone());
+        let subject = match command.verb {
+            Verb::Zerotest | Verb::Assert => subject,
+            _ => self.rules_as_table(subject, place)?,
+        };
         let is_plain = !command.explain && command.options.is_empty();
         let is_known = |own: &Ground| {
             self.outcome.is_some()

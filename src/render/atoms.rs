@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::dialect::Dialect;
+use super::labels;
 use super::line::Pen;
-use super::names;
 use super::parts::{Parts, masters};
 use crate::answer::{Answer, Atom};
 use crate::base::monitor::Monitor;
@@ -13,6 +13,7 @@ use crate::blackbox::node::Function;
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::notation::{Raising, Speller};
+use crate::syntax::mathematica::function_name;
 
 /// An atom whose parts are spelt already.
 pub struct Call<'a> {
@@ -71,6 +72,8 @@ fn as_variable(argument: &Answer) -> Option<&str> {
 pub struct Glossary {
     dialect: &'static Dialect,
     spellings: FxHashMap<String, (String, Raising)>,
+    /// Each name that gained a `$` or square brackets, and how it is written.
+    pub renamed: Vec<(String, String)>,
 }
 
 impl Glossary {
@@ -83,20 +86,38 @@ impl Glossary {
         let atoms = inner_first(answer);
         let arguments = atoms.iter().flat_map(|own| &own.1.arguments);
         let mut names: IndexSet<&str> = arguments.flat_map(true_variables).collect();
+        let (atom_labels, labels): (Vec<_>, Vec<_>) =
+            labels.iter().map(String::as_str).partition(|label| labels::is_atom(label));
+        let in_labels: Vec<_> = atom_labels.iter().copied().flat_map(labels::names_in).collect();
+        names.extend(in_labels.iter().map(String::as_str));
         let pi = dialect.pi.filter(|_| names.iter().any(|name| is_pi(name)));
         names.extend(true_variables(answer).chain(masters(answer)));
-        names.extend(labels.iter().map(String::as_str).chain(answer.ground.generator_name()));
+        names.extend(labels.into_iter().chain(answer.ground.generator_name()));
         names.extend(atoms.iter().filter_map(|own| match &own.1.function {
             Function::Unknown { name, .. } => Some(&**name),
             _ => None,
         }));
         let names: Vec<_> = names.into_iter().map(String::from).collect();
         let spelt = (dialect.names)(&names);
-        let spellings = names.into_iter().zip(spelt).map(|(name, spelt)| {
-            let spelt = pi.filter(|_| is_pi(&name)).map_or(spelt, String::from);
-            (name, (spelt, Raising::After))
-        });
-        let mut glossary = Self { dialect, spellings: spellings.collect() };
+        let has_i =
+            !matches!(answer.ground, Ground::Finite(_)) && answer.ground.generator_name().is_some();
+        let mut glossary = Self { dialect, spellings: FxHashMap::default(), renamed: Vec::new() };
+        for (name, spelt) in names.into_iter().zip(spelt) {
+            let spelt = match pi {
+                Some(pi) if is_pi(&name) => pi.into(),
+                _ if has_i && name == "I" => dialect.notation.imaginary_unit.into(),
+                _ => spelt,
+            };
+            if spelt.contains('$') || spelt.starts_with('[') {
+                glossary.renamed.push((name.clone(), spelt.clone()));
+            }
+            glossary.spellings.insert(name, (spelt, Raising::After));
+        }
+        // Only FORM writes the unknowns of a solution, which may be atoms.
+        for label in atom_labels {
+            let spelt = labels::in_form(label, &mut |name| glossary.name(name).into());
+            glossary.spellings.insert(label.into(), (spelt, Raising::After));
+        }
         for (plain, atom) in atoms {
             let spelt = glossary.atom(plain, atom, monitor);
             glossary.spellings.insert(plain.into(), spelt);
@@ -175,9 +196,7 @@ pub fn pretty(call: &Call) -> String {
 
 pub fn mathematica(call: &Call) -> String {
     let head = match call.function {
-        // Who declares `PolyLog` means Mathematica's own, so only a letter is kept apart.
-        Function::Unknown { name, .. } if name.chars().count() > 1 && !name.contains('_') => name,
-        Function::Unknown { name, .. } => &names::mathematica(name)[..],
+        Function::Unknown { name, .. } => &function_name(name)[..],
         _ => call.head(["Sin", "Cos", "Exp", "Sqrt"]),
     };
     let arguments = call.arguments.join(", ");
@@ -208,10 +227,15 @@ pub fn python(call: &Call) -> String {
 }
 
 /// FORM reserves no name for the exponential, or for a derivative.
+pub const FORM_HEADS: [&str; 4] = ["sin_", "cos_", "exp", "sqrt_"];
+
 pub fn form(call: &Call) -> String {
-    let head = call.head(["sin_", "cos_", "exp", "sqrt_"]);
-    let value = format!("{head}({})", call.arguments.join(","));
-    match call.listed_orders(",") {
+    form_call(call.head(FORM_HEADS), call.arguments, call.listed_orders(","))
+}
+
+pub fn form_call(head: &str, arguments: &[String], orders: Option<String>) -> String {
+    let value = format!("{head}({})", arguments.join(","));
+    match orders {
         Some(orders) => format!("Derivative({value},{orders})"),
         None => value,
     }

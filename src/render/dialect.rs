@@ -15,7 +15,8 @@ pub type Frame = [&'static str; 3];
 pub enum Division {
     /// With brackets where they are needed.
     Slash,
-    /// A slash for each factor of the denominator, which FORM would else multiply out.
+    /// A slash for each factor of the denominator, and a power outside its factor's reciprocal.
+    /// FORM multiplies out whatever follows a slash.
     SlashEach,
     Stacked(Frame),
 }
@@ -39,6 +40,8 @@ pub struct Dialect {
     pub notation: &'static Notation,
     /// It gets all of a result's names at once, to keep them apart.
     pub names: fn(&[String]) -> Vec<String>,
+    /// Why a name may be changed, where the user needs the new one to work with the result.
+    pub renaming: Option<&'static str>,
     /// `None` where π keeps the name that the user gave it.
     pub pi: Option<&'static str>,
     pub atom: fn(&Call) -> (String, Raising),
@@ -53,6 +56,7 @@ const SQUARE: Frame = ["[", ", ", "]"];
 pub const PLAIN: Dialect = Dialect {
     notation: &Notation::PLAIN,
     names: <[String]>::to_vec,
+    renaming: None,
     pi: None,
     atom: |call| (call.plain.into(), Raising::After),
     division: Division::Slash,
@@ -63,7 +67,8 @@ pub const PLAIN: Dialect = Dialect {
 
 pub const MATHEMATICA: Dialect = Dialect {
     notation: &Notation { root: ["Sqrt[", "]"], ..Notation::PLAIN },
-    names: |all| all.iter().map(|name| names::mathematica(name)).collect(),
+    names: names::mathematica,
+    renaming: Some("Mathematica would misread"),
     pi: Some("Pi"),
     atom: |call| (atoms::mathematica(call), Raising::After),
     division: Division::Slash,
@@ -90,6 +95,7 @@ pub const PYTHON: Dialect = Dialect {
         ..Notation::PLAIN
     },
     names: |all| all.iter().map(|name| names::python(name)).collect(),
+    renaming: None,
     pi: Some("pi"),
     atom: |call| (atoms::python(call), Raising::After),
     division: Division::Slash,
@@ -107,6 +113,7 @@ fn python_integer(value: &BigUint) -> String {
 pub const FORM: Dialect = Dialect {
     notation: &Notation { root: ["sqrt_(", ")"], imaginary_unit: "i_", ..Notation::PLAIN },
     names: names::form,
+    renaming: Some("FORM would refuse or misread"),
     pi: Some("pi_"),
     atom: |call| (atoms::form(call), Raising::After),
     division: Division::SlashEach,

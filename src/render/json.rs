@@ -85,9 +85,9 @@ fn write_answer<E>(
         field(out, "unknowns", &labels[..])?;
     }
     let speller = render::coefficient_speller(answer);
+    write!(out, r#", "results": ["#)?;
     for (index, entry) in answer.entries.iter().enumerate() {
-        let lead = if index == 0 { r#""results": ["# } else { "" };
-        write!(out, ", {lead}")?;
+        write!(out, "{}", if index == 0 { "" } else { ", " })?;
         write_entry(out, &speller, entry)?;
     }
     out.write_all(b"]")

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::atoms::Glossary;
 use super::dialect::{Arrays, Dialect, Division, Frame, Table};
-use super::parts::{Form, Parts, is_reduction};
+use super::parts::{Form, Parts, is_reduction, written_shape};
 use super::product::{Factor, Product};
 use super::sum::{Sum, nesting};
 use crate::answer::{Answer, Entry};
@@ -26,8 +26,11 @@ pub struct Pen<'a> {
 impl Dialect {
     /// The table and the labels, if this result is written with them.
     pub fn table_for<'a>(&self, answer: &'a Answer<impl Parts>) -> Option<(&Table, &'a [String])> {
-        let table = self.table.as_ref().filter(|own| own.takes_solutions || is_reduction(answer));
-        table.zip(answer.labels.as_deref())
+        let table = self.table.as_ref()?;
+        if answer.entries.is_empty() || !table.takes_solutions && !is_reduction(answer) {
+            return None;
+        }
+        Some((table, answer.labels.as_deref()?))
     }
 
     /// Gives `work` a pen for this result.
@@ -88,7 +91,7 @@ impl Pen<'_> {
                 entry(out, index)
             });
         }
-        match (&self.dialect.arrays, answer.shape) {
+        match (&self.dialect.arrays, written_shape(answer)) {
             (_, Shape::Scalar) => entry(out, 0),
             (Arrays::Framed { list, .. }, Shape::List(_)) => {
                 write_framed(out, answer, *list, "", entry)
@@ -96,6 +99,7 @@ impl Pen<'_> {
             (Arrays::Framed { matrix, columns, .. }, _) => {
                 write_framed(out, answer, *matrix, columns, entry)
             }
+            (Arrays::Marked, Shape::List(0)) => out.write_all(b"0"),
             (Arrays::Marked, shape) => {
                 write_framed(out, answer, ["", " + ", ""], " + ", |out, index| {
                     write!(out, "entry({})*(", shape.index(index).replace(['[', ' ', ']'], ""))?;
@@ -160,6 +164,9 @@ impl Pen<'_> {
         push_sign(&mut sign, product.is_negative, is_first);
         if is_first {
             product.bare_if_alone();
+        }
+        if matches!(self.dialect.division, Division::SlashEach) {
+            product.raise_reciprocals();
         }
         let (frame, between) = match &self.dialect.division {
             _ if product.below.is_empty() => ([""; 3], times),

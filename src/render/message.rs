@@ -13,6 +13,7 @@ use crate::engine::run::explain::Step;
 use crate::eval::builtins::systems::Census;
 use crate::eval::value::Shape;
 use crate::field::ground::Ground;
+use crate::poly::coefficient::Coefficient;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Location, Sources};
 
@@ -149,27 +150,37 @@ fn duration(elapsed: Duration) -> String {
 
 /// Such as `3/2 terms`, or `4 factors with 9 terms`.
 pub fn size(answer: &Answer<impl Parts>) -> String {
-    let (mut terms, mut factors, mut summands) = ([0, 0], None, None);
+    let mut above = 0;
+    let mut below = 0;
+    let mut factors = 0;
+    let mut summands = 0;
     for entry in &answer.entries {
         for (polynomial, is_below) in entry.polynomials() {
-            terms[usize::from(is_below)] += polynomial.len() as u64;
+            *(if is_below { &mut below } else { &mut above }) += polynomial.len() as u64;
         }
-        match entry.form() {
-            Form::Expanded(_) => {}
-            Form::Product(own) => *factors.get_or_insert(0) += own.factors.len() as u64,
-            Form::Sum(own) => *summands.get_or_insert(0) += own.len() as u64,
+        for (product, _) in entry.products() {
+            if product.unit == Coefficient::Small(0) {
+                continue;
+            }
+            summands += 1;
+            factors += product.factors.len() as u64;
+            // With no factor above the bar, the constant is the numerator's one term.
+            above += u64::from(product.factors.iter().all(|(_, power)| *power < 0));
         }
     }
-    let terms = match terms {
-        [above, 0] => counted(above, "term"),
-        [above, below] => format!("{}/{} terms", grouped(above), grouped(below)),
+    let terms = match below {
+        0 => counted(above, "term"),
+        _ => format!("{}/{} terms", grouped(above), grouped(below)),
     };
-    match (summands, factors) {
-        (Some(count), _) => format!("{} with {terms}", counted(count, "summand")),
-        (None, Some(0)) => counted(0, "factor"),
-        (None, Some(count)) => format!("{} with {terms}", counted(count, "factor")),
-        (None, None) => terms,
-    }
+    let forms = || answer.entries.iter().map(Parts::form);
+    let (count, noun) = if forms().any(|form| matches!(form, Form::Sum(_))) {
+        (summands, "summand")
+    } else if forms().any(|form| matches!(form, Form::Product(_))) {
+        (factors, "factor")
+    } else {
+        return terms;
+    };
+    if count == 0 { counted(0, noun) } else { format!("{} with {terms}", counted(count, noun)) }
 }
 
 /// The part of the summary that says what was found.

@@ -3,6 +3,7 @@
 mod atoms;
 mod dialect;
 mod json;
+mod labels;
 mod latex;
 mod line;
 pub mod message;
@@ -36,6 +37,20 @@ pub enum Format {
     Form,
 }
 
+impl Format {
+    /// `None` for JSON, which is no running text.
+    fn dialect(self) -> Option<&'static dialect::Dialect> {
+        match self {
+            Self::Json => None,
+            Self::Pretty | Self::Plain => Some(&dialect::PLAIN),
+            Self::Latex => Some(&latex::LATEX),
+            Self::Mathematica => Some(&dialect::MATHEMATICA),
+            Self::Python => Some(&dialect::PYTHON),
+            Self::Form => Some(&dialect::FORM),
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Style {
     pub format: Format,
@@ -67,13 +82,8 @@ pub fn write_finding(
     style: &Style,
     monitor: &Monitor,
 ) -> io::Result<bool> {
-    let dialect = match style.format {
-        Format::Json => return json::write(out, report, monitor).map(|()| false),
-        Format::Pretty | Format::Plain => &dialect::PLAIN,
-        Format::Latex => &latex::LATEX,
-        Format::Mathematica => &dialect::MATHEMATICA,
-        Format::Python => &dialect::PYTHON,
-        Format::Form => &dialect::FORM,
+    let Some(dialect) = style.format.dialect() else {
+        return json::write(out, report, monitor).map(|()| false);
     };
     match &report.finding {
         Finding::Answer(answer) => write_answer(out, answer, dialect, style, monitor),
@@ -83,6 +93,28 @@ pub fn write_finding(
             writeln!(out, "{}", (dialect.decision)(decision.is_zero(), &sentence)).map(|()| false)
         }
     }
+}
+
+/// The note on the names that a format changes in a result, if it changes any.
+pub fn renaming_note(finding: &Finding, format: Format, monitor: &Monitor) -> Option<String> {
+    const MOST_NAMES: usize = 6;
+    let dialect = format.dialect()?;
+    let reason = dialect.renaming?;
+    let renamed_by = |pen: &line::Pen| pen.glossary.renamed.clone();
+    let renamed = match finding {
+        Finding::Answer(answer) => dialect.with_pen(answer, None, monitor, renamed_by),
+        Finding::Factored(answer) => dialect.with_pen(answer, None, monitor, renamed_by),
+        Finding::Decision(_) => return None,
+    };
+    if renamed.is_empty() {
+        return None;
+    }
+    let shown = renamed.iter().take(MOST_NAMES);
+    let mut changes: Vec<_> = shown.map(|(name, spelt)| format!("{name} as {spelt}")).collect();
+    if renamed.len() > MOST_NAMES {
+        changes.push(format!("and {} more", renamed.len() - MOST_NAMES));
+    }
+    Some(format!("names that {reason} are written otherwise: {}", changes.join(", ")))
 }
 
 fn write_answer(

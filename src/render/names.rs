@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::syntax::mathematica::variable_name;
+
 /// A name that SymPy could take for one of its own, or Python refuse, becomes `Symbol('...')`.
 pub fn python(name: &str) -> String {
     let (stem, suffix) =
@@ -14,17 +16,12 @@ pub fn python(name: &str) -> String {
     if is_safe { name.into() } else { format!("Symbol('{name}')") }
 }
 
-/// An underscore would make a pattern, and a capitalised word may be built in.
-pub fn mathematica(name: &str) -> String {
-    let (stem, index) = name.split_at(name.find('[').unwrap_or(name.len()));
-    let word = stem.trim_start_matches('_');
-    let is_capitalised = word.starts_with(|c: char| c.is_ascii_uppercase());
-    let may_be_built_in = match word.chars().count() {
-        1 => "CDEIKNOπ".contains(word),
-        _ => is_capitalised && word.chars().nth(1).is_some_and(char::is_alphabetic),
-    };
-    let mark = if may_be_built_in || stem.ends_with('_') { "$" } else { "" };
-    format!("{}{mark}{index}", stem.replace('_', "$"))
+/// `π` is another way to write `Pi` there, so one of the two must give way.
+pub fn mathematica(names: &[String]) -> Vec<String> {
+    let has_pi = names.iter().any(|name| name == "Pi");
+    let spell =
+        |name: &String| if has_pi && name == "π" { "π$".into() } else { variable_name(name) };
+    names.iter().map(spell).collect()
 }
 
 /// An indexed name is a function's value, unless its stem is a symbol too.

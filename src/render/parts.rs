@@ -3,7 +3,9 @@
 use indexmap::IndexSet;
 use num_rational::BigRational;
 
+use super::labels::is_atom;
 use crate::answer::{Answer, Compact, Entry, Summand};
+use crate::eval::value::Shape;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
@@ -62,7 +64,15 @@ pub fn masters(answer: &Answer<impl Parts>) -> IndexSet<&str> {
 /// constant terms.
 pub fn is_reduction(answer: &Answer<impl Parts>) -> bool {
     let is_sum = |entry| matches!(Parts::form(entry), Form::Sum(_));
-    answer.labels.is_some() && answer.entries.iter().all(is_sum)
+    // A solution for `g(t)` may have been split into fractions, but `reduce` takes no such unknown.
+    let has_targets =
+        answer.labels.as_ref().is_some_and(|all| !all.iter().any(|name| is_atom(name)));
+    has_targets && !answer.entries.is_empty() && answer.entries.iter().all(is_sum)
+}
+
+/// A matrix with no entry is written as the empty list, which is what computing it gives.
+pub fn written_shape<E>(answer: &Answer<E>) -> Shape {
+    if answer.entries.is_empty() { Shape::List(0) } else { answer.shape }
 }
 
 pub fn term_count(answer: &Answer<impl Parts>) -> usize {

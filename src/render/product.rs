@@ -65,6 +65,18 @@ impl<'a> Product<'a> {
         }
     }
 
+    /// Moves each power of a sum from below the bar to above it, as `(1/(x + y))^3`.
+    pub fn raise_reciprocals(&mut self) {
+        for factor in std::mem::take(&mut self.below) {
+            match factor {
+                Factor::Sum { sum, close, .. } if close != ")" => {
+                    self.above.push(Factor::Sum { open: "(1/(", sum, close: format!("){close}") });
+                }
+                other => self.below.push(other),
+            }
+        }
+    }
+
     /// Makes the master the last factor above, and writes a one where there is none.
     pub fn fill_numerator(&mut self, takes_master: bool) {
         let master = self.master.take_if(|_| takes_master);

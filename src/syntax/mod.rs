@@ -2,6 +2,7 @@
 
 pub mod decode;
 pub mod diagnostic;
+pub mod mathematica;
 pub mod parse;
 pub mod prepare;
 pub mod source;

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use crate::support::{in_project, is_missing, run, sparsely};
 
-fn written(format: &str, script: &str) -> String {
+pub fn written(format: &str, script: &str) -> String {
     run(&mut sparsely(&["--quiet", "--format", format, "-e", script])).succeeded()
 }
 
@@ -26,16 +26,29 @@ fn long_sample(folder: &tempfile::TempDir, is_sum: bool, count: usize) -> String
 }
 
 /// Each case is a script, and Python's own way to its result.
-fn assert_python_agrees(python: &str, mode: &str, cases: &[(&str, &str)]) {
+fn paired(cases: &[(&str, &str)]) -> String {
     let pair =
         |(script, expected): &(&str, &str)| format!("{}{expected}\n", written("python", script));
+    cases.iter().map(pair).collect()
+}
+
+/// The lines come in pairs that must be equal.
+pub fn assert_python_agrees(python: &str, mode: &str, lines: &str) {
     let folder = tempfile::tempdir().unwrap();
     let input = folder.path().join("input");
-    fs::write(&input, cases.iter().map(pair).collect::<String>()).unwrap();
+    fs::write(&input, lines).unwrap();
     let mut command = Command::new(python);
     command.arg(in_project("tests/samples/consumer.py")).arg(mode);
     let said = run(command.stdin(fs::File::open(input).unwrap())).succeeded();
-    assert_eq!(said, format!("{} equal\n", cases.len()));
+    assert_eq!(said, format!("{} equal\n", lines.lines().count() / 2));
+}
+
+pub fn python_with_sympy() -> Option<&'static str> {
+    // Debian's package serves Debian's Python, which need not be the first on the path.
+    let has_sympy = |python| Command::new(python).args(["-c", "import sympy"]).output();
+    let is_first = has_sympy("python3").is_ok_and(|output| output.status.success());
+    let python = if is_first { "python3" } else { "/usr/bin/python3" };
+    if is_missing(&[python, "-c", "import sympy"]) { None } else { Some(python) }
 }
 
 #[test]
@@ -56,18 +69,12 @@ fn python_compiles_long_sums_products_and_numbers() {
         (&long_sample(&folder, false, 4000), "__import__('math').perm(4007, 4000)"),
         (&long_sample(&folder, true, 4000), "-sum(1/(x + k) for k in range(1, 4001))"),
     ];
-    assert_python_agrees("python3", "numbers", &cases);
+    assert_python_agrees("python3", "numbers", &paired(&cases));
 }
 
 #[test]
 fn sympy_reads_every_kind_of_result() {
-    // Debian's package serves Debian's Python, which need not be the first on the path.
-    let has_sympy = |python| Command::new(python).args(["-c", "import sympy"]).output();
-    let is_first = has_sympy("python3").is_ok_and(|output| output.status.success());
-    let python = if is_first { "python3" } else { "/usr/bin/python3" };
-    if is_missing(&[python, "-c", "import sympy"]) {
-        return;
-    }
+    let Some(python) = python_with_sympy() else { return };
     let cases = [
         ("interp (a - b + c/2 + d)^7", "expand((a - b + c/2 + d)**7)"),
         ("[1/2, 7^6000*x, lambda/E]", "[S.Half, 7**6000*x, Symbol('lambda')/Symbol('E')]"),
@@ -91,7 +98,7 @@ fn sympy_reads_every_kind_of_result() {
              exp(t/(a + 1))**2*sqrt(a*a + 1)/(sin(pi*t)**2 + 2)]",
         ),
     ];
-    assert_python_agrees(python, "sympy", &cases);
+    assert_python_agrees(python, "sympy", &paired(&cases));
 }
 
 #[test]
@@ -116,6 +123,8 @@ fn pdflatex_typesets_odd_names_wide_matrices_and_long_results() {
         &sample("fractions"),
         &sample("reduction"),
         &sample("atoms"),
+        "[]",
+        "M = rinterp [[1, x]]; M[:, 1..0]",
     ];
     let formulas = scripts.map(|script| written("latex", script));
     assert!(formulas[4].len() > 200_000 && formulas[6].len() > 200_000);
@@ -140,7 +149,7 @@ fn form_applies_a_reduction_and_reads_other_results() {
     // Each expression is a result less what it should be.
     let program = format!(
         "Symbols a, d, s, t, x, y, u, v, [m_1], [ω], [x[1]], [exp];
-        CFunctions box, entry, exp, g, Derivative, w;
+        CFunctions box, den, entry, exp, g, Derivative, w;
         Local Reduced = box(2,1) + 2*box(1,-1) + box(0,0) + box(1,1) - 4/5*box(1,1) + 29/10*box(1,0);
         Local Solved = u*v - 9/4;
         Local Factors = {} - 10*entry(1) - 1/2*entry(2) - 5*entry(3) - 1/5*entry(4) + 5*entry(5)
@@ -150,7 +159,10 @@ fn form_applies_a_reduction_and_reads_other_results() {
         Local Atoms = {} - entry(1)*(pi_*Derivative(g(t),2)^2 - cos_(g(t)))
             - entry(2)*exp(t/(a + 1))^2*sqrt_(a^2 + 1)/(sin_(pi_*t)^2 + 2);\n{}{}{}
         .sort
+        Denominators den;
         Multiply replace_(d,4,[m_1],2,s,3,x,2,y,3);
+        .sort
+        id den(x?number_) = 1/x;
         Print;\n.end\n",
         form(&sample("factors")),
         form("[[w[-1, 2]/ω, x*x[1]], [0, I*exp/2]] over Q(I)"),

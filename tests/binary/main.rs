@@ -24,6 +24,7 @@ mod ranks;
 mod reduction;
 mod reduction_runs;
 mod saving;
+mod shapes;
 mod soundness;
 mod spellings;
 mod support;

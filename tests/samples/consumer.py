@@ -15,7 +15,18 @@ if sys.argv[1] == "numbers":
 else:
     import sympy
 
-    names = vars(sympy) | {name: sympy.Symbol(name) for name in [*"abcdefstxy", "m_1"]}
+    names = vars(sympy) | {name: sympy.Symbol(name) for name in [*"abcdefstuvxy", "m_1", "m_t", "E_"]}
+
+
+def entries_at(result: Any, point: dict[str, int]) -> list[Any]:
+    if isinstance(result, dict):
+        result = list(result.values())
+    entries = list(result) if isinstance(result, (list, sympy.MatrixBase)) else [result]
+    values = {sympy.Symbol(name): value for name, value in point.items()}
+    return [sympy.sympify(entry).subs(values) for entry in entries]
+
+
+names["entries_at"] = entries_at
 
 
 def are_equal(found: Any, expected: Any) -> bool:

@@ -31,6 +31,9 @@ impl Lowering<'_> {
         if let Some(name) = subject.as_name().filter(|name| !self.is_defined(name)) {
             return self.indexed_name(name, parts, place);
         }
+        if let Some(derivative) = self.slot_derivative(subject, indices, place)? {
+            return Ok(derivative);
+        }
         let outer = self.traits.marks;
         let (mut value, mut marks) = self.marked(|lowering| lowering.value(subject))?;
         if let Value::Function(_) | Value::Unknown(_) = value {

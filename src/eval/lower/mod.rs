@@ -12,6 +12,7 @@ mod fields;
 mod functions;
 mod index;
 mod kept;
+mod mathematica;
 mod matrices;
 mod queries;
 mod remarks;

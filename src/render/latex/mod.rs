@@ -19,7 +19,7 @@ use crate::render::atoms::Call;
 use crate::render::dialect::{Arrays, Dialect, Division, Table};
 use crate::render::line::{Pen, write_framed};
 use crate::render::message::wrapped;
-use crate::render::parts::Parts;
+use crate::render::parts::{Parts, written_shape};
 
 /// A line of the text ends at the first space after so many bytes.
 const LONGEST_LINE: usize = 10_000;
@@ -45,6 +45,7 @@ const NOTATION: Notation = Notation {
 pub const LATEX: Dialect = Dialect {
     notation: &NOTATION,
     names: names::typeset,
+    renaming: None,
     pi: Some(r"\pi"),
     atom,
     division: Division::Stacked([r"\frac{", "}{", "}"]),
@@ -120,7 +121,7 @@ pub fn write(
     monitor: &Monitor,
 ) -> io::Result<()> {
     let out = &mut Folded { out, column: 0 };
-    LATEX.with_pen(answer, collect, monitor, |pen| match answer.shape {
+    LATEX.with_pen(answer, collect, monitor, |pen| match written_shape(answer) {
         _ if !fits_a_box(pen, answer) => {
             BREAKABLE.with_pen(answer, collect, monitor, |pen| pen.write_answer(out, answer))
         }

@@ -126,6 +126,10 @@ fn write_with(
     answer: &Answer<impl Parts>,
     style: &Style,
 ) -> io::Result<bool> {
+    if answer.entries.is_empty() {
+        writeln!(out, "[]")?;
+        return Ok(false);
+    }
     // Even a short sum of fractions takes several lines.
     let summands = answer.entries.iter().map(|entry| entry.products().len().saturating_sub(1));
     let summands: usize = summands.sum();

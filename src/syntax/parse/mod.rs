@@ -19,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::mathematica::with_restored_names;
 use crate::syntax::prepare::{Flaw, MOST_NESTING, Prepared, prepare};
 use crate::syntax::source::Sources;
 use crate::syntax::tree::{Expr, ExprKind, Function, Name, Statement, Word};
@@ -68,7 +69,10 @@ pub fn is_name(text: &str) -> bool {
 
 /// The expressions of a file that is loaded.
 pub fn parse_data(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Expr>> {
-    let prepared = prepared(sources, source, monitor)?;
+    let mut prepared = prepared(sources, source, monitor)?;
+    if let Some(text) = with_restored_names(&prepared.text) {
+        prepared.text = text;
+    }
     if prepared.text.len() <= LONG_TEXT
         && let Some(terms) = Parser::new(&prepared, source, MOST_LEVELS).plain_terms()
     {
