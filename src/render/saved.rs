@@ -1,18 +1,19 @@
 //! A result as the file that `:save` writes, and `lang::saved` reads. `docs/formats.md` has the
 //! layout. Every sum has its brackets, so that the reader needs no precedence.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
 use super::atoms::{PLAIN_HEADS, inner_first};
 use super::line::write_framed;
-use super::parts::{Form, Parts, masters};
+use super::parts::{Form, Parts, masters, written_shape};
 use super::sum::stream;
 use crate::answer::{Answer, Atom};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Function;
 use crate::eval::value::Shape;
-use crate::field::ground::Ground;
-use crate::files::saved::{self, SEPARATOR, declaration, keys};
+use crate::files::saved::checksum::{self, Checksum};
+use crate::files::saved::{SEPARATOR, declaration, keys};
 use crate::poly::Polynomial;
 use crate::poly::factored::Factored;
 use crate::poly::notation::Speller;
@@ -20,38 +21,87 @@ use crate::poly::notation::Speller;
 /// Editors and version control choke on a line of megabytes.
 const ITEMS_A_LINE: usize = 4;
 
+/// Sums up what goes through it.
+struct Summing<W> {
+    out: W,
+    checksum: Checksum,
+}
+
+impl<W: Write> Write for Summing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(bytes)?;
+        self.checksum.add(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// The checksum stands before the terms, and is filled in once these are written.
 pub fn write_saved(
+    file: &mut File,
+    name: &str,
+    answer: &Answer<impl Parts>,
+    monitor: &Monitor,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(Summing { out: file, checksum: Checksum::default() });
+    write_comments(&mut out, answer, monitor)?;
+    out.flush()?;
+    let gap = out.get_mut().out.stream_position()?;
+    writeln!(out, "{}", " ".repeat(checksum::DIGITS))?;
+    write_statements(&mut out, name, answer, monitor)?;
+    let Summing { out: file, checksum } = out.into_inner().map_err(|error| error.into_error())?;
+    file.seek(SeekFrom::Start(gap))?;
+    file.write_all(checksum.digits().as_bytes())
+}
+
+fn is_expanded(answer: &Answer<impl Parts>) -> bool {
+    answer.entries.iter().all(|entry| matches!(entry.form(), Form::Expanded(_)))
+}
+
+/// All up to the digits of the checksum.
+fn write_comments(
+    out: &mut dyn Write,
+    answer: &Answer<impl Parts>,
+    monitor: &Monitor,
+) -> io::Result<()> {
+    writeln!(out, "{}2", keys::HEADER)?;
+    for (name, atom) in inner_first(answer) {
+        write_atom(out, name, atom, monitor)?;
+    }
+    write_names(out, "", answer)?;
+    if let Some(labels) = &answer.labels {
+        write_list(out, keys::UNKNOWNS, labels.iter())?;
+    }
+    if !is_expanded(answer) {
+        writeln!(out, "{}", keys::FACTORED)?;
+    }
+    let masters = Vec::from_iter(masters(answer));
+    let masters = if masters.is_empty() { "none".into() } else { masters.join(SEPARATOR) };
+    write!(out, "{} {masters}{SEPARATOR}{}", keys::MASTERS, checksum::LEAD)
+}
+
+fn write_statements(
     out: &mut dyn Write,
     name: &str,
     answer: &Answer<impl Parts>,
     monitor: &Monitor,
 ) -> io::Result<()> {
-    let (atoms, forms) = (inner_first(answer), || answer.entries.iter().map(Parts::form));
-    let is_expanded = forms().all(|form| matches!(form, Form::Expanded(_)));
-    let has_roots =
-        matches!(answer.ground, Ground::Radicals(_)) || !answer.atoms.radicands.is_empty();
-    let version = if is_expanded && atoms.is_empty() && !has_roots { 1 } else { 2 };
-    writeln!(out, "{}{version}", keys::HEADER)?;
-    atoms.iter().try_for_each(|(name, atom)| write_atom(out, name, atom, monitor))?;
-    write_names(out, "", answer)?;
-    if let Some(labels) = &answer.labels {
-        write_list(out, keys::UNKNOWNS, labels.iter())?;
-    }
-    if !is_expanded {
-        writeln!(out, "{}", keys::FACTORED)?;
-    }
-    if let masters @ [_, ..] = &Vec::from_iter(masters(answer))[..] {
-        write_list(out, keys::MASTERS, masters)?;
-    }
+    let atoms = inner_first(answer);
     let functions = atoms.iter().filter_map(|own| declaration(&own.1.function));
     for line in indexmap::IndexSet::<_>::from_iter(functions) {
         writeln!(out, "{line}")?;
     }
     let has_denominator = answer.entries.iter().flat_map(Parts::polynomials).any(|own| own.1);
-    let [verb, end] = match is_expanded {
-        true => [if has_denominator { "rinterp " } else { "interp " }, ""],
-        false if forms().all(|form| matches!(form, Form::Product(_))) => ["factor (", ")"],
-        false => ["rinterp (", ")"],
+    let is_product = |entry| matches!(Parts::form(entry), Form::Product(_));
+    let [verb, end] = if is_expanded(answer) {
+        [if has_denominator { "rinterp " } else { "interp " }, ""]
+    } else if answer.entries.iter().all(is_product) {
+        ["factor (", ")"]
+    } else {
+        ["rinterp (", ")"]
     };
     write!(out, "{name} = {verb}")?;
     Body::new(answer, "\n", monitor).write(out, answer)?;
@@ -117,7 +167,7 @@ impl<'a> Body<'a> {
     }
 
     fn write(&self, out: &mut dyn Write, answer: &Answer<impl Parts>) -> io::Result<()> {
-        let frame = match answer.shape {
+        let frame = match written_shape(answer) {
             Shape::Scalar => [""; 3],
             Shape::List(_) => ["[", ", ", "]"],
             Shape::Matrix(..) => ["[[", "], [", "]]"],

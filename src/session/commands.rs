@@ -1,6 +1,6 @@
 //! The session commands, which start with a colon.
 
-use std::io::Write;
+use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -77,7 +77,7 @@ impl Session {
             ("set", [name, rest @ ..]) => self.set(name, rest, place)?,
             (verb @ ("save" | "save!"), [name, file]) => {
                 let (result, path, monitor) = (self.result(name)?, self.path(file), &self.monitor);
-                let contents = |out: &mut dyn Write| match &result {
+                let contents = |out: &mut File| match &result {
                     Kept::Expanded(answer) => write_saved(out, &name.text, answer, monitor),
                     Kept::Factored(answer) => write_saved(out, &name.text, answer, monitor),
                 };

@@ -110,7 +110,7 @@ impl Session {
     }
 
     fn run_source(&mut self, source: Source, audience: &mut dyn Audience) -> Result<(), Halt> {
-        if let Some(note) = source.note() {
+        for note in [source.note(), saved::note(&source)].into_iter().flatten() {
             audience.show(Event::Note(&note), &self.settings)?;
         }
         let source = self.workspace.sources.add(source);

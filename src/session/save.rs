@@ -1,6 +1,7 @@
 //! Putting a saved result on the disk.
 
-use std::io::{self, BufWriter, Write};
+use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use crate::base::disk;
@@ -11,7 +12,7 @@ use crate::syntax::diagnostic::Diagnostic;
 pub fn write(
     path: &Path,
     replaces: bool,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    contents: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     let existing = path.symlink_metadata().is_ok();
     if existing && !replaces {
@@ -25,14 +26,13 @@ pub fn write(
     }
     let folder = disk::folder_of(path);
     folder.metadata()?;
-    let create = |path: &Path| std::fs::File::create_new(path);
+    let create = |path: &Path| File::create_new(path);
     let mut file = tempfile::Builder::new().prefix(".sparsely-").make_in(folder, create)?;
     if let Some(old) = old {
         file.as_file().set_permissions(old.permissions())?;
     }
-    let mut out = BufWriter::new(file.as_file_mut());
-    contents(&mut out)?;
-    out.into_inner()?.sync_all()?;
+    contents(file.as_file_mut())?;
+    file.as_file().sync_all()?;
     if replaces { file.persist(path) } else { file.persist_noclobber(path) }?;
     disk::sync_folder(folder)
 }

@@ -14,6 +14,7 @@ pub struct Source {
     pub folder: PathBuf,
     /// Whether it may start programs.
     pub may_execute: bool,
+    pub is_file: bool,
     is_legacy: bool,
 }
 
@@ -21,12 +22,26 @@ impl Source {
     /// Text that is no file.
     pub fn typed(name: &str, text: &str, may_execute: bool) -> Self {
         let text = with_plain_line_ends(text).into();
-        Self { name: name.into(), text, folder: PathBuf::new(), may_execute, is_legacy: false }
+        Self {
+            name: name.into(),
+            text,
+            folder: PathBuf::new(),
+            may_execute,
+            is_file: false,
+            is_legacy: false,
+        }
     }
 
     pub fn file(path: &Path, Decoded { text, is_legacy }: Decoded, may_execute: bool) -> Self {
         let folder = path.parent().map(Path::to_path_buf).unwrap_or_default();
-        Self { name: path.display().to_string(), text: text.into(), folder, may_execute, is_legacy }
+        Self {
+            name: path.display().to_string(),
+            text: text.into(),
+            folder,
+            may_execute,
+            is_file: true,
+            is_legacy,
+        }
     }
 
     /// What the user should know of how it was decoded.

@@ -1,6 +1,7 @@
 use std::fs;
 
 use crate::formats::{FIELDS, random_command};
+use crate::shapes;
 use crate::support::{Dice, Ran, in_project, plain, run, sparsely};
 
 fn run_in(folder: &tempfile::TempDir, script: &str) -> Ran {
@@ -67,6 +68,11 @@ fn format_two(kind: &str) -> String {
     fs::read_to_string(in_project(&format!("tests/samples/saved-2-{kind}.sp"))).unwrap()
 }
 
+fn without_checksum(text: &str) -> String {
+    let (before, rest) = text.split_once("; checksum ").unwrap();
+    format!("{before}{}", &rest[8..]).replace("# masters: none\n", "")
+}
+
 #[test]
 fn format_two_opens_and_is_written_again_as_it_was() {
     let folder = tempfile::tempdir().unwrap();
@@ -74,11 +80,10 @@ fn format_two_opens_and_is_written_again_as_it_was() {
         fs::write(folder.path().join("old.sp"), format_two(kind)).unwrap();
         for restore in [":run old.sp", "p = rinterp 0; x = 5; :run old.sp"] {
             run_in(&folder, &format!("{restore}; :save! p new.sp")).succeeded();
-            assert_eq!(fs::read_to_string(folder.path().join("new.sp")).unwrap(), format_two(kind));
+            let text = fs::read_to_string(folder.path().join("new.sp")).unwrap();
+            assert_eq!(without_checksum(&text), format_two(kind));
         }
     }
-    run_in(&folder, "p = rinterp 1/x over Q(I); :save! p new.sp").succeeded();
-    assert!(fs::read_to_string(folder.path().join("new.sp")).unwrap().contains("format 1"));
 }
 
 #[test]
@@ -91,7 +96,7 @@ fn damage_to_format_two_is_noticed() {
         assert!(outcome.expect_err(text).to_string().contains("damaged"), "{text}");
     };
     for text in FORMAT_TWO.map(format_two) {
-        (27..text.len() - 1).for_each(|end| assert_refused(&text[..end]));
+        (1..text.len() - 1).for_each(|end| assert_refused(&text[..end]));
     }
     let edits = [
         ("factors", "(x)^2", "(x)^0"),
@@ -104,6 +109,11 @@ fn damage_to_format_two_is_noticed() {
         ("reduction", "; box[0, 0]", ""),
         ("atoms", "# atom: cos(g(t))", "# atom: cos(t)"),
         ("roots", "sqrt(6)", "sqrt(7)"),
+        ("fractions", "(I + 1)", "(I^2 + 1)"),
+        ("fractions", "(I + 1)", "(I - I)"),
+        ("factors", "over Q", "over GF(2)"),
+        ("factors", "p = ", "p q = "),
+        ("atoms", "(a + 1) over", "(a^-1 + 1) over"),
         ("atoms", "function: cos", "function: tan"),
         ("atoms", "g; 2", "g; 2; 0"),
         ("atoms", "(pi*t) over", "[(pi*t)] over"),
@@ -135,5 +145,71 @@ fn results_beyond_format_one_come_back_as_they_were() {
         let text = fs::read_to_string(folder.path().join("p.sp")).unwrap();
         let (script, printed) = (text.split_once('\n').unwrap().1, run("load(\"p.sp\")"));
         run(&format!("{script}assert p == load(\"p.sp\"); assert p == {printed}"));
+    }
+}
+
+#[test]
+fn each_shape_comes_back_as_it_was_and_with_no_note() {
+    let folder = tempfile::tempdir().unwrap();
+    for script in shapes::scripts() {
+        let script = format!("{script}; :save! p p.sp; :set format mathematica; p; :run p.sp; p");
+        let ran = run_in(&folder, &script);
+        assert!(!ran.err.contains("checksum"), "{}", ran.err);
+        let text = ran.succeeded();
+        let (original, restored) = text.split_at(text.len() / 2);
+        assert_eq!(original, restored);
+    }
+}
+
+/// What is said when a file with this text is loaded, run, and given as the script.
+fn said_of(text: &[u8]) -> [Ran; 3] {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("p.sp"), text).unwrap();
+    let as_script = run(sparsely(&["p.sp"]).current_dir(&folder));
+    [run_in(&folder, "load(\"p.sp\")"), run_in(&folder, ":run p.sp"), as_script]
+}
+
+fn with_checksum() -> String {
+    fs::read_to_string(in_project("tests/samples/saved-2-checksum.sp")).unwrap()
+}
+
+#[test]
+fn a_changed_digit_or_a_lost_line_gets_a_note() {
+    let text = with_checksum();
+    let mut damaged = vec![text.replacen("6*", "7*", 1), text.replace("checksum ", "checksum 0")];
+    // The result is whole without the line of the checksum.
+    for line in text.split_inclusive('\n').filter(|line| !line.contains("checksum")) {
+        damaged.push(text.replace(line, ""));
+    }
+    for text in damaged {
+        for ran in said_of(text.as_bytes()) {
+            let notes = ["does not match its checksum", "lacks the first line"];
+            assert!(notes.iter().any(|note| ran.err.contains(note)), "{text}\n{}", ran.err);
+        }
+    }
+    for ran in said_of(b"# sparsely res") {
+        ran.failed_with("ends inside its first line");
+    }
+    assert!(said_of(b"").iter().all(|ran| ran.err.contains("p.sp is empty")));
+}
+
+#[test]
+fn what_an_editor_does_unasked_gets_no_note() {
+    let text = with_checksum();
+    let wide = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let texts = [
+        text.clone(),
+        format!("\u{feff}{}", text.replace('\n', "\r\n")),
+        format!("\n{}\n", text.replace('\n', " \n")),
+        text.trim_end().replace("\n ", "\n\t"),
+    ];
+    let expected = plain("rinterp solve([u == (x + y + 1)^4, y*v == 1], [u, v])") + "\n";
+    for bytes in texts.map(String::into_bytes).into_iter().chain([wide]) {
+        let [loaded, restored, as_script] = said_of(&bytes);
+        for ran in [restored, as_script] {
+            assert_eq!(ran.err, "note: p is restored, over Q\n");
+        }
+        assert!(!loaded.err.contains("note"), "{}", loaded.err);
+        assert_eq!(loaded.succeeded(), expected);
     }
 }

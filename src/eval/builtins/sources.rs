@@ -148,6 +148,9 @@ fn read(
     if let Some(note) = lowering.sources.get(source).note() {
         lowering.note(note);
     }
+    if let Some(note) = saved::note(lowering.sources.get(source)) {
+        lowering.note(note);
+    }
     if let Some(saved) = saved::read(lowering.sources, source, lowering.context) {
         let saved = saved?;
         lowering.visit(&saved.ground, call.place)?;

@@ -11,11 +11,17 @@ use crate::answer::{Compact, Entry, Summand};
 use crate::blackbox::graph::MAX_DEGREE;
 use crate::eval::value::Shape;
 use crate::field::exact::fraction_product;
+use crate::field::ground::Ground;
 use crate::field::lift::parse_natural;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::poly::layout::{Layout, Span};
+
+/// Whether it has a negative exponent.
+fn is_laurent(polynomial: &Polynomial) -> bool {
+    polynomial.negative_exponents().iter().any(|&lift| lift > 0)
+}
 
 impl<'a> Reader<'a> {
     pub(super) fn shape<E>(
@@ -27,6 +33,9 @@ impl<'a> Reader<'a> {
         if depth == 2 || !self.eat("[") {
             entries.push(entry(self)?);
             return Some(Shape::Scalar);
+        }
+        if depth == 0 && self.eat("]") {
+            return Some(Shape::List(0));
         }
         let (first, mut count) = (self.shape(entry, entries, depth + 1)?, 1);
         while self.eat(",") {
@@ -43,12 +52,14 @@ impl<'a> Reader<'a> {
     /// `(sum)` or `(sum)/(sum)`.
     pub(super) fn entry(&mut self) -> Option<Entry> {
         let numerator = self.polynomial()?;
-        let denominator = if self.eat("/") {
-            Some(self.polynomial().filter(|below| !below.is_empty())?)
-        } else {
-            None
-        };
-        Some(Entry { numerator, denominator })
+        if !self.eat("/") {
+            return Some(Entry { numerator, denominator: None });
+        }
+        let denominator = self.polynomial()?;
+        if denominator.is_empty() || is_laurent(&denominator) {
+            return None;
+        }
+        Some(Entry { numerator, denominator: Some(denominator) })
     }
 
     /// A product; or `0`, or products that each follow a `+`.
@@ -69,10 +80,11 @@ impl<'a> Reader<'a> {
         let (mut factors, mut of) = (Vec::new(), None);
         while of.is_none() && self.eat("*") {
             if self.rest.starts_with('(') {
-                let is_factor = |own: &Arc<Polynomial>| {
-                    !own.is_constant() && own.negative_exponents().iter().all(|&lift| lift == 0)
-                };
-                factors.push((self.polynomial().filter(is_factor)?, self.exponent()?));
+                let factor = self.polynomial()?;
+                if factor.is_constant() || is_laurent(&factor) {
+                    return None;
+                }
+                factors.push((factor, self.exponent()?));
             } else {
                 of = Some(self.name().filter(|name| self.masters.contains(name))?.into());
             }
@@ -87,7 +99,11 @@ impl<'a> Reader<'a> {
         self.terms(|reader, is_negative| {
             let mut part = reader.term(is_negative, None)?;
             coordinates.resize(coordinates.len().max(part.len()), BigRational::zero());
-            coordinates[part.len() - 1] += part.pop()?;
+            let coordinate = &mut coordinates[part.len() - 1];
+            if !coordinate.is_zero() {
+                return None;
+            }
+            *coordinate = part.pop()?;
             Some(())
         })?;
         Some(coordinates)
@@ -155,7 +171,25 @@ impl<'a> Reader<'a> {
         while self.eat("*") {
             self.power(&mut coordinates, &mut exponents)?;
         }
+        if !self.is_in_field(&coordinates) {
+            return None;
+        }
         Some(coordinates)
+    }
+
+    /// Whether a coefficient is in the form that its field keeps. In any other, such as `7` over
+    /// GF(7), a term that is zero would count towards the degree.
+    fn is_in_field(&self, coordinates: &[BigRational]) -> bool {
+        match &self.ground {
+            Ground::Rationals | Ground::Radicals(_) => true,
+            Ground::Quadratic(_) => coordinates.len() <= 2,
+            Ground::Finite(galois) => {
+                let is_residue = |number: &BigRational| {
+                    number.is_integer() && *number.numer().magnitude() < galois.prime
+                };
+                coordinates.len() < galois.modulus.len() && coordinates.iter().all(is_residue)
+            }
+        }
     }
 
     fn natural(&mut self) -> Option<BigInt> {

@@ -5,6 +5,7 @@
 //! `docs/formats.md` has the layout; format 2 only adds lines and forms to format 1.
 
 mod body;
+pub mod checksum;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -57,11 +58,39 @@ pub struct Saved {
     pub value: Value,
 }
 
+/// Without what an editor or a paste may put before the first line.
+fn without_margin(text: &str) -> &str {
+    text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+}
+
+/// What the user should know of a source that is a saved result, or may be what is left of one.
+pub fn note(source: &Source) -> Option<String> {
+    let text = without_margin(&source.text);
+    let finding = match checksum::matches(text) {
+        None if source.is_file && text.is_empty() => "is empty",
+        None | Some(true) => return None,
+        Some(false) if text.starts_with(keys::HEADER) => {
+            "does not match its checksum: it was edited or damaged after it was saved"
+        }
+        Some(false) => "lacks the first line of a saved result, so it is read as ordinary input",
+    };
+    Some(format!("{} {finding}", source.name))
+}
+
 /// The result in a source, if it starts with the header.
 pub fn read(sources: &Sources, source: u32, context: Context) -> Option<Fallible<Saved>> {
     let text = &sources.get(source).text;
+    let place = |rest: &str| {
+        let start = (rest.as_ptr().addr() - text.as_ptr().addr()) as u32;
+        Place { source, start, end: start }
+    };
+    let content = without_margin(text).trim_end();
+    if sources.get(source).is_file && !content.is_empty() && keys::HEADER.starts_with(content) {
+        let message = "this saved result is damaged: it ends inside its first line";
+        return Some(Err(Diagnostic::at(place(content), message)));
+    }
     let mut reader = Reader {
-        rest: text.strip_prefix(keys::HEADER)?,
+        rest: content.strip_prefix(keys::HEADER)?,
         monitor: context.monitor,
         atoms: BTreeMap::new(),
         masters: IndexSet::default(),
@@ -69,10 +98,7 @@ pub fn read(sources: &Sources, source: u32, context: Context) -> Option<Fallible
         radicands: Vec::new(),
         roots: IndexSet::default(),
         generator: String::new(),
-    };
-    let place = |rest: &str| {
-        let start = (rest.as_ptr().addr() - text.as_ptr().addr()) as u32;
-        Place { source, start, end: start }
+        ground: Ground::Rationals,
     };
     context.monitor.set_stage("reading");
     let version = reader.until(|c| c == '\n');
@@ -102,6 +128,7 @@ struct Reader<'a> {
     radicands: Vec<BigInt>,
     roots: Names<String>,
     generator: String,
+    ground: Ground,
 }
 
 /// The field with this name, where nothing is defined.
@@ -160,7 +187,14 @@ impl<'a> Reader<'a> {
         let is_factored = self.eat(keys::FACTORED);
         self.masters = self.line(keys::MASTERS).into_iter().flatten().collect();
         declarations.iter().try_for_each(|line| self.expect(line))?;
+        // The user may have added comments.
+        while self.eat("#") {
+            self.until(|c| c == '\n');
+        }
         let name = self.until(|c| c == '=').trim().to_owned();
+        if !is_name(&name) {
+            return None;
+        }
         self.expect("=")
             .filter(|()| ["rinterp", "interp", "factor"].iter().any(|own| self.eat(own)))?;
         // The field comes last, so a file that was cut short has none, or lacks its end.
@@ -224,6 +258,7 @@ impl<'a> Reader<'a> {
         self.generator = if has_roots { String::new() } else { speller.generator };
         self.roots = speller.roots.into_iter().filter(|_| has_roots).collect();
         self.rest = body;
+        self.ground = ground.clone();
         (!has_roots || self.roots.len() == self.radicands.len()).then_some(ground)
     }
 
