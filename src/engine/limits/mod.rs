@@ -1,7 +1,10 @@
 //! Stopping a request that cannot be met, before it takes the time or the memory.
 
+mod coefficients;
+mod heights;
 pub mod least;
 mod matchings;
+mod surds;
 
 use crate::base::memory;
 use crate::blackbox::bounds::size::Size;
@@ -13,9 +16,19 @@ use least::least_sizes;
 
 /// Refuses a box whose structure proves that its result is too large.
 pub fn admit(run: &Run, program: &Program) -> Result<(), EngineError> {
-    if program.is_hidden() || is_modest(run, program) {
+    if program.is_hidden() {
         return Ok(());
     }
+    if !is_modest(run, program) {
+        admit_terms(run, program)?;
+    }
+    if coefficients::has_long_coefficient(program, run.monitor) {
+        return Err(EngineError::CoefficientTooLarge);
+    }
+    Ok(())
+}
+
+fn admit_terms(run: &Run, program: &Program) -> Result<(), EngineError> {
     let (sizes, limit) = (least_sizes(program, run.monitor), run.options.max_terms);
     if sizes.iter().any(|size| size.terms > limit as f64 * (1.0 + ROUNDING)) {
         return Err(EngineError::TooManyTerms { limit });
