@@ -66,11 +66,13 @@ fn say(text: &str) {
 pub struct Console {
     monitor: Arc<Monitor>,
     progress: Arc<ProgressLine>,
+    /// Whether the reader of standard output has gone, as `head` does.
+    is_output_closed: bool,
 }
 
 impl Console {
     pub fn new(monitor: Arc<Monitor>) -> Self {
-        Self { monitor, progress: Arc::default() }
+        Self { monitor, progress: Arc::default(), is_output_closed: false }
     }
 
     pub fn progress_line(&self) -> Arc<ProgressLine> {
@@ -144,6 +146,25 @@ fn says_all<E>(answer: &Answer<E>, report: &Report, settings: &Settings) -> bool
 
 impl Audience for Console {
     fn show(&mut self, event: Event, settings: &Settings) -> io::Result<()> {
+        if self.is_output_closed && !matches!(event, Event::Note(_)) {
+            return Ok(());
+        }
+        match self.write(event, settings) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.is_output_closed = true;
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn has_left(&self) -> bool {
+        self.is_output_closed
+    }
+}
+
+impl Console {
+    fn write(&self, event: Event, settings: &Settings) -> io::Result<()> {
         let (_line, paint) = (self.progress.clear(), paint(&io::stderr(), settings));
         let width = message_width();
         match event {

@@ -12,7 +12,7 @@ use super::console::{Console, paint};
 use super::editor::{Assistant, is_finished};
 use super::watch::Watch;
 use super::{Status, terminal};
-use crate::session::{Halt, Session};
+use crate::session::{Audience, Halt, Session};
 use crate::syntax::source::Source;
 
 const PROMPT: &str = "sparsely> ";
@@ -129,6 +129,7 @@ pub fn run(
         let is_defined = |word: &str| session.names().iter().any(|own| own.0 == word);
         let text = as_session_command(&text, is_defined).unwrap_or(text);
         match watch.during(session, console, Source::typed("<input>", &text, true)) {
+            Ok(()) if console.has_left() => return Ok(Status::Success),
             Ok(()) => {}
             Err(Halt::Quit) => return Ok(Status::Success),
             Err(Halt::Failed(failure)) => {

@@ -75,6 +75,13 @@ impl Lowering<'_> {
             Some("clc" | "tic" | "toc") => return Ok(Request::Free([].into())),
             _ => {}
         }
+        if matches!(command.verb, Verb::Interp | Verb::Rinterp)
+            && self.least_entries(&command.subject) > MOST_RESULT_ENTRIES as u64
+        {
+            self.foresee_loops(&command.subject)?;
+            let message = "this is too large: the limit on a result is 2^22 entries";
+            return Err(Diagnostic::at(command.subject.place, message));
+        }
         let is_table = command.verb == Verb::Rinterp
             && command.subject.is_reduction()
             && !self.is_defined("reduce");

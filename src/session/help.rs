@@ -60,7 +60,7 @@ pub const STATEMENTS: [Topic; 7] = [
     },
 ];
 
-const METHODS: [(&str, &str); 10] = [
+const METHODS: [(&str, &str); 13] = [
     ("auto", "Chooses from the box's cost and size, and needs no bound."),
     ("peel", "interp: about three probes a term and little algebra; for cheap boxes."),
     ("prony", "interp: two probes a term; for expensive boxes."),
@@ -74,6 +74,78 @@ const METHODS: [(&str, &str); 10] = [
     ("gk", "rinterp: Grigoriev and Karpinski; proven from `terms`; for tiny quotients."),
     ("expand", "interp, rinterp: multiplies out, with no probe; where little cancels."),
     ("random", "zerotest: at random points."),
+    ("planes", "factor, apart: finds the factors' values on planes, and recovers each alone."),
+    (
+        "table",
+        "reduce, and rinterp of many outputs: recovers all coefficients together, since they share their denominators.",
+    ),
+    ("modular", "Chosen by `auto` for a large matrix of numbers: eliminates modulo many primes."),
+];
+
+/// Our own terms and the words of a summary. Each has its other forms, which `:help` takes too.
+const GLOSSARY: [(&[&str], &str); 20] = [
+    (
+        &["box", "boxes", "black", "blackbox"],
+        "An expression that is evaluated at points, and never expanded. Every command works on one.",
+    ),
+    (
+        &["hidden", "visible"],
+        "A hidden box gives only its values, as `opaque` and `external` do. The methods also use the structure of a visible one.",
+    ),
+    (
+        &["probe", "probes"],
+        "One evaluation of the box at a point, modulo a prime or in a finite field. A result is rebuilt from its probes.",
+    ),
+    (
+        &["check", "checks"],
+        "An evaluation at a fresh random point, by separate code, that the result must match before it is shown.",
+    ),
+    (&["error"], "`error < 2^-64` bounds the chance that a wrong result has passed its checks."),
+    (
+        &["proven"],
+        "No chance is involved: the result is certain, given the bounds that you stated.",
+    ),
+    (&["witness"], "A point at which a box is not zero, which proves the \"no\" of a `zerotest`."),
+    (
+        &["summary", "ms", "s"],
+        "The line after a result: its size, field, method, probes and checks, time in ms or s, and error.",
+    ),
+    (
+        &["term", "terms"],
+        "A coefficient times powers of variables. `3/2 terms` are 3 in the numerator and 2 in the denominator.",
+    ),
+    (
+        &["factors", "factor"],
+        "A summary counts the irreducible factors that are not constant, each once, and the terms in them.",
+    ),
+    (&["summand", "summands"], "One of the fractions in a result of `apart` or `reduce`."),
+    (
+        &["result", "results", "kept", "_"],
+        "What a command has computed. `name = interp ...` keeps it, and `_` is the last one.",
+    ),
+    (
+        &["atom", "atoms"],
+        "A sine, an exponential, a root or an unknown function's value, which counts as a variable.",
+    ),
+    (&["count", "counts"], "A rank, a degree or a length, which is an integer in every field."),
+    (
+        &["master", "masters"],
+        "An unknown that the equations of `reduce` leave free. Each target is written in masters.",
+    ),
+    (&["target", "targets"], "An unknown that `reduce` is asked for."),
+    (
+        &["equations", "equation", "read", "independent", "needed"],
+        "`reduce` counts those that it has read, those that are independent, and those that the targets need.",
+    ),
+    (&["tape"], "A box compiled for one field, which makes many probes at once."),
+    (
+        &["checkpoint"],
+        "A folder, named by `--checkpoint`, that stores probes and results so that a run can resume.",
+    ),
+    (
+        &["generic"],
+        "True for all values of the variables but the zeros of some polynomial, as a rank is.",
+    ),
 ];
 
 const SYNTAX: [(&str, &str); 11] = [
@@ -90,11 +162,20 @@ const SYNTAX: [(&str, &str); 11] = [
     ("# note", "A comment. A statement ends at `;` or at the end of its line."),
 ];
 
-const LISTS: [&str; 5] = ["syntax", "builtins", "options", "methods", "settings"];
+const LISTS: [&str; 6] = ["syntax", "builtins", "options", "methods", "settings", "glossary"];
 
 pub fn topics() -> Vec<&'static str> {
     let builtins = builtins::all().map(|builtin| builtin.names[0]);
-    STATEMENTS.iter().map(|topic| topic.name).chain(LISTS).chain(builtins).collect()
+    let statements = STATEMENTS.iter().map(|topic| topic.name);
+    let methods = METHODS.iter().map(|(name, _)| *name);
+    let terms = GLOSSARY.iter().map(|(forms, _)| forms[0]);
+    let mut topics = Vec::new();
+    for topic in statements.chain(LISTS).chain(builtins).chain(methods).chain(terms) {
+        if !topics.contains(&topic) {
+            topics.push(topic);
+        }
+    }
+    topics
 }
 
 fn table<A: AsRef<str>, B: AsRef<str>>(
@@ -127,7 +208,10 @@ pub fn overview(width: usize) -> String {
     ];
     let rows =
         statements.map(|(text, help)| (text.to_owned(), help)).into_iter().chain(commands(None));
-    let topics = format!("{}, field, or the name of any command or built-in.", LISTS.join(", "));
+    let topics = format!(
+        "{}, field, or the name of any command, built-in or word of a summary.",
+        LISTS.join(", ")
+    );
     format!("{}\n\n{}", table(rows, width), wrapped("Topics: ", &topics, width))
 }
 
@@ -143,44 +227,66 @@ pub fn on(topic: &Word, width: usize) -> Fallible<String> {
         "built-ins" | "functions" => "builtins",
         name => name,
     };
-    if let Some(own) = STATEMENTS.iter().find(|own| own.name == name) {
-        return Ok(entry(own.signature, own.help, own.example, width));
-    }
-    if let Some(own) = builtins::find(name) {
-        let others = match &own.names[1..] {
-            [] => String::new(),
-            names => format!(" Also: {}.", names.join(", ")),
-        };
-        return Ok(entry(own.signature, &format!("{}{others}", own.help), own.example, width));
-    }
-    let text = match name {
-        "syntax" => table(SYNTAX, width),
-        "builtins" => {
-            let names = |all: &[builtins::Builtin]| {
-                all.iter().map(|own| own.names[0]).collect::<Vec<_>>().join(", ")
-            };
-            table(builtins::GROUPS.iter().map(|(group, all)| (group, names(all))), width)
-        }
-        "settings" => {
-            let row = |own: settings::Setting| {
-                (own.name, format!("{} Takes {}.", own.help, own.values.join(", ")))
-            };
-            table(settings::ALL.map(row), width)
-        }
-        _ => {
-            let options = OPTIONS
-                .iter()
-                .filter(|own| name == "options" || name == own.0)
-                .map(|own| (own.1, own.2));
-            let methods = METHODS.into_iter().filter(|own| name == "methods" || name == own.0);
-            let rows = options.chain(methods).map(|(key, text)| (key.to_owned(), text));
-            table(rows.chain(commands(Some(name))), width)
-        }
-    };
+    // One word may have several meanings, as `table` and `terms` do.
+    let parts = [function_or_statement(name, width), listing(name, width)];
+    let text = parts.join("\n\n").trim_matches('\n').to_owned();
     if text.is_empty() {
         return Err(Diagnostic::at(topic.place, format!("there is no help on `{name}`"))
             .hint("`:help` lists the topics")
             .help(suggestion(name, topics())));
     }
     Ok(text)
+}
+
+/// Empty if the name is neither.
+fn function_or_statement(name: &str, width: usize) -> String {
+    if let Some(topic) = STATEMENTS.iter().find(|topic| topic.name == name) {
+        return entry(topic.signature, topic.help, topic.example, width);
+    }
+    let Some(builtin) = builtins::find(name) else { return String::new() };
+    let others = match &builtin.names[1..] {
+        [] => String::new(),
+        names => format!(" Also: {}.", names.join(", ")),
+    };
+    entry(builtin.signature, &format!("{}{others}", builtin.help), builtin.example, width)
+}
+
+/// A whole table, or the rows with this name in any of them.
+fn listing(name: &str, width: usize) -> String {
+    match name {
+        "syntax" => table(SYNTAX, width),
+        "builtins" => {
+            let names = |all: &[builtins::Builtin]| {
+                all.iter().map(|builtin| builtin.names[0]).collect::<Vec<_>>().join(", ")
+            };
+            table(builtins::GROUPS.iter().map(|(group, all)| (group, names(all))), width)
+        }
+        _ => {
+            let is_wanted = |list: &str, keys: &[&str]| name == list || keys.contains(&name);
+            let mut rows = Vec::new();
+            for (key, form, meaning) in OPTIONS {
+                if is_wanted("options", &[key]) {
+                    rows.push((form.to_owned(), meaning.to_owned()));
+                }
+            }
+            for setting in settings::ALL {
+                if is_wanted("settings", &[setting.name]) {
+                    let meaning = format!("{} Takes {}.", setting.help, setting.values.join(", "));
+                    rows.push((setting.name.to_owned(), meaning));
+                }
+            }
+            for (key, meaning) in METHODS {
+                if is_wanted("methods", &[key]) {
+                    rows.push((key.to_owned(), meaning.to_owned()));
+                }
+            }
+            for (forms, meaning) in GLOSSARY {
+                if is_wanted("glossary", forms) {
+                    rows.push((forms[0].to_owned(), meaning.to_owned()));
+                }
+            }
+            rows.extend(commands(Some(name)).map(|(usage, meaning)| (usage, meaning.to_owned())));
+            table(rows, width)
+        }
+    }
 }

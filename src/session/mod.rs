@@ -25,9 +25,10 @@ use crate::render::message::{Failure, grouped};
 use crate::render::report::Report;
 use crate::syntax::decode::read_file;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::{parse_script, parse_with_own_factor};
+use crate::syntax::parse::keywords::{self, DefinedKeywords, KEYWORDS, Meaning};
+use crate::syntax::parse::parse_with_defined_keywords;
 use crate::syntax::source::Source;
-use crate::syntax::tree::{Command, Statement, StatementKind, Verb, Word};
+use crate::syntax::tree::{Command, Contested, Statement, StatementKind, Verb, Word};
 use settings::Settings;
 
 /// What a statement has to show.
@@ -41,22 +42,24 @@ pub enum Event<'a> {
 /// Where events go.
 pub trait Audience: Send {
     fn show(&mut self, event: Event, settings: &Settings) -> io::Result<()>;
+
+    /// Whether nobody reads the results any more, as when their pipe has closed.
+    fn has_left(&self) -> bool {
+        false
+    }
 }
 
 /// Why the statements after this one do not run.
 #[derive(Debug)]
 pub enum Halt {
     Failed(Failure),
-    /// `:quit`, or nobody reads the output any more.
+    /// `:quit`, or nobody reads the output any more and the rest would do nothing else.
     Quit,
 }
 
 impl From<io::Error> for Halt {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::Quit,
-            _ => Self::Failed(Failure::new(format!("cannot write the result: {error}"))),
-        }
+        Self::Failed(Failure::new(format!("cannot write the result: {error}")))
     }
 }
 
@@ -134,44 +137,98 @@ impl Session {
             return Ok(audience.show(Event::Note(&text), &self.settings)?);
         }
         let parse = |session: &mut Self| {
-            let parse = if session.workspace.names.get("factor").is_some() {
-                parse_with_own_factor
-            } else {
-                parse_script
-            };
-            parse(&session.workspace.sources, source, &session.monitor)
+            let defined = session.defined_keywords().into_iter().map(|(word, _)| word).collect();
+            parse_with_defined_keywords(
+                &session.workspace.sources,
+                source,
+                defined,
+                &session.monitor,
+            )
         };
         let statements = self.attempt(start, parse)?;
-        for statement in &statements {
+        let last_effect = statements.iter().rposition(|statement| has_effect(&statement.kind));
+        for (position, statement) in statements.iter().enumerate() {
+            let is_needed = self.depth > 0
+                || self.settings.services.journal.is_some()
+                || Some(position) <= last_effect;
+            if audience.has_left() && !is_needed {
+                return Err(Halt::Quit);
+            }
             self.monitor.clear_progress();
-            self.run_statement(statement, audience)?;
+            self.run_statement(&statement.kind, statement.place, audience)?;
             self.forget_after(source);
         }
-        // Other systems show a definition, so a script from one may end without asking.
         let is_whole_run = self.depth == 0 && self.workspace.sources.get(source).name != "<input>";
-        let asks = |own: &Statement| {
-            matches!(own.kind, StatementKind::Run(..) | StatementKind::Session(_))
-        };
-        if let Some(StatementKind::Define(Word { text, .. }, _)) =
-            statements.last().map(|own| &own.kind)
-            && is_whole_run
-            && !statements.iter().any(asks)
-        {
-            let note = format!(
-                "a definition computes nothing; to see {text}, put it on a line of its own"
-            );
+        if is_whole_run && let Some(note) = self.note_on_silence(&statements) {
             audience.show(Event::Note(&note), &self.settings)?;
         }
         Ok(())
     }
 
-    fn run_statement(
+    /// Other systems show a definition, so a script from one may end without asking for anything.
+    fn note_on_silence(&self, statements: &[Statement]) -> Option<String> {
+        let asks = |statement: &Statement| {
+            matches!(
+                usual_kind(&statement.kind),
+                None | Some(StatementKind::Run(..) | StatementKind::Session(_))
+            )
+        };
+        if statements.iter().any(asks) {
+            return None;
+        }
+        let name = match usual_kind(&statements.last()?.kind)? {
+            StatementKind::Define(name, _) => &name.text,
+            StatementKind::Unpack(names, _) => &names.last()?.text,
+            _ => return None,
+        };
+        let advice = match &self.workspace.names.get(name)?.value {
+            Value::Function(_) => format!("to see one of {name}, put a call on a line of its own"),
+            value if value.shape().is_some() => {
+                format!("to see {name}, put it on a line of its own")
+            }
+            _ => format!("use {name} in a command"),
+        };
+        Some(format!("a definition prints no value; {advice}"))
+    }
+
+    fn defined_keywords(&self) -> DefinedKeywords {
+        let meaning = |word: &'static str| match self.workspace.names.get(word)?.value.shape() {
+            Some(Shape::Scalar) => Some((word, Meaning::Scalar)),
+            _ => Some((word, Meaning::TakesBrackets)),
+        };
+        KEYWORDS.into_iter().filter_map(meaning).collect()
+    }
+
+    fn run_contested(
         &mut self,
-        statement: &Statement,
+        contested: &Contested,
+        place: Place,
         audience: &mut dyn Audience,
     ) -> Result<(), Halt> {
-        let (place, mut notes) = (statement.place, Vec::new());
-        let outcome = match &statement.kind {
+        let defined = self.defined_keywords();
+        if defined.is_empty() {
+            let usual = self.attempt(place, |_| contested.usual.as_ref().map_err(Clone::clone))?;
+            return self.run_statement(usual, place, audience);
+        }
+        let (kind, notes) =
+            self.attempt(place, |_| keywords::read_again(contested, place.source, defined))?;
+        for note in &notes {
+            audience.show(Event::Note(note), &self.settings)?;
+        }
+        self.run_statement(&kind, place, audience)
+    }
+
+    fn run_statement(
+        &mut self,
+        kind: &StatementKind,
+        place: Place,
+        audience: &mut dyn Audience,
+    ) -> Result<(), Halt> {
+        let mut notes = Vec::new();
+        let outcome = match kind {
+            StatementKind::Contested(contested) => {
+                return self.run_contested(contested, place, audience);
+            }
             StatementKind::Session(words) => return self.run_command(words, place, audience),
             StatementKind::Define(name, expr)
                 if expr.is_reduction() && self.workspace.names.get("reduce").is_none() =>
@@ -277,6 +334,23 @@ impl Session {
     fn forget_after(&mut self, source: u32) {
         self.workspace.graph.truncate(self.needed.0);
         self.workspace.sources.truncate(self.needed.1.max(source));
+    }
+}
+
+/// What a statement is unless the user has defined a keyword. `None` if it is then an error.
+fn usual_kind(kind: &StatementKind) -> Option<&StatementKind> {
+    match kind {
+        StatementKind::Contested(contested) => contested.usual.as_ref().ok(),
+        other => Some(other),
+    }
+}
+
+/// Whether a statement may do more than print: write a file, or decide the exit status.
+fn has_effect(kind: &StatementKind) -> bool {
+    match usual_kind(kind) {
+        Some(StatementKind::Session(words)) => ["save", "save!", "run"].contains(&&*words[0].text),
+        Some(StatementKind::Run(_, command)) => command.verb == Verb::Assert,
+        _ => false,
     }
 }
 

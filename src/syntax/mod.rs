@@ -6,4 +6,5 @@ pub mod mathematica;
 pub mod parse;
 pub mod prepare;
 pub mod source;
+pub mod suffix;
 pub mod tree;

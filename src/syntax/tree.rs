@@ -5,6 +5,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use crate::blackbox::node::Place;
+use crate::syntax::diagnostic::Fallible;
+use crate::syntax::prepare::Prepared;
 
 pub type Name = Arc<str>;
 
@@ -69,6 +71,10 @@ pub enum Remark {
     AfterExponent,
     /// The name in `2i`, `2j` or `2im`, which other systems read as an imaginary number.
     UnitSuffix,
+    /// The name in `4.7k`, which is an engineer's suffix. The remark's place takes in the number.
+    EngineeringSuffix,
+    /// The first index in `M[i][j] = EXPR`.
+    OuterIndex,
     /// A divisor after `//`.
     DoubleSlash,
     /// An entry that goes on with a sign at the start of a line.
@@ -235,6 +241,15 @@ pub enum StatementKind {
     Field(Expr),
     /// A session command's name, and then its arguments.
     Session(Vec<Word>),
+    Contested(Box<Contested>),
+}
+
+/// A statement that holds a keyword which the user may have defined by the time that it runs.
+#[derive(Debug)]
+pub struct Contested {
+    pub text: Prepared,
+    /// What it is if no keyword is defined.
+    pub usual: Fallible<StatementKind>,
 }
 
 #[derive(Debug)]

@@ -69,7 +69,8 @@ fn help(topic: &str) -> String {
 
 fn entry(name: &str) -> String {
     let text = help(name);
-    let [signature, meaning, _, example] = text.lines().map(str::trim).collect::<Vec<_>>()[..]
+    let [signature, meaning, _, example] =
+        text.lines().take(4).map(str::trim).collect::<Vec<_>>()[..]
     else {
         panic!("{text}")
     };
@@ -91,9 +92,13 @@ fn the_reference_is_current() {
     page.extend(
         ["interp", "rinterp", "zerotest", "factor", "assert", "explain", "field"].map(entry),
     );
-    for (title, topic) in
-        [("Options", "options"), ("Settings", "settings"), ("Session commands", "")]
-    {
+    for (title, topic) in [
+        ("Options", "options"),
+        ("Methods", "methods"),
+        ("Settings", "settings"),
+        ("Session commands", ""),
+        ("Glossary", "glossary"),
+    ] {
         page += &format!("## {title}\n\n| Name | Meaning |\n|---|---|\n");
         let rows =
             rows(topic).into_iter().filter(|row| !topic.is_empty() || row.0.starts_with(':'));

@@ -16,7 +16,9 @@ mod files;
 mod formats;
 mod functions;
 mod language;
+mod limits;
 mod mangled;
+mod manners;
 mod methods;
 mod numbers;
 #[cfg(feature = "mpi")]

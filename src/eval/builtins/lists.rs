@@ -1,6 +1,7 @@
 //! Lists, sums and products over ranges.
 
 use super::{ANY, Builtin, Call, Spelling, matrices};
+use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS};
 use crate::blackbox::node::Place;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::comprehension::{Course, Range};
@@ -225,6 +226,8 @@ fn fold(
     };
     let ((course, falls), mut parts, mut batches) =
         (outer.course(lowering)?, Vec::new(), Vec::new());
+    // A product's leading integers wait, since their logarithms may refuse it far sooner.
+    let mut integers = Vec::new();
     lowering.run_through(&course, place, |lowering, index| {
         let part = |lowering: &mut Lowering| {
             if inner.is_empty() {
@@ -235,10 +238,31 @@ fn fold(
         };
         parts.push(lowering.with_local(outer.name, index, part)?);
         if parts.len() == BATCH && kind != Fold::List {
-            batches.push(combine(lowering, std::mem::take(&mut parts))?);
+            let batch = std::mem::take(&mut parts);
+            match small_integers(&batch) {
+                Some(factors) if kind == Fold::Product && batches.is_empty() => {
+                    integers.extend(factors);
+                }
+                _ => batches.push(combine(lowering, batch)?),
+            }
         }
         Ok(())
     })?;
+    if !integers.is_empty() {
+        let rest = if batches.is_empty() { small_integers(&parts) } else { None };
+        // The logarithm of zero is minus infinity, so a product with that factor passes.
+        let bits = |factor: &i64| (factor.unsigned_abs() as f64).log2();
+        if let Some(rest) = rest
+            && integers.iter().chain(&rest).map(bits).sum::<f64>() > MAX_CONSTANT_BITS as f64
+        {
+            return Err(Diagnostic::of_build(place, BuildError::ConstantTooLarge));
+        }
+        let mut leading = Vec::new();
+        for batch in integers.chunks(BATCH) {
+            leading.push(combine(lowering, batch.iter().copied().map(Value::Integer).collect())?);
+        }
+        batches.splice(..0, leading);
+    }
     batches.append(&mut parts);
     let whole = combine(lowering, batches)?;
     match kind {
@@ -246,6 +270,14 @@ fn fold(
         Fold::Product if falls => lowering.power_of([whole, Value::Integer(-1)], [place; 2]),
         _ => Ok(whole),
     }
+}
+
+fn small_integers(values: &[Value]) -> Option<Vec<i64>> {
+    let integer = |value: &Value| match value {
+        Value::Integer(integer) => Some(*integer),
+        _ => None,
+    };
+    values.iter().map(integer).collect()
 }
 
 fn range(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {

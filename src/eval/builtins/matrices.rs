@@ -354,9 +354,13 @@ fn stack(lowering: &mut Lowering, call: &Call, is_sideways: bool) -> Fallible<Va
 }
 
 fn kron(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let mut whole = (*lowering.array(&call.arguments[0])?).clone();
-    for argument in &call.arguments[1..] {
-        let (inner, mut entries) = (lowering.array(argument)?, Vec::new());
+    let factors =
+        call.arguments.iter().map(|factor| lowering.array(factor)).collect::<Fallible<Vec<_>>>()?;
+    let sizes = factors.iter().map(|factor| factor.entries.len() as u128);
+    lowering.foresee(sizes.fold(1, u128::saturating_mul), call.place)?;
+    let mut whole = (*factors[0]).clone();
+    for inner in &factors[1..] {
+        let mut entries = Vec::new();
         let ((rows, columns), (height, width)) = (whole.shape.size(), inner.shape.size());
         lowering.repeat(
             whole.entries.len() as u128 * inner.entries.len() as u128,

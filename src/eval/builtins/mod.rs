@@ -146,7 +146,7 @@ impl Builtin {
         let mut arguments = call.arguments;
         while let [rest @ .., last] = arguments
             && !rest.is_empty()
-            && !["subs", "sum", "prod"].contains(&self.names[0])
+            && !["subs", "sum", "prod", "table", "list"].contains(&self.names[0])
             && keyword(last).is_some_and(|own| IDLE_KEYWORDS.contains(&own))
         {
             arguments = rest;

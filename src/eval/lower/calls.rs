@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::blackbox::node::{Function, NodeId, Place};
 use crate::eval::builtins::{self, Call, Spelling, hints};
 use crate::eval::names::{Binding, Marks};
-use crate::eval::value::Value;
+use crate::eval::value::{Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Name, Operator};
 
@@ -154,6 +154,15 @@ impl Lowering<'_> {
         local.or(self.names.before(name, self.moment).map(|(_, binding)| &binding.value))
     }
 
+    /// The integer that the name stands for, unless that may depend on the field.
+    pub(super) fn integer_in_every_field(&self, name: &str) -> Option<i64> {
+        let definition = self.names.before(name, self.moment);
+        if definition.is_some_and(|(_, binding)| binding.recipe.is_some()) {
+            return None;
+        }
+        self.peek(name)?.as_small()
+    }
+
     pub fn unknown_function(&self, call: &Call, place: Place) -> Box<Diagnostic> {
         let all = self.names.all();
         let functions =
@@ -191,6 +200,16 @@ impl Lowering<'_> {
             {
                 self.round_index(parts, place)
             }
+            (Some(value), Some(_))
+                if value.shape() == Some(Shape::Scalar)
+                    && arguments.len() == 1
+                    && self.is_spaced_call(callee, &arguments[0]) =>
+            {
+                let message =
+                    format!("this is ambiguous: `{name}` is built in, and you have defined it too");
+                Err(Diagnostic::at(callee.place, message)
+                    .help(format!("a product is {name}*(...), and a call {name}(...)")))
+            }
             (_, Some(builtin)) => builtin.call(self, &call),
             (Some(value), None) => {
                 let message = format!("`{name}` is {}, not a function", value.description());
@@ -200,6 +219,11 @@ impl Lowering<'_> {
             }
             (None, None) => Err(self.unknown_function(&call, callee.place)),
         }
+    }
+
+    fn is_spaced_call(&self, callee: &Expr, argument: &Expr) -> bool {
+        let between = Place { start: callee.place.end, end: argument.place.start, ..callee.place };
+        between.start < between.end && self.sources.text(between).starts_with([' ', '\t'])
     }
 
     fn are_indices(&self, arguments: &[Expr]) -> bool {

@@ -93,6 +93,10 @@ impl Lowering<'_> {
         Ok(match value {
             Value::Items(items) => items.to_vec(),
             value @ Value::Count(_) => vec![value],
+            Value::Counts(array) => {
+                let count = |&entry| Value::Counts(Array::new(Shape::Scalar, vec![entry]).into());
+                array.entries.iter().map(count).collect()
+            }
             value if value.shape().is_some() => self
                 .as_array(&value, place)?
                 .entries

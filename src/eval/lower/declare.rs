@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use crate::blackbox::node::Place;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Declared, Expr, ExprKind, Item, Name, Word};
 
@@ -65,14 +65,7 @@ impl Lowering<'_> {
     fn unpackable(&mut self, expr: &Expr) -> Fallible<Vec<Value>> {
         match &expr.kind {
             ExprKind::Tuple(items) => self.values(items),
-            _ => match self.value(expr)? {
-                Value::Counts(array) => Ok(array
-                    .entries
-                    .iter()
-                    .map(|&entry| Value::Counts(Array::new(Shape::Scalar, vec![entry]).into()))
-                    .collect()),
-                other => self.as_items(other, expr.place),
-            },
+            _ => self.items(expr),
         }
     }
 

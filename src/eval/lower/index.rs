@@ -12,6 +12,9 @@ use crate::poly::notation;
 use crate::syntax::diagnostic::{self, Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Name, Operator};
 
+/// A local name that nobody can write. It shows that `end` is an outer index's, and not the user's.
+const WITHIN_INDEX: &str = "[end]";
+
 /// The rows or the columns that one index chooses, from zero.
 struct Choice {
     positions: Vec<usize>,
@@ -39,6 +42,15 @@ impl Lowering<'_> {
         if let Value::Function(_) | Value::Unknown(_) = value {
             let arguments = self.values(indices)?;
             return self.apply(&value, arguments, place);
+        }
+        // One index gives an entry of a matrix with one row, but `M[1][2]` is still `M[1, 2]`.
+        if let ExprKind::Index(inner) = &subject.kind
+            && let [matrix, _] = &inner[..]
+            && value.shape() == Some(Shape::Scalar)
+            && let Some(Shape::Matrix(..)) = self.value(matrix)?.shape()
+            && !matches!(inner[1].kind, ExprKind::List(_))
+        {
+            return self.index(&[&inner[..], undoubled(indices)].concat(), place);
         }
         let mut indices = undoubled(indices);
         if let Value::Scalar(node) = value
@@ -203,11 +215,14 @@ impl Lowering<'_> {
                 single => Ok((vec![lowering.as_small(&single, index.place, "an index")?], true)),
             },
         };
-        let outcome: Fallible<(Vec<i64>, bool)> =
-            match index.mentions("end") && !self.is_defined("end") {
-                true => self.with_local(&"end".into(), Value::Integer(length as i64), read),
-                false => read(self),
-            };
+        let is_users_end = self.is_defined("end") && !self.is_defined(WITHIN_INDEX);
+        let outcome: Fallible<(Vec<i64>, bool)> = if index.mentions("end") && !is_users_end {
+            self.with_local(&WITHIN_INDEX.into(), Value::Truth(true), |lowering| {
+                lowering.with_local(&"end".into(), Value::Integer(length as i64), read)
+            })
+        } else {
+            read(self)
+        };
         let (chosen, is_single) = outcome?;
         let position = |own: i64| match own {
             1.. if own as usize <= length => Ok(own as usize - 1),

@@ -56,6 +56,8 @@ impl Lowering<'_> {
         if *exponent.magnitude() > MAX_DEGREE.into() {
             return Err(Diagnostic::of_build(place, BuildError::DegreeTooLarge));
         }
+        let products = exponent.bits() + exponent.magnitude().count_ones();
+        self.foresee(u128::from(products) * (base.shape.size().0 as u128).pow(3), place)?;
         let mut power = self.identity(base.shape.size().0, place)?;
         if exponent.is_negative() {
             base = self.solve(&base, &power, true, place)?;
@@ -70,11 +72,13 @@ impl Lowering<'_> {
                 *entry = self.build(place, |graph| graph.sum(vec![*entry, guard]))?;
             }
         }
-        // Powers that grow only polynomially stay below this; the others double with each squaring.
+        // Powers that grow only polynomially stay below this; the others gain bits in step with the
+        // exponent.
         let modest = 4 * base.shape.size().0 as u64 * (self.longest_constant(&base) + 64);
         for bit in (0..exponent.bits()).rev() {
-            let bits = self.longest_constant(&power);
-            if bits > modest && bits << bit > MAX_CONSTANT_BITS {
+            let reached = exponent.magnitude() >> (bit + 1);
+            let growth = self.longest_constant(&power).saturating_sub(modest);
+            if exponent.magnitude() * growth > reached * (MAX_CONSTANT_BITS + modest) {
                 return Err(Diagnostic::of_build(place, BuildError::ConstantTooLarge));
             }
             power = self.matrix_product(&power, &power, place)?;

@@ -9,6 +9,7 @@ mod counts;
 mod declare;
 mod elimination;
 mod fields;
+mod foresight;
 mod functions;
 mod index;
 mod kept;
@@ -194,7 +195,16 @@ impl<'a> Lowering<'a> {
         if self.spent > MOST_ENTRIES { Err(too_many(place)) } else { Ok(()) }
     }
 
-    /// Runs `step` for each index. Nested loops are refused as soon as it is plain where they lead.
+    /// Fails now if so many more entries and summands would pass the limit.
+    pub(in crate::eval) fn foresee(&self, count: u128, place: Place) -> Fallible<()> {
+        if count > u128::from(MOST_ENTRIES.saturating_sub(self.spent)) {
+            return Err(too_many(place));
+        }
+        Ok(())
+    }
+
+    /// Runs `step` for each index. Steps that get no cheaper are refused once it is plain where
+    /// they lead.
     pub fn repeat(
         &mut self,
         count: u128,
@@ -203,16 +213,19 @@ impl<'a> Lowering<'a> {
     ) -> Fallible<()> {
         self.spend(count, place)?;
         let start = self.spent;
+        let mut last_step = 0;
         for index in 0..count as u64 {
             let inner = self.spent - start;
             if inner > MOST_ENTRIES / 100
                 && index > 1
+                && last_step >= inner / index
                 && inner / index > 4 * MOST_ENTRIES / count as u64
             {
                 return Err(too_many(place));
             }
             self.context.monitor.check();
             step(self, index)?;
+            last_step = self.spent - start - inner;
         }
         Ok(())
     }
@@ -231,6 +244,9 @@ impl<'a> Lowering<'a> {
             return Err(Diagnostic::at(expr.place, TOO_DEEP));
         }
         self.context.monitor.check();
+        if self.depth == 0 {
+            self.foresee_loops(expr)?;
+        }
         self.depth += 1;
         let place = expr.place;
         let value = match &expr.kind {
@@ -245,7 +261,7 @@ impl<'a> Lowering<'a> {
                 self.value(inner).and_then(|value| self.negate(value, place))
             }
             ExprKind::Divisor(inner) => self.reciprocal(inner),
-            ExprKind::Remarked(remark, inner) => self.remarked(*remark, inner),
+            ExprKind::Remarked(remark, inner) => self.remarked(*remark, inner, place),
             ExprKind::Binary(operator, sides) => self.binary(*operator, sides, place),
             ExprKind::Call(parts) => self.call(parts, place),
             ExprKind::Index(parts) => self.index(parts, place),

@@ -1,10 +1,15 @@
 //! Forms on which systems disagree. Each has one meaning here, and a note or an error says so.
 
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
 use super::Lowering;
+use crate::blackbox::node::Place;
 use crate::eval::names::Marks;
 use crate::eval::value::Value;
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::suffix::{self, Likeness};
 use crate::syntax::tree::{Expr, Remark};
 
 pub const BRACES: &str = "this is the product of matrices; Mathematica's `*` and `^` work by entries, as `.*` and `.^` do here";
@@ -12,11 +17,12 @@ pub const FROM_ONE: &str = "indices count from 1 here, but from 0 in SymPy and P
 const DOUBLE_SLASH: &str =
     "`//` is an exact quotient here, as in Julia; Python rounds down, as floor(a/b) does";
 const SIGN_STARTS_LINE: &str = "a line that starts with a sign goes on with the entry before; MATLAB starts a row there, which takes a `;` here";
+const NO_SUFFIX: &str = "a number takes no engineering suffix";
 const PRIMED: &str = "`'` only transposes here; MATLAB and Julia also conjugate";
 
 impl Lowering<'_> {
     #[inline(never)]
-    pub fn remarked(&mut self, remark: Remark, inner: &Expr) -> Fallible<Value> {
+    pub fn remarked(&mut self, remark: Remark, inner: &Expr, place: Place) -> Fallible<Value> {
         let value = self.value(inner)?;
         let variable = inner.as_name().filter(|name| !self.is_defined(name));
         match (remark, variable) {
@@ -31,12 +37,44 @@ impl Lowering<'_> {
             (Remark::Uncalled, Some(name)) => self.note(format!(
                 "{name} is a variable here, since a space follows it; a call is {name}(...)"
             )),
+            (Remark::EngineeringSuffix, _) => self.note_suffix(inner, &value, place),
+            (Remark::OuterIndex, _) if value.is_array() => {
+                return Err(Diagnostic::at(place, "a part of a part cannot be defined")
+                    .hint("put both indices in one pair of brackets, as in M[rows, 1] = ..."));
+            }
             (Remark::DoubleSlash, _) => self.note_once(DOUBLE_SLASH),
             (Remark::SignStartsLine, _) => self.note_once(SIGN_STARTS_LINE),
             (Remark::Primed, _) => return self.primed(&value, inner),
             _ => {}
         }
         Ok(value)
+    }
+
+    /// One note serves a whole statement. `place` holds the number and the name.
+    fn note_suffix(&mut self, name: &Expr, value: &Value, place: Place) {
+        let Some(name) = name.as_name() else { return };
+        let is_local = self.locals.iter().any(|(local, _)| local == name);
+        if is_local || self.notes.iter().any(|note| note.starts_with(NO_SUFFIX)) {
+            return;
+        }
+        let text = self.sources.text(place);
+        let Some(number) = text.strip_suffix(&**name) else { return };
+        let Some(suffixed) = suffix::read(number, name) else { return };
+        if self.is_defined(name) {
+            // The user may have defined the suffix, as in `k = 1000`.
+            let given = match value {
+                Value::Scalar(node) => self.graph.as_constant(*node).cloned(),
+                other => other.as_small().map(|small| BigInt::from(small).into()),
+            };
+            let scale = BigRational::from(BigInt::from(10)).pow(suffixed.exponent);
+            if suffixed.likeness != Likeness::Strong || given == Some(scale) {
+                return;
+            }
+        }
+        self.note(format!(
+            "{NO_SUFFIX}, so {text} is the product {number}*{name}; for the number, write {}e{}",
+            suffixed.mantissa, suffixed.exponent
+        ));
     }
 
     fn primed(&mut self, value: &Value, at: &Expr) -> Fallible<Value> {
@@ -49,8 +87,7 @@ impl Lowering<'_> {
         }
         let matrix = self.as_array(value, at.place)?;
         self.depend_on_field();
-        let is_imaginary =
-            |radicand: &num_bigint::BigInt| radicand.sign() == num_bigint::Sign::Minus;
+        let is_imaginary = |radicand: &BigInt| radicand.sign() == num_bigint::Sign::Minus;
         if self.ground.radicands().iter().any(is_imaginary)
             || self.graph.radicands(&matrix.entries).iter().any(|own| is_imaginary(own.numer()))
         {

@@ -28,7 +28,7 @@ impl Parser<'_> {
                     let item = items.pop().expect("a clause follows an item");
                     items.push(self.with_clause(item, part.clone(), is_first_clause)?);
                 }
-                _ => return Err(self.unexpected(self.offset + part.as_span().start())),
+                _ => return Err(self.unexpected(part.as_span().start())),
             }
             (is_open, is_first_clause) =
                 (part.as_rule() == Rule::comma, part.as_rule() == Rule::expression);
@@ -106,8 +106,7 @@ impl Parser<'_> {
 
     fn splits(&self, tokens: &[Pair<Rule>]) -> Vec<Split> {
         let gap = |token: usize| {
-            &self.prepared.text[self.offset..]
-                [tokens[token - 1].as_span().end()..tokens[token].as_span().start()]
+            &self.prepared.text[tokens[token - 1].as_span().end()..tokens[token].as_span().start()]
         };
         let starts_entry = |&token: &usize| {
             let (before, rule) = (tokens[token - 1].as_rule(), tokens[token].as_rule());
@@ -132,10 +131,7 @@ impl Parser<'_> {
         for part in brackets.into_inner() {
             let rule = part.as_rule();
             match rule {
-                Rule::semicolon
-                    if self.prepared.text[..self.offset + part.as_span().start()]
-                        .ends_with(';') =>
-                {
+                Rule::semicolon if self.prepared.text[..part.as_span().start()].ends_with(';') => {
                     breaks.push(rows.len() - 1)
                 }
                 Rule::semicolon => rows.push(Vec::new()),

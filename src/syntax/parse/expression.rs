@@ -113,9 +113,7 @@ impl Parser<'_> {
     pub(super) fn run(&mut self, all: &[Pair<Rule>]) -> Fallible<Expr> {
         let tokens = &mut Tokens { all, next: 0 };
         let whole = self.loose(tokens, 0)?;
-        tokens
-            .ahead(0)
-            .map_or(Ok(whole), |extra| Err(self.unexpected(self.offset + extra.as_span().start())))
+        tokens.ahead(0).map_or(Ok(whole), |extra| Err(self.unexpected(extra.as_span().start())))
     }
 
     /// `None` unless the expression is a sum and no more.

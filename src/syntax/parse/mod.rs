@@ -3,6 +3,7 @@
 mod brackets;
 mod declarations;
 mod expression;
+pub mod keywords;
 mod operand;
 mod plain;
 mod product;
@@ -23,6 +24,7 @@ use crate::syntax::mathematica::with_restored_names;
 use crate::syntax::prepare::{Flaw, MOST_NESTING, Prepared, prepare};
 use crate::syntax::source::Sources;
 use crate::syntax::tree::{Expr, ExprKind, Function, Name, Statement, Word};
+use keywords::DefinedKeywords;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/sparsely.pest"]
@@ -40,25 +42,28 @@ struct Parser<'a> {
     names: FxHashSet<Name>,
     /// Terms that are parsed already, by the offset of the digit that stands for them.
     slices: FxHashMap<usize, Vec<Expr>>,
-    /// Whether the user has given the name `factor` a meaning, which then wins.
-    has_own_factor: bool,
-    /// Where the text of the current pairs starts.
-    offset: usize,
+    /// The keywords that are taken to be defined by the user.
+    defined: DefinedKeywords,
+    /// Those that may be defined when the next statement runs.
+    contested: Vec<&'static str>,
+    notes: Vec<String>,
+    /// Whether the text holds each of these names anywhere but right after a number.
+    free_names: FxHashMap<Name, bool>,
 }
 
 pub fn parse_script(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Statement>> {
-    let prepared = prepared(sources, source, monitor)?;
-    in_one_piece(prepared, source, monitor, |parser| parser.all(Rule::script, Parser::statement))
+    parse_with_defined_keywords(sources, source, Vec::new(), monitor)
 }
 
-/// As [`parse_script`], where `factor` is defined already.
-pub fn parse_with_own_factor(
+/// As [`parse_script`], where the user has defined these keywords already.
+pub fn parse_with_defined_keywords(
     sources: &Sources,
     source: u32,
+    defined: Vec<&'static str>,
     monitor: &Monitor,
 ) -> Fallible<Vec<Statement>> {
     in_one_piece(prepared(sources, source, monitor)?, source, monitor, |parser| {
-        parser.has_own_factor = true;
+        parser.contested = defined;
         parser.all(Rule::script, Parser::statement)
     })
 }
@@ -122,8 +127,17 @@ fn in_one_piece<T: Send + 'static>(
 
 impl<'a> Parser<'a> {
     fn new(prepared: &'a Prepared, source: u32, levels_left: usize) -> Self {
-        let (names, slices) = Default::default();
-        Self { prepared, source, levels_left, names, slices, has_own_factor: false, offset: 0 }
+        Self {
+            prepared,
+            source,
+            levels_left,
+            names: FxHashSet::default(),
+            slices: FxHashMap::default(),
+            defined: Vec::new(),
+            contested: Vec::new(),
+            notes: Vec::new(),
+            free_names: FxHashMap::default(),
+        }
     }
 
     fn data_file(&mut self) -> Fallible<Vec<Expr>> {
@@ -150,7 +164,7 @@ impl<'a> Parser<'a> {
     }
 
     fn place(&self, pair: &Pair<Rule>) -> Place {
-        self.between(self.offset + pair.as_span().start(), self.offset + pair.as_span().end())
+        self.between(pair.as_span().start(), pair.as_span().end())
     }
 
     fn name(&mut self, text: &str) -> Name {

@@ -6,6 +6,7 @@ use crate::eval::builtins;
 use crate::eval::builtins::hints;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::prepare::TOO_DEEP;
+use crate::syntax::suffix::{self, Likeness};
 use crate::syntax::tree::{Expr, ExprKind, Operator, Remark};
 
 impl Parser<'_> {
@@ -96,7 +97,7 @@ impl Parser<'_> {
         };
         // In `1.5D+03` the exponent looks like a term of its own.
         let has_signed_exponent = || {
-            let after = &self.prepared.text.as_bytes()[self.offset + right.as_span().start()..];
+            let after = &self.prepared.text.as_bytes()[right.as_span().start()..];
             left.as_str().contains('.')
                 && matches!(
                     after,
@@ -149,12 +150,40 @@ impl Parser<'_> {
             && tokens.next > 1
             && tokens.all[tokens.next - 2].as_rule() == Rule::power;
         let touches_number = touches && left.as_rule() == Rule::number;
+        let has_suffix = touches_number && self.is_at_engineering_suffix(tokens);
         let factor = self.dotted(tokens)?;
         Ok(match factor.as_name().map(|name| &**name) {
             _ if follows_exponent => remarked(Remark::AfterExponent, factor),
             Some("i" | "j" | "im") if touches_number => remarked(Remark::UnitSuffix, factor),
+            Some(_) if has_suffix => Expr { place, ..remarked(Remark::EngineeringSuffix, factor) },
             _ => factor,
         })
+    }
+
+    /// Whether the last token and the next are more likely a value such as `10u` than a product.
+    fn is_at_engineering_suffix(&mut self, tokens: &Tokens) -> bool {
+        let number = &tokens.all[tokens.next - 1];
+        let name = tokens.all[tokens.next].as_str();
+        let Some(suffixed) = suffix::read(number.as_str(), name) else { return false };
+        let before = self.prepared.text[..number.as_span().start()].trim_end();
+        let is_whole_value =
+            before.ends_with('=') && !before.ends_with("==") && tokens.ahead(1).is_none();
+        match suffixed.likeness {
+            Likeness::Strong => true,
+            Likeness::Slight if !is_whole_value => false,
+            _ => !self.stands_free(name),
+        }
+    }
+
+    /// Whether the name stands anywhere but right after a number, and so is known as a variable.
+    fn stands_free(&mut self, name: &str) -> bool {
+        let text = &self.prepared.text;
+        let is_name_part = |character: char| character.is_alphanumeric() || character == '_';
+        let is_free = |(at, _): (usize, &str)| {
+            !text[..at].ends_with(is_name_part)
+                && !text[at + name.len()..].starts_with(is_name_part)
+        };
+        *self.free_names.entry(name.into()).or_insert_with(|| text.match_indices(name).any(is_free))
     }
 
     fn signed(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {

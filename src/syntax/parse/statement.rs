@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use pest::Parser as _;
 use pest::iterators::Pair;
 
-use super::{Grammar, Parser, Rule, function};
+use super::expression::remarked;
+use super::{Parser, Rule, function};
 use crate::blackbox::node::Place;
 use crate::eval::command::OPTIONS;
 use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
 use crate::syntax::tree::{
-    Command, Expr, ExprKind, Name, Operator, Statement, StatementKind, Verb, Word,
+    Command, Expr, ExprKind, Name, Operator, Remark, StatementKind, Verb, Word,
 };
 
 pub(super) const NO_PROGRAMS: &str = "sparsely has no loops or blocks: write a comprehension, [EXPR for i in 1..n], or a function, f(n) = EXPR, which may call itself";
@@ -27,9 +27,11 @@ pub(super) fn is_program_text(before: &str, rest: &str) -> bool {
 }
 
 impl Parser<'_> {
-    pub(super) fn statement(&mut self, pair: Pair<Rule>) -> Fallible<Statement> {
-        let place = self.place(&pair);
-        let kind = match pair.as_rule() {
+    pub(super) fn statement_kind(&mut self, pair: Pair<Rule>) -> Fallible<StatementKind> {
+        if matches!(pair.as_rule(), Rule::default_field | Rule::import | Rule::declaration) {
+            self.note_keyword(pair.as_str().split([' ', '\t', ',']).next().unwrap_or_default());
+        }
+        Ok(match pair.as_rule() {
             Rule::session_command => {
                 StatementKind::Session(pair.into_inner().map(|word| self.word(&word)).collect())
             }
@@ -39,11 +41,7 @@ impl Parser<'_> {
             Rule::definition => self.definition(pair)?,
             Rule::import | Rule::declaration | Rule::ring => self.declaration(pair)?,
             _ => self.bare_or_command(pair)?,
-        };
-        if let StatementKind::Define(name, _) | StatementKind::Run(Some(name), _) = &kind {
-            self.has_own_factor |= name.text == "factor";
-        }
-        Ok(Statement { kind, place })
+        })
     }
 
     fn definition(&mut self, pair: Pair<Rule>) -> Fallible<StatementKind> {
@@ -54,7 +52,7 @@ impl Parser<'_> {
         // With a field or options, `factor(f)` can only be the command.
         let is_factoring = (command.field.is_some() || !command.options.is_empty())
             && parameters.is_none()
-            && !self.has_own_factor
+            && self.meaning("factor").is_none()
             && command
                 .subject
                 .children()
@@ -128,7 +126,7 @@ impl Parser<'_> {
         let is_called = matches!(command.subject.kind, ExprKind::Call(_) | ExprKind::Method(_));
         if command.is_bare
             && is_called
-            && !self.has_own_factor
+            && self.meaning("factor").is_none()
             && head.is_some_and(|name| &**name == "factor")
         {
             command.verb = Verb::Factor;
@@ -140,34 +138,27 @@ impl Parser<'_> {
     }
 
     fn command(&mut self, pair: Pair<Rule>) -> Fallible<Command> {
-        if self.has_own_factor
-            && pair.clone().into_inner().any(|part| part.as_rule() == Rule::factor)
-        {
-            let (text, start) = (pair.as_str(), pair.as_span().start());
-            let again =
-                Grammar::parse(Rule::bare_side, text).ok().and_then(|mut pairs| pairs.next());
-            let again =
-                again.filter(|own| own.as_str() == text).ok_or_else(|| self.unexpected(start))?;
-            // What could not be read as a use of the user's own name is still the command.
-            if text.trim_start_matches("explain").trim_start()["factor".len()..]
-                .trim_start()
-                .starts_with(['(', '-'])
-            {
-                self.offset = start;
-                let command = self.command(again);
-                self.offset = 0;
-                return command;
-            }
-        }
-        let (mut verb, mut explain, mut items, mut field) = (None, false, Vec::new(), None);
         let start = self.place(&pair).start;
+        let mut verb = None;
+        let mut explain = false;
+        let mut items = Vec::new();
+        let mut field = None;
+        // Words that the grammar took for a command's, but that start the first expression.
+        let mut tokens = Vec::new();
         for part in pair.into_inner() {
-            match part.as_rule() {
-                Rule::explain => explain = true,
-                Rule::verb | Rule::factor => {
-                    verb = Verb::ALL.into_iter().find(|verb| verb.name() == part.as_str())
+            if part.as_rule() == Rule::line {
+                tokens.extend(part.into_inner());
+                if items.is_empty() && verb.is_none() {
+                    self.refuse_lone_keyword(&tokens[0])?;
                 }
-                _ => gather(self.expression(part)?, verb.is_some(), &mut items, &mut field)?,
+                let item = self.run(&std::mem::take(&mut tokens))?;
+                gather(item, verb.is_some(), &mut items, &mut field)?;
+            } else if !tokens.is_empty() || self.is_users_word(&part)? {
+                tokens.extend(part.into_inner());
+            } else if part.as_rule() == Rule::explain {
+                explain = true;
+            } else {
+                verb = Verb::ALL.into_iter().find(|verb| verb.name() == part.as_str());
             }
         }
         let mut subject = items.remove(0);
@@ -263,7 +254,9 @@ fn unpacking(command: &Command, place: Place) -> Option<StatementKind> {
 fn assignment(left: &Expr, mut right: &Expr, place: Place) -> Fallible<StatementKind> {
     let (mut subject, mut indices) = (left, Vec::new());
     while let ExprKind::Index(parts) | ExprKind::Call(parts) = &subject.kind {
-        indices.splice(..0, parts[1..].iter().cloned());
+        let is_outer = !indices.is_empty();
+        let index = |index: &Expr| if is_outer { outer_index(index) } else { Ok(index.clone()) };
+        indices.splice(..0, parts[1..].iter().map(index).collect::<Fallible<Vec<_>>>()?);
         subject = &parts[0];
     }
     let name = word(subject).filter(|_| !indices.is_empty()).ok_or_else(|| not_definable(left))?;
@@ -286,6 +279,22 @@ fn assignment(left: &Expr, mut right: &Expr, place: Place) -> Fallible<Statement
         }
     };
     Ok(StatementKind::Define(name, Arc::new(body)))
+}
+
+/// `M[i][j]` is `M[i, j]` only if i is one index: `M[1..2][1]` is a row, and `M[1..2, 1]` a column.
+fn outer_index(index: &Expr) -> Fallible<Expr> {
+    match &index.kind {
+        ExprKind::Whole | ExprKind::Binary(Operator::Range | Operator::Colon, _) => {
+            Err(Diagnostic::at(index.place, "a part of a part cannot be defined")
+                .hint("put both indices in one pair of brackets, as in M[1..2, 1] = ..."))
+        }
+        // Mathematica's doubled brackets and patterns.
+        ExprKind::List(_) => Ok(index.clone()),
+        ExprKind::Name(name) if name.trim_end_matches("Integer").ends_with('_') => {
+            Ok(index.clone())
+        }
+        _ => Ok(remarked(Remark::OuterIndex, index.clone())),
+    }
 }
 
 fn not_definable(left: &Expr) -> Box<Diagnostic> {

@@ -13,6 +13,7 @@ use transcript::{Line, Transcript};
 pub const MOST_NESTING: usize = 10_000;
 pub const TOO_DEEP: &str = "this is nested too deep: the limit is 10,000 levels";
 
+#[derive(Debug)]
 pub struct Prepared {
     pub text: String,
     /// Where bytes were taken out, and how many up to there.
