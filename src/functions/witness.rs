@@ -4,12 +4,14 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::PI;
 use super::translate::Translation;
-use crate::blackbox::node::{Function, NodeId, Place};
+use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::engine::run::request::Witness;
 use crate::eval::lower::Lowering;
+use crate::eval::lower::aliases::Alias;
 use crate::field::primes::first_primes;
 use crate::field::random::Random;
 use crate::syntax::diagnostic::Fallible;
@@ -25,33 +27,17 @@ impl Lowering<'_> {
         output: usize,
         place: Place,
     ) -> Fallible<(Vec<String>, Witness)> {
-        let variables = translation
-            .variables
-            .iter()
-            .filter(|name| !(translation.has_pi && PI.contains(&&name[..])));
-        let unknowns = translation
-            .atoms
-            .iter()
-            .filter(|own| matches!(own.1.function, Function::Unknown { .. }));
-        let (variables, unknowns): (Vec<_>, Vec<_>) =
-            (variables.cloned().collect(), unknowns.collect());
-        let mut nodes: Vec<_> = variables.iter().map(|name| self.graph.variable(name)).collect();
-        let mut pairs = Vec::new();
-        // A function's value has a node for each way in which its arguments are written.
-        for node in self.graph.reachable(outputs) {
-            if self.graph.as_unknown(node).is_some()
-                && let Some(label) = self.label(node, place)?
-            {
-                pairs.extend(
-                    unknowns
-                        .iter()
-                        .position(|own| *own.0 == label)
-                        .map(|position| (node, variables.len() + position)),
-                );
+        let mut names = translation.variables.clone();
+        names.retain(|name| !(translation.has_pi && PI.contains(&&name[..])));
+        let mut coordinates: Vec<_> = names.iter().map(|name| self.graph.variable(name)).collect();
+        for (name, atom) in &translation.atoms {
+            if matches!(atom.function, Function::Unknown { .. }) {
+                names.push(name.clone());
+                coordinates.push(self.atom_as_node(atom, place)?);
             }
         }
-        let count = nodes.len() + unknowns.len();
-        pairs.extend(nodes.drain(..).zip(0..));
+        let aliases = self.aliases(&[outputs, &coordinates].concat(), &coordinates, place)?;
+        let count = coordinates.len();
         let (mut random, notes) = (Random::new(self.context.seed.unwrap_or(0)), self.notes.len());
         for attempt in 0..CANDIDATES {
             let coordinate = |prime: u64| {
@@ -65,14 +51,10 @@ impl Lowering<'_> {
                 BigRational::new(BigInt::from(above), below.into())
             };
             let point: Vec<_> = first_primes(count).into_iter().map(coordinate).collect();
-            match self.first_non_zero_at(outputs, &pairs, &point, unknowns.len(), place) {
+            match self.first_non_zero_at(outputs, &coordinates, &aliases, &point, place) {
                 Err(error) if error.is_interruption => return Err(error),
                 Ok(Some(output)) => {
                     self.notes.truncate(notes);
-                    let names = variables
-                        .into_iter()
-                        .chain(unknowns.into_iter().map(|own| own.0.clone()))
-                        .collect();
                     return Ok((
                         names,
                         Witness {
@@ -90,31 +72,38 @@ impl Lowering<'_> {
         Ok((Vec::new(), Witness { output, point: Vec::new(), extension: None, generator: None }))
     }
 
-    /// `pairs` give each node's coordinate, of which the last so many are unknown functions' values.
+    /// The point has a value for each of `coordinates`: variables, and values of unknown functions.
     fn first_non_zero_at(
         &mut self,
         outputs: &[NodeId],
-        pairs: &[(NodeId, usize)],
+        coordinates: &[NodeId],
+        aliases: &[Alias],
         point: &[BigRational],
-        unknowns: usize,
         place: Place,
     ) -> Fallible<Option<usize>> {
-        let value = |&(node, coordinate): &(NodeId, usize)| {
-            Ok((node, self.graph.constant(point[coordinate].clone())?))
-        };
-        let values: Result<Vec<_>, _> = pairs.iter().map(value).collect();
-        let values = self.build(place, |_| values)?;
-        // Two values of one function must not fall at the same arguments.
-        let mut seen = rustc_hash::FxHashMap::default();
-        for (&(node, coordinate), _) in
-            pairs.iter().zip(&values).filter(|own| own.0.1 + unknowns >= point.len())
-        {
-            let others: Vec<_> = values.iter().copied().filter(|own| own.0 != node).collect();
-            let moved = self.build(place, |graph| graph.substitute(&[node], &others))?[0];
-            if *seen.entry(self.label(moved, place)?).or_insert(coordinate) != coordinate {
-                return Ok(None);
+        let mut values = FxHashMap::default();
+        for (&coordinate, value) in coordinates.iter().zip(point) {
+            values.insert(coordinate, self.build(place, |graph| graph.constant(value.clone()))?);
+        }
+        for alias in aliases {
+            values.insert(alias.node, values[&alias.variable]);
+        }
+        let values = Vec::from_iter(values);
+        let mut moved = Vec::new();
+        for &coordinate in coordinates {
+            if let Node::Apply(function, arguments) = self.graph.node(coordinate).clone() {
+                moved.push(self.build(place, |graph| {
+                    let arguments = graph.substitute(&arguments, &values)?;
+                    graph.apply(function, arguments, place)
+                })?);
             }
         }
+        // Two values of one function must not fall at the same arguments. If they are different
+        // nodes, the search for aliases fails.
+        if FxHashSet::from_iter(&moved).len() < moved.len() {
+            return Ok(None);
+        }
+        self.aliases(&[], &moved, place)?;
         let constants = self.build(place, |graph| graph.substitute(outputs, &values))?;
         Ok(self.non_zero(&constants, place)?.first().copied())
     }

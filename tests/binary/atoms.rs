@@ -48,6 +48,7 @@ fn values_that_differ_stay_apart_and_derivatives_are_matched_too() {
         ("diff(g(x + y)*g(g(y + x)), g(g(x + y)))", "g(x + y)"),
         // Beside cos(x/2), the result names the first atom in that.
         ("coeff(a*g(cos(x)^2) + g(cos(x/2)), g(cos(x)^2))", "a"),
+        ("h = g(sqrt(x^2)); subs(g(t), solve(g(t) == 2, g(t)))", "2"),
         ("map(diff(g(t), t), [u])", "[diff(g(u), u)]"),
     ];
     for (statements, expected) in cases {
@@ -60,6 +61,7 @@ fn values_that_differ_stay_apart_and_derivatives_are_matched_too() {
         ("g = function('g'); coeff(sin(g(x + y)), g(y + x))", "inside sin(g(x + y))"),
         ("g = function('g'); g(I) == g(sqrt(-1))", "look alike"),
         ("sqrt(I*x) == sqrt(sqrt(-1)*x)", "look alike"),
+        ("subs(sin(x + y), sin(x + y) = s)", "is no variable"),
         ("diff(x^9, x, 2, 3)", "an order already"),
     ]);
 }
@@ -71,6 +73,26 @@ fn a_saved_result_holds_the_same_unknowns() {
     let saving = format!("g = function('g'); p = rinterp g(n + 1)^2; :save p {file}");
     run(&mut sparsely(&["-e", &saving])).succeeded();
     assert_eq!(plain(&format!("g = function('g'); diff(load('{file}'), g(1 + n))")), "2*g(n + 1)");
+}
+
+#[test]
+fn a_saved_solution_finds_its_unknowns_in_the_subject() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("s.sp").display().to_string();
+    let saving =
+        format!("g = function('g'); s = rinterp solve(a*g(x + y) == 1, g(x + y)); :save s {file}");
+    run(&mut sparsely(&["-e", &saving])).succeeded();
+    assert_eq!(plain(&format!("g = function('g'); subs(g(y + x), load('{file}'))")), "1/a");
+}
+
+#[test]
+fn a_witness_gives_every_unknown_its_value() {
+    // The first point that is tried gives the two values 3 and 5.
+    let verdict = plain("g = function('g'); g(cos(x)^2) + g(cos(x/2)) == 8");
+    let values = verdict.split(") = ").skip(1).map(|rest| rest.split(',').next().unwrap());
+    let values: Vec<_> = values.collect();
+    assert_eq!(values.len(), 2, "{verdict}");
+    assert_ne!(plain(&values.join(" + ")), "8", "{verdict}");
 }
 
 #[test]

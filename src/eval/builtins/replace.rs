@@ -33,6 +33,7 @@ fn subs(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         arguments.split_off_last();
     }
     let (first, last) = (&arguments[0], &arguments[arguments.len() - 1]);
+    let mut lowered_subject = None;
     // Each step is made at once, and the steps one after another.
     let (subject, steps): (_, Vec<Pairs>) = match arguments {
         [only] if ["eval", "ev"].contains(&call.name) => return lowering.value(only),
@@ -71,6 +72,8 @@ fn subs(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
             return lowering.list(results, |_| call.place);
         }
         [_, rules @ ..] => {
+            // A loaded solution only names its unknowns, whose nodes are then the subject's.
+            lowered_subject = Some(lowering.value(first)?);
             let pairs = gathered(lowering, rules)?;
             let is_sympy = call.spelling == Spelling::Method
                 && call.name == "subs"
@@ -87,7 +90,10 @@ fn subs(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         }
         [] => unreachable!("there is an argument"),
     };
-    let mut value = lowering.value(subject)?;
+    let mut value = match lowered_subject {
+        Some(value) => value,
+        None => lowering.value(subject)?,
+    };
     for pairs in steps {
         value = replaced(lowering, &value, &pairs, call.place)?;
     }

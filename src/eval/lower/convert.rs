@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::Lowering;
-use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::node::{Node, NodeId, Place};
 use crate::eval::value::{Array, Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::Expr;
@@ -129,6 +129,9 @@ impl Lowering<'_> {
             }
             Some(_) => Ok(node),
             None if self.graph.as_unknown(node).is_some() => Ok(node),
+            None if matches!(self.graph.node(node), Node::Apply(..)) => Err(refusal.hint(
+                "a sine, an exponential or a root is related to others, and so is no variable; write a variable of its own in its place",
+            )),
             None => Err(refusal
                 .hint("a name that is defined stands for its definition, and is no variable")),
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_traits::Zero;
 
 use super::Lowering;
-use crate::answer::{Answer, Compact, Entry};
+use crate::answer::{Answer, Atom, Compact, Entry};
 use crate::blackbox::node::{NodeId, Place};
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
@@ -59,16 +59,19 @@ impl Lowering<'_> {
 
     /// A node for each of the result's variables and atoms.
     pub fn arguments_of<E>(&mut self, answer: &Answer<E>, place: Place) -> Fallible<Vec<NodeId>> {
-        let argument = |name: &String| {
-            let Some(atom) = answer.atoms.by_name.get(name) else {
-                return Ok(self.graph.variable(name));
-            };
-            let inner =
-                atom.arguments.iter().map(|own| self.entry_as_node(own, &own.entries[0], place));
-            let inner = inner.collect::<Fallible<_>>()?;
-            self.build(place, |graph| graph.apply(atom.function.clone(), inner, place))
+        let argument = |name: &String| match answer.atoms.by_name.get(name) {
+            Some(atom) => self.atom_as_node(atom, place),
+            None => Ok(self.graph.variable(name)),
         };
         answer.variables.iter().map(argument).collect()
+    }
+
+    pub fn atom_as_node(&mut self, atom: &Atom, place: Place) -> Fallible<NodeId> {
+        let mut arguments = Vec::new();
+        for argument in &atom.arguments {
+            arguments.push(self.entry_as_node(argument, &argument.entries[0], place)?);
+        }
+        self.build(place, |graph| graph.apply(atom.function.clone(), arguments, place))
     }
 
     fn polynomial_as_node<E>(

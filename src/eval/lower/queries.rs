@@ -200,8 +200,14 @@ impl Lowering<'_> {
             return Ok(self.graph.variable(label));
         }
         for node in self.graph.applications() {
-            if self.label(node, place)?.as_deref() == Some(label) {
-                return Ok(node);
+            if !self.graph.as_unknown(node).is_some_and(|(name, _)| label.contains(&**name)) {
+                continue;
+            }
+            // Another definition may hold a value that has no label, such as g(1/(x - x)).
+            match self.label(node, place) {
+                Ok(found) if found.as_deref() == Some(label) => return Ok(node),
+                Err(error) if error.is_interruption => return Err(error),
+                _ => {}
             }
         }
         Err(Diagnostic::at(place, format!("no definition holds the unknown {label}")))
