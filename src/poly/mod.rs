@@ -7,6 +7,7 @@ pub mod factored;
 pub mod lacunary;
 pub mod layout;
 pub mod notation;
+pub mod padic;
 #[allow(dead_code)]
 pub mod side;
 pub mod sparse;

@@ -4,7 +4,6 @@
 //! lattice tells which of them multiply to true factors. Each of those is confirmed by division.
 
 mod lattice;
-mod padic;
 pub mod quadratic;
 #[cfg(test)]
 mod tests;
@@ -21,8 +20,8 @@ use crate::field::word::WordField;
 use crate::field::{Field, lift};
 use crate::poly::dense::Ring;
 use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
+use crate::poly::padic::{Lifting, Precision, Residues};
 use lattice::Lattice;
-use padic::{Lifting, Precision, Residues};
 
 /// Beyond this degree, even the factors modulo a prime take hours.
 pub const HIGHEST_DEGREE: usize = 1 << 14;

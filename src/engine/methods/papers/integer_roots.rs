@@ -10,8 +10,8 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::auxiliary::Failure;
-use super::padic::{PrimePower, Tree};
+use super::auxiliary_polynomial::Failure;
+use super::transposed_vandermonde::{PrimePower, Tree};
 use crate::base::monitor::Monitor;
 use crate::field::{Field, lift};
 

@@ -1,17 +1,17 @@
 //! The papers' deterministic methods. Given the user's bounds their answers are proven, and they
 //! make no random choice; the final check only tells when a bound was false.
 
-mod auxiliary;
-mod bt;
-mod bt_finite;
+mod auxiliary_polynomial;
+mod ben_or_tiwari;
+mod ben_or_tiwari_finite;
 mod exact_points;
-mod gk;
-mod gks;
+mod grigoriev_karpinski;
+mod grigoriev_karpinski_singer;
 mod integer_roots;
-mod padic;
 mod points;
-mod positive;
+mod positive_coefficients;
 mod power_sums;
+mod transposed_vandermonde;
 pub mod zerotest;
 
 use num_traits::Signed;
@@ -41,16 +41,18 @@ fn term_bound(run: &Run) -> Result<usize, EngineError> {
 pub fn interp(run: &mut Run, program: &Program) -> Result<Vec<Polynomial>, EngineError> {
     run.certainty = Certainty::Proven;
     let found = match (&program.ground, run.method) {
-        (Ground::Finite(galois), Method::Gks) => gks::interp(run, program, galois)?,
-        (_, Method::Gks) => return Err(gks::needs_a_finite_field()),
+        (Ground::Finite(galois), Method::Gks) => {
+            grigoriev_karpinski_singer::interp(run, program, galois)?
+        }
+        (_, Method::Gks) => return Err(grigoriev_karpinski_singer::needs_a_finite_field()),
         (Ground::Finite(_), _) if run.options.positive => {
             return Err(unfit(
                 Method::Bt,
                 "a finite field has no positive numbers: give `terms = T` instead",
             ));
         }
-        (Ground::Finite(galois), _) => bt_finite::interp(run, program, galois)?,
-        _ => bt::interp(run, program)?,
+        (Ground::Finite(galois), _) => ben_or_tiwari_finite::interp(run, program, galois)?,
+        _ => ben_or_tiwari::interp(run, program)?,
     };
     if let Some(found) = found {
         admit_signs(run, program, &found)?;
@@ -74,7 +76,7 @@ pub fn rinterp(run: &mut Run, program: &Program) -> Result<Vec<Quotient>, Engine
             "it needs characteristic zero; over a finite field use method = lines",
         ));
     }
-    if let Some(found) = gk::rinterp(run, program)?
+    if let Some(found) = grigoriev_karpinski::rinterp(run, program)?
         && check::confirm_quotients(run, program, &found)?
     {
         return Ok(found);

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::integer_roots::MARGIN;
-use super::padic::{PrimePower, Tree};
+use super::transposed_vandermonde::{PrimePower, Tree};
 use crate::base::monitor::Monitor;
 use crate::base::parallel;
 use crate::field::exact::{fraction_product, fraction_sum};

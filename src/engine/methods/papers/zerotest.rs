@@ -3,7 +3,7 @@
 //! If a/b and c/d have at most T terms above and below, then ad - cb has at most 2T^2, and twice
 //! the degree. It is zero wherever the difference of the quotients is, so the zero test applies.
 
-use super::{bt, bt_finite, gks, unfit};
+use super::{ben_or_tiwari, ben_or_tiwari_finite, grigoriev_karpinski_singer, unfit};
 use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::check::zerotest::at_random;
@@ -42,7 +42,9 @@ pub fn zerotest(run: &mut Run, program: &Program) -> Result<Verdict, EngineError
 
 fn choose_method(run: &mut Run, program: &Program) -> Method {
     match (&program.ground, run.options.method) {
-        (Ground::Finite(galois), Method::Auto) if bt_finite::suits(run, program, galois) => {
+        (Ground::Finite(galois), Method::Auto)
+            if ben_or_tiwari_finite::suits(run, program, galois) =>
+        {
             run.step("auto", || {
                 "With a bound on the terms the test is deterministic. bt takes the fewest probes."
                     .into()
@@ -57,10 +59,12 @@ fn choose_method(run: &mut Run, program: &Program) -> Method {
 
 fn find_witness(run: &mut Run, program: &Program) -> Result<Option<Witness>, EngineError> {
     match (&program.ground, run.method) {
-        (Ground::Finite(galois), Method::Gks) => gks::zerotest(run, program, galois),
-        (_, Method::Gks) => Err(gks::needs_a_finite_field()),
-        (Ground::Finite(galois), _) => bt_finite::zerotest(run, program, galois),
-        _ => bt::zerotest(run, program),
+        (Ground::Finite(galois), Method::Gks) => {
+            grigoriev_karpinski_singer::zerotest(run, program, galois)
+        }
+        (_, Method::Gks) => Err(grigoriev_karpinski_singer::needs_a_finite_field()),
+        (Ground::Finite(galois), _) => ben_or_tiwari_finite::zerotest(run, program, galois),
+        _ => ben_or_tiwari::zerotest(run, program),
     }
 }
 

@@ -10,7 +10,7 @@ use std::ops::Range;
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
-use super::bt::column;
+use super::ben_or_tiwari::column;
 use super::points::{
     Subject, Window, admit_divisions, admit_work, consecutive, too_many_poles, windows,
 };

@@ -6,11 +6,11 @@
 
 use num_rational::BigRational;
 
-use super::auxiliary::{Auxiliary, Failure, Primes, rational};
+use super::auxiliary_polynomial::{Auxiliary, Failure, Primes, rational};
 use super::exact_points::{Exact, ExactPoints};
 use super::integer_roots::{Lifted, lift_roots, monomial_value};
 use super::points::Powers;
-use super::positive::until_singular;
+use super::positive_coefficients::until_singular;
 use super::power_sums::PowerSums;
 use super::term_bound;
 use crate::base::monitor::Monitor;

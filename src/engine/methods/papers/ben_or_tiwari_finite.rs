@@ -7,7 +7,7 @@
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use super::bt::{column, explain_coefficients, explain_rank};
+use super::ben_or_tiwari::{column, explain_coefficients, explain_rank};
 use super::points::{Powers, Subject, Table, Window, admit_work, window, windows};
 use super::{integer_roots, term_bound, unfit};
 use crate::blackbox::program::Program;

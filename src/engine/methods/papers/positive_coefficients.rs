@@ -3,8 +3,8 @@
 
 use num_rational::BigRational;
 
-use super::auxiliary::{Auxiliary, Primes, rational};
-use super::bt::column;
+use super::auxiliary_polynomial::{Auxiliary, Primes, rational};
+use super::ben_or_tiwari::column;
 use super::exact_points::{Exact, ExactPoints};
 use super::integer_roots::divide_out;
 use super::points::Table;
