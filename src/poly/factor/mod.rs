@@ -3,6 +3,7 @@
 //! It is factored modulo a small prime, the factors are lifted to a power of that prime, and a
 //! lattice tells which of them multiply to true factors. Each of those is confirmed by division.
 
+mod hensel;
 mod lattice;
 pub mod quadratic;
 #[cfg(test)]
@@ -20,7 +21,8 @@ use crate::field::word::WordField;
 use crate::field::{Field, lift};
 use crate::poly::dense::Ring;
 use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
-use crate::poly::padic::{Lifting, Precision, Residues};
+use crate::poly::padic::{PadicRing, Residues};
+use hensel::{FactorTree, KRONECKER_LENGTH};
 use lattice::Lattice;
 
 /// Beyond this degree, even the factors modulo a prime take hours.
@@ -122,15 +124,15 @@ fn by_lifting(polynomial: &[BigInt], monitor: &Monitor) -> Option<Vec<Integers>>
 fn recombine(polynomial: &[BigInt], ring: &Ring<WordField>, modular: &[Vec<u64>]) -> Vec<Integers> {
     let (monitor, lead) = (ring.monitor, &polynomial[polynomial.len() - 1]);
     let (mut lifting, mut lattice) =
-        (Lifting::new(ring, modular), Lattice::new(modular.len(), monitor));
+        (FactorTree::new(ring, modular), Lattice::new(modular.len(), monitor));
     let mut columns: Vec<_> = derivative_bounds(polynomial).into_iter().zip(0usize..).collect();
     columns.order();
     let noise = LEAST_COLUMN_BITS + u64::from(modular.len().ilog2());
-    let mut precision = Precision::new(ring.field.prime().into(), monitor);
+    let mut precision = PadicRing::new(ring.field.prime().into(), KRONECKER_LENGTH, monitor);
     loop {
-        let next = Precision::new(precision.modulus.pow(2), monitor);
-        let image: Residues = polynomial.iter().map(|c| next.ring.integer(c)).collect();
-        let scale = next.ring.signed_power(&next.ring.integer(lead), -1);
+        let next = precision.with_doubled_precision();
+        let image: Residues = polynomial.iter().map(|c| next.scalars.integer(c)).collect();
+        let scale = next.scalars.signed_power(&next.scalars.integer(lead), -1);
         lifting.lift(next.multiply(&image, &[scale]), &precision, &next);
         precision = next;
 
@@ -160,10 +162,8 @@ fn recombine(polynomial: &[BigInt], ring: &Ring<WordField>, modular: &[Vec<u64>]
 }
 
 /// `f g'/g`, which adds up over the factors g of a product.
-fn logarithmic(precision: &Precision, whole: &[BigUint], factor: &[BigUint]) -> Residues {
-    let slope = |(c, exponent): (&BigUint, u64)| c * exponent % &precision.modulus;
-    let derivative: Residues = factor.iter().zip(0..).skip(1).map(slope).collect();
-    precision.multiply(&precision.quotient(whole, factor), &derivative)
+fn logarithmic(precision: &PadicRing, whole: &[BigUint], factor: &[BigUint]) -> Residues {
+    precision.multiply(&precision.quotient(whole, factor), &precision.derivative(factor))
 }
 
 /// For each coefficient of `f g'/g` but the leading one, its most bits for any true factor g.
@@ -192,7 +192,7 @@ fn derivative_bounds(polynomial: &[BigInt]) -> Vec<u64> {
 /// The products of the groups, if each divides the polynomial. The longest is found by division.
 fn true_factors(
     polynomial: &[BigInt],
-    precision: &Precision,
+    precision: &PadicRing,
     lifted: &[&Residues],
     groups: &[Vec<usize>],
 ) -> Option<Vec<Integers>> {
@@ -200,7 +200,7 @@ fn true_factors(
     groups.order_by_key(|group| group.iter().map(|&index| lifted[index].len() - 1).sum::<usize>());
     let (mut rest, mut found) = (polynomial.to_vec(), Vec::new());
     for group in &groups[..groups.len() - 1] {
-        let lead = vec![precision.ring.integer(&rest[rest.len() - 1])];
+        let lead = vec![precision.scalars.integer(&rest[rest.len() - 1])];
         let product =
             group.iter().fold(lead, |all, &index| precision.multiply(&all, lifted[index]));
         product.last().filter(|lead| !lead.is_zero())?;

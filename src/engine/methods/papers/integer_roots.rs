@@ -11,9 +11,10 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::auxiliary_polynomial::Failure;
-use super::transposed_vandermonde::{PrimePower, Tree};
+use super::transposed_vandermonde::{KRONECKER_LENGTH, ProductTree};
 use crate::base::monitor::Monitor;
 use crate::field::{Field, lift};
+use crate::poly::padic::PadicRing;
 
 /// A residue is taken for a number if that leaves so many bits of the modulus unused.
 pub const MARGIN: u64 = 32;
@@ -34,7 +35,7 @@ pub struct Lifted {
 /// The roots modulo a power of p that is squared at each step.
 struct Newton<'a> {
     values: &'a [BigRational],
-    modulo: PrimePower<'a>,
+    modulo: PadicRing<'a>,
     roots: Vec<BigUint>,
     /// The inverse of each value's denominator.
     reciprocals: Vec<BigUint>,
@@ -45,22 +46,24 @@ struct Newton<'a> {
 impl Newton<'_> {
     /// `None` if the roots do not account for all values, since p has hidden a term.
     fn step(&mut self) -> Option<()> {
-        let (coarse, fine, count) = (&self.modulo, self.modulo.squared(), self.roots.len());
+        let (coarse, fine, count) =
+            (&self.modulo, self.modulo.with_doubled_precision(), self.roots.len());
         let residue = |(value, reciprocal): (&BigRational, &mut BigUint)| {
-            fine.refine_inverse(reciprocal, &fine.ring.integer(value.denom()));
-            fine.ring.mul(&fine.ring.integer(value.numer()), reciprocal)
+            fine.refine_inverse(reciprocal, &fine.scalars.integer(value.denom()));
+            fine.scalars.mul(&fine.scalars.integer(value.numer()), reciprocal)
         };
         let values: Vec<_> = self.values.iter().zip(&mut self.reciprocals).map(residue).collect();
-        let product = Tree::new(&fine, &self.roots).product;
-        let errors = fine.multiply(&values, &product, count..values.len());
+        let product = ProductTree::new(&fine, &self.roots).product;
+        let errors = fine.part_of_product(&values, &product, count..values.len());
         let exact =
             |error: &BigUint| Some(error.div_rem(&coarse.modulus)).filter(|x| x.1.is_zero());
         let errors =
             errors.iter().map(|error| Some(exact(error)?.0)).collect::<Option<Vec<_>>>()?;
 
-        let (ring, tree) = (&coarse.ring, Tree::new(coarse, &self.roots));
+        let (ring, tree) = (&coarse.scalars, ProductTree::new(coarse, &self.roots));
         let weights = tree.scaled_weights(coarse, &coarse.reduce(&values[..count]));
-        let units = weights.iter().zip(tree.slopes(coarse)).map(|(a, b)| ring.mul(a, &b));
+        let units =
+            weights.iter().zip(tree.derivative_at_nodes(coarse)).map(|(a, b)| ring.mul(a, &b));
         if self.scales.is_empty() {
             self.scales = units.map(|unit| ring.inverse(&unit)).collect::<Option<_>>()?;
         } else {
@@ -87,8 +90,9 @@ pub fn lift_roots(
     if lifted.residues.is_empty() {
         return values.iter().all(Zero::is_zero).then_some(lifted).ok_or(Failure::BadPrime);
     }
-    let modulo = PrimePower::new(prime.into(), monitor);
-    let reciprocal = |value: &BigRational| modulo.ring.inverse(&modulo.ring.integer(value.denom()));
+    let modulo = PadicRing::new(prime.into(), KRONECKER_LENGTH, monitor);
+    let reciprocal =
+        |value: &BigRational| modulo.scalars.inverse(&modulo.scalars.integer(value.denom()));
     let reciprocals = values.iter().map(reciprocal).collect::<Option<_>>();
     let mut newton = Newton {
         values,

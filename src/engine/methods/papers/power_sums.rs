@@ -6,11 +6,12 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::integer_roots::MARGIN;
-use super::transposed_vandermonde::{PrimePower, Tree};
+use super::transposed_vandermonde::{KRONECKER_LENGTH, ProductTree};
 use crate::base::monitor::Monitor;
 use crate::base::parallel;
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::{Field, lift};
+use crate::poly::padic::PadicRing;
 
 /// The precisions at which the system is solved. With longer coefficients than these hold, a
 /// product of packed polynomials costs more than plain elimination does.
@@ -33,18 +34,19 @@ impl PowerSums<'_> {
         (!self.roots.is_empty()).then_some(())?;
         let guess = |bits: u32| {
             let modulus = BigUint::from(prime).pow(bits / prime.ilog2());
-            self.by_invert(&PrimePower::new(modulus, self.monitor)).filter(|found| self.fits(found))
+            self.by_invert(&PadicRing::new(modulus, KRONECKER_LENGTH, self.monitor))
+                .filter(|found| self.fits(found))
         };
         PRECISIONS.into_iter().find_map(guess).or_else(|| self.by_elimination())
     }
 
     /// Kaltofen and Lakshman's algorithm Invert (§5), if the results are short enough to tell.
-    fn by_invert(&self, modulo: &PrimePower) -> Option<Vec<BigRational>> {
-        let (ring, modulus) = (&modulo.ring, &modulo.modulus);
+    fn by_invert(&self, modulo: &PadicRing) -> Option<Vec<BigRational>> {
+        let (ring, modulus) = (&modulo.scalars, &modulo.modulus);
         let [roots, values] = [self.roots, &self.values[..self.roots.len()]]
             .map(|all| all.iter().map(|x| ring.fraction(x)).collect::<Option<Vec<_>>>());
         let (roots, values) = (roots?, values?);
-        let tree = Tree::new(modulo, &roots);
+        let tree = ProductTree::new(modulo, &roots);
         let coefficient = |((weight, slope), root): ((BigUint, BigUint), &BigUint)| {
             self.monitor.check();
             let scale = ring.mul(&slope, &ring.power(root, self.start as u64));
@@ -53,7 +55,12 @@ impl PowerSums<'_> {
             integer.or_else(|| lift::small_fraction(&residue, modulus, MARGIN))
         };
         let weights = tree.scaled_weights(modulo, &values);
-        weights.into_iter().zip(tree.slopes(modulo)).zip(&roots).map(coefficient).collect()
+        weights
+            .into_iter()
+            .zip(tree.derivative_at_nodes(modulo))
+            .zip(&roots)
+            .map(coefficient)
+            .collect()
     }
 
     /// Exactly, and in integers, since fractions would take a gcd for every term.
@@ -123,7 +130,7 @@ mod tests {
             let sum = |i| roots.iter().zip(&expected).map(|(m, c)| c * m.pow(i)).sum();
             let mut values: Vec<BigRational> = (3..3 + 2 * count).map(sum).collect();
             let sums = PowerSums { start, values: &values, roots, monitor };
-            let modulo = PrimePower::new(BigUint::from(1009u32).pow(12), monitor);
+            let modulo = PadicRing::new(BigUint::from(1009u32).pow(12), KRONECKER_LENGTH, monitor);
             assert_eq!(sums.by_invert(&modulo).as_ref(), Some(&expected));
             assert_eq!(sums.by_elimination().as_ref(), Some(&expected));
             assert!(sums.fits(&expected));
