@@ -58,6 +58,16 @@ fn a_reduction_ends_when_the_first_prime_hides_a_term() {
     }
 }
 
+/// Modulo each of the first primes, 2^30 is a short fraction.
+#[test]
+fn a_root_that_passes_for_another_leaves_no_common_factor() {
+    let table = "reduce([(c - 2^30)*(a^2 + c)*T[1] - T[0], (a + 1)*T[2] - T[0]], [T[1], T[2]])";
+    assert_eq!(plain(table), "[T[0]/((c - 1073741824)*(a^2 + c)), T[0]/(a + 1)]");
+    let quotients = "[T[0]/((c - 2^30)*(a^2 + c)), T[0]/(a + 1)]";
+    assert_eq!(plain(&format!("2*{table}")), plain(&format!("2*{quotients}")));
+    assert_eq!(plain("reduce([(c - 2^30)*T[1] - T[0]], [T[1]])"), "[T[0]/(c - 1073741824)]");
+}
+
 #[test]
 fn lines_end_when_the_first_prime_hides_a_term_of_the_denominator() {
     let prime = first_prime("rinterp 1/(x + y), seed = 4");

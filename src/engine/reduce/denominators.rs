@@ -169,7 +169,25 @@ impl<'a> Search<'a> {
         }
         for (factor, _) in irreducible_factors(run, &found?[0].denominator)?.factors {
             if !self.factors.contains(&factor) {
+                self.admit_coprime(&factor)?;
                 self.add(run, Arc::unwrap_or_clone(factor))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// It is bad luck if a new factor shares a root with a known one modulo the prime, as x - 2^30
+    /// does with the short fraction that was taken for it. Both would be given that root's power,
+    /// and the final check cannot see the factor that this leaves above and below.
+    fn admit_coprime(&self, factor: &Polynomial) -> Attempt<()> {
+        for (axis, rest) in self.axes.iter().zip(&self.rests) {
+            if factor.exponent_range(axis.variable).1 == 0 {
+                continue;
+            }
+            let section = axis.section(self.ring, self.base, factor).ok_or(Setback::Unlucky)?;
+            let (explained, _) = self.ring.divide(&axis.denominator, rest);
+            if self.ring.gcd(&explained, &section).len() > 1 {
+                return Err(Setback::Unlucky);
             }
         }
         Ok(())
