@@ -15,6 +15,11 @@ pub const DENSE_LIMIT: usize = 1 << 20;
 /// A division is first tried term by term for this many products.
 const SPARSE_PRODUCTS: usize = 1 << 16;
 
+/// Below this degree a divisor is written out sooner than tried term by term.
+const SHORT_DIVISOR: u64 = 64;
+/// A power modulo a polynomial costs about this many steps of a division, for each coefficient.
+const POWER_COST: u64 = 256;
+
 /// Rising exponents, with coefficients that are not zero.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Lacunary<E>(Vec<(u64, E)>);
@@ -117,20 +122,29 @@ impl<E: Clone> Lacunary<E> {
         if divisor.degree() == 0 {
             return Some(Self(Vec::new()));
         }
-        self.divide(ring, divisor).map(|pair| pair.1).or_else(|| {
-            let (field, modulus) = (&ring.field, divisor.to_dense(&ring.field)?);
-            let mut rest = Vec::new();
-            for (exponent, coefficient) in &self.0 {
-                let power =
-                    ring.power_modulo(&[field.zero(), field.one()], &(*exponent).into(), &modulus);
-                ring.add_shifted(
-                    &mut rest,
-                    &ring.multiply(&power, std::slice::from_ref(coefficient)),
-                    0,
-                );
-            }
-            Some(Self::from_dense(field, rest))
-        })
+        if !self.is_far_above(divisor)
+            && let Some((_, rest)) = self.divide(ring, divisor)
+        {
+            return Some(rest);
+        }
+        let (field, modulus) = (&ring.field, divisor.to_dense(&ring.field)?);
+        let mut rest = Vec::new();
+        for (exponent, coefficient) in &self.0 {
+            let power =
+                ring.power_modulo(&[field.zero(), field.one()], &(*exponent).into(), &modulus);
+            ring.add_shifted(
+                &mut rest,
+                &ring.multiply(&power, std::slice::from_ref(coefficient)),
+                0,
+            );
+        }
+        Some(Self::from_dense(field, rest))
+    }
+
+    /// Whether a power modulo the divisor for each term costs less than a quotient may.
+    fn is_far_above(&self, divisor: &Self) -> bool {
+        divisor.degree() < SHORT_DIVISOR
+            && self.0.len() as u64 * (divisor.degree() + 1) * POWER_COST < self.degree()
     }
 
     /// The quotient, if it is exact and has at most `most_terms` terms.
@@ -142,6 +156,9 @@ impl<E: Clone> Lacunary<E> {
     ) -> Option<Self> {
         if divisor.degree() == 0 {
             return Some(self.long_division(ring, divisor, usize::MAX)?.0);
+        }
+        if self.is_far_above(divisor) && !self.remainder(ring, divisor)?.is_zero() {
+            return None;
         }
         let (quotient, rest) = self.divide(ring, divisor).or_else(|| {
             self.remainder(ring, divisor).is_none_or(|rest| rest.is_zero()).then_some(())?;

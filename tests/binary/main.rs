@@ -15,6 +15,7 @@ mod factors;
 mod files;
 mod formats;
 mod functions;
+mod hard_factors;
 mod language;
 mod limits;
 mod mangled;

@@ -9,9 +9,10 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use super::class::Class;
-use super::curves::{Curve, Surveyor};
+use super::curves::{Curve, Slicer, Surveyor};
+use super::exact_line::ExactLine;
 use super::recover::in_one_variable;
-use super::sample::Subject;
+use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
 use super::work::{Home, Work};
 use crate::engine::check::Trials;
 use crate::engine::factor;
@@ -25,6 +26,7 @@ use crate::field::ground::Galois;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::irreducible::ByDegree;
+use crate::poly::dense::lockstep::{Lockstep, Row};
 use crate::poly::dense::{Dense, Ring};
 use crate::poly::factor::quadratic::{Surds, sieves};
 use crate::poly::lacunary::Lacunary;
@@ -49,6 +51,8 @@ pub enum Piece<F: FiniteField> {
 pub struct Anchor<F: FiniteField> {
     pub point: Point,
     pub pieces: Vec<Piece<F>>,
+    /// What the pieces are the exact factors of, if it was lifted.
+    pub exact_line: Option<ExactLine>,
 }
 
 impl<F: FiniteField> Target<'_, F> {
@@ -69,6 +73,40 @@ impl<F: FiniteField> Target<'_, F> {
     }
 }
 
+/// The class as a box: its product, over its leading coefficient along the axis.
+impl<F: FiniteField> Subject<F> for Target<'_, F> {
+    fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
+        let class = self.class;
+        let rest = self.rest.over(run, ring)?;
+        let slicer = Slicer::new(run, ring, Curve::Axis(class.axis), vec![class.shape])?;
+        Ok(Batched::boxed(run, &ring.field, Monic { ring, rest, slicer, class }))
+    }
+}
+
+struct Monic<'a, F: FiniteField> {
+    ring: &'a Ring<'a, F>,
+    rest: Box<dyn Sample<F> + 'a>,
+    slicer: Slicer<F>,
+    class: Class,
+}
+
+impl<F: FiniteField> Lanewise<F> for Monic<'_, F> {
+    fn output_count(&self) -> usize {
+        1
+    }
+
+    fn effort(&self) -> (usize, f64) {
+        (self.slicer.probes(), self.rest.cost())
+    }
+
+    fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
+        let step = Lockstep { ring: self.ring, lanes };
+        let sides = self.slicer.slices(&step, &*self.rest, columns)?.remove(0);
+        let product = self.class.of_each(&step, sides).ok_or(SPECIAL)?;
+        Ok(vec![step.at(&product, &columns[self.class.axis])])
+    }
+}
+
 impl<F: FiniteField> Anchor<F> {
     /// An anchor whose integers have so many bits.
     pub fn new(
@@ -81,6 +119,7 @@ impl<F: FiniteField> Anchor<F> {
         run.monitor.set_stage("factoring on a line");
         let (ring, point) = (&work.ring, work.anchor(run, target.names.len(), bits));
         let product = target.on_line(run, ring, &point)?.0;
+        let mut exact_line = None;
         let pieces = match &work.home {
             _ if is_irreducible => vec![Piece::Exact(Vec::new())],
             Home::Finite(galois, subfield) => {
@@ -102,10 +141,16 @@ impl<F: FiniteField> Anchor<F> {
                 let sieves = sieves(cleared(&exact), *radicand, run.monitor);
                 let sieves =
                     sieves.ok_or_else(|| factor::too_high(&target.names[target.class.axis]))?;
+                exact_line = Some(ExactLine {
+                    point: point.clone(),
+                    axis: target.class.axis,
+                    radicand: radicand.cloned(),
+                    product: exact,
+                });
                 sieves.into_iter().map(Piece::Exact).collect()
             }
         };
-        Ok(Self { point, pieces })
+        Ok(Self { point, pieces, exact_line })
     }
 
     /// The monic pieces over one field, where they make up `product`.

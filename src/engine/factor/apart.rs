@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::claims::confirm_sums;
 use super::curves::{Curve, Shape, Slicer, Surveyor};
+use super::high_quotient;
 use super::recover::in_one_variable;
 use super::sample::{Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject};
 use super::scaled::{Explicit, Powers, Scaled};
@@ -64,6 +65,26 @@ impl Finished for Vec<Vec<Factored>> {
     }
 }
 
+/// Whether the product is a polynomial along the axis, or has one pole there and a lower degree
+/// above. A sum of such fractions is unique, so the final check leaves it no way to be wrong.
+fn is_partial_fraction(product: &Factored, axis: usize) -> bool {
+    let mut above = 0;
+    let mut poles = Vec::new();
+    for (factor, power) in &product.factors {
+        let degree = i128::from(factor.exponent_range(axis).1);
+        if *power > 0 {
+            above += degree * i128::from(*power);
+        } else if degree > 0 {
+            poles.push(degree);
+        }
+    }
+    match poles[..] {
+        [] => true,
+        [pole] => above < pole,
+        _ => false,
+    }
+}
+
 fn fractions<F: FiniteField>(
     run: &mut Run,
     work: &Work<F>,
@@ -73,7 +94,14 @@ fn fractions<F: FiniteField>(
 ) -> Attempt<Vec<Factored>> {
     let program = narrowed(all, &all.graph, &[output]);
     let mut sum = match program.variables().iter().position(|name| name == variable) {
-        Some(axis) => about_poles(run, work, &program, axis)?,
+        Some(axis) => {
+            let sum = about_poles(run, work, &program, axis)?;
+            // Modulo an unlucky prime, a pole cancels and goes unseen.
+            if !sum.iter().all(|product| is_partial_fraction(product, axis)) {
+                return Err(Setback::Unlucky);
+            }
+            sum
+        }
         None => written::factor(run, work, &program)?,
     };
     sum.retain(|product| product.unit != Coefficient::Small(0));
@@ -105,8 +133,13 @@ fn about_poles<F: FiniteField>(
     if above.max(below) > HIGHEST_DEGREE {
         return Err(factor::too_high(&names[axis]).into());
     }
-    let mut powers = search::poles(run, work, &whole, names)?;
-    powers.retain(|power| power.1 < 0 && power.0.exponent_range(axis).1 > 0);
+    let graph = &mut program.graph.clone();
+    let mut powers =
+        match high_quotient::denominator(run, ring, program, graph, program.outputs()[0])? {
+            Some(_) => written::factor(run, work, program)?.remove(0).factors,
+            None => search::poles(run, work, &whole, names)?,
+        };
+    powers.retain(|(pole, power)| *power < 0 && pole.len() > 1 && pole.exponent_range(axis).1 > 0);
     powers.push((
         Arc::new(in_one_variable(names.len(), axis, [(1, Coefficient::Small(1))])),
         shift.min(0),

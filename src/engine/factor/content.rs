@@ -68,7 +68,9 @@ pub fn shared(run: &mut Run, program: &Program, extent: Extent) -> Result<BigUin
         run.checks += outcome.checks;
         Ok(of(&outcome.value).unwrap_or_else(BigUint::one))
     };
-    let is_shorter = |degree: u64| (degree as f64) * (extent.degree as f64) < extent.terms;
+    let is_shorter = |degree: u64| {
+        !program.variables().is_empty() && (degree as f64) * (extent.degree as f64) < extent.terms
+    };
     // A curve can only make the content larger, so one is certain.
     if is_shorter(short)
         && content(&on_curve(program, short, &mut run.random)?) == Ok(BigUint::one())

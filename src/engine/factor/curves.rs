@@ -268,24 +268,47 @@ pub fn shadow<F: FiniteField>(
     image: &Image<F>,
     point: &[F::Elem],
 ) -> Vec<(usize, Lacunary<F::Elem>)> {
-    let mut terms = monomials_at(field, image, point);
-    slices::multiply(field, &mut terms, image.coefficients());
-    let along = |axis: usize| {
-        let mut sums = BTreeMap::new();
-        for (monomial, term) in image.monomials().zip(&terms) {
-            let sum = sums.entry(image.layout().exponent(monomial, axis)).or_insert(field.zero());
-            *sum = field.add(sum, term);
-        }
-        let unscaled = |(exponent, sum): (i64, F::Elem)| {
-            (exponent as u64, field.mul(&sum, &field.signed_power(&point[axis], -exponent)))
-        };
-        let sums = sums.into_iter().filter(|term| !field.is_zero(&term.1));
-        Some((axis, Lacunary::new(sums.map(unscaled).collect()))).filter(|own| own.1.degree() > 0)
-    };
+    let values = term_values(field, image, point);
     (0..point.len())
         .filter(|&axis| image.layout().spans()[axis].high > 0)
-        .filter_map(along)
+        .map(|axis| (axis, collected_along(field, image, &values, axis, &point[axis])))
+        .filter(|(_, section)| section.degree() > 0)
         .collect()
+}
+
+/// A known polynomial's section along one axis through `point`.
+pub fn shadow_along<F: FiniteField>(
+    field: &F,
+    image: &Image<F>,
+    point: &[F::Elem],
+    axis: usize,
+) -> Lacunary<F::Elem> {
+    collected_along(field, image, &term_values(field, image, point), axis, &point[axis])
+}
+
+fn term_values<F: FiniteField>(field: &F, image: &Image<F>, point: &[F::Elem]) -> Vec<F::Elem> {
+    let mut values = monomials_at(field, image, point);
+    slices::multiply(field, &mut values, image.coefficients());
+    values
+}
+
+/// The section along an axis, given each term's value at a point with this coordinate on it.
+fn collected_along<F: FiniteField>(
+    field: &F,
+    image: &Image<F>,
+    values: &[F::Elem],
+    axis: usize,
+    coordinate: &F::Elem,
+) -> Lacunary<F::Elem> {
+    let mut sums = BTreeMap::new();
+    for (monomial, value) in image.monomials().zip(values) {
+        let sum = sums.entry(image.layout().exponent(monomial, axis)).or_insert(field.zero());
+        *sum = field.add(sum, value);
+    }
+    let unscaled = |(exponent, sum): (i64, F::Elem)| {
+        (exponent as u64, field.mul(&sum, &field.signed_power(coordinate, -exponent)))
+    };
+    Lacunary::new(sums.into_iter().filter(|term| !field.is_zero(&term.1)).map(unscaled).collect())
 }
 
 /// Sections whose shapes are known.

@@ -39,13 +39,15 @@ pub struct Divisor<'a, F: FiniteField> {
 }
 
 impl<'a, F: FiniteField> Divisor<'a, F> {
-    /// For inputs that no variable divides, whose gcd's exponents lie in these spans.
+    /// For inputs that no variable divides, whose gcd's exponents lie in these spans. The `high`
+    /// variables are those of the gcd whose degrees are too high for a curve to move them.
     pub fn choose(
         run: &mut Run,
         work: &Work<F>,
         (inputs, names): (&'a dyn Subject<F>, &[String]),
         anchor: &'a Point,
         spans: &[Span],
+        high: &[usize],
     ) -> Attempt<Self> {
         let (ring, field) = (&work.ring, &work.ring.field);
         let moves: Vec<_> = spans.iter().map(|span| span.high > 0).collect();
@@ -60,9 +62,14 @@ impl<'a, F: FiniteField> Divisor<'a, F> {
         let is_short =
             |shapes: &[Shape]| shapes.iter().all(|shape| shape.points() <= HIGHEST_DEGREE);
         let terms: f64 = spans.iter().map(|span| span.count() as f64).product();
-        for range in WEIGHT_RANGES.into_iter().filter(|_| terms > FEW_TERMS) {
-            let weight = |&moves: &bool| if moves { run.random.below(range) } else { 0 };
-            let weights: Vec<_> = divisor.moves.iter().map(weight).collect();
+        for range in WEIGHT_RANGES.into_iter().filter(|_| terms > FEW_TERMS || !high.is_empty()) {
+            // While a variable must stand still, all the others move.
+            let least = u64::from(!high.is_empty());
+            let weight = |variable: usize| {
+                let moves = divisor.moves[variable] && !high.contains(&variable);
+                if moves { least + run.random.below(range) } else { 0 }
+            };
+            let weights: Vec<_> = (0..spans.len()).map(weight).collect();
             let shapes = survey(run, Curve::Torus(weights.clone()))?;
             if !is_short(&shapes) {
                 break;
@@ -83,6 +90,9 @@ impl<'a, F: FiniteField> Divisor<'a, F> {
                 (divisor.torus, divisor.shapes) = (Some((weights, is_lowest)), shapes);
                 return Ok(divisor);
             }
+        }
+        if let Some(&variable) = high.first() {
+            return Err(factor::too_high(&names[variable]).into());
         }
         divisor.shapes = survey(run, divisor.curve(field))?;
         match is_short(&divisor.shapes) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::anchor::{Anchor, Target};
 use super::class::Class;
 use super::curves::{Curve, Surveyor, hint, sides};
+use super::high_class;
 use super::members;
 use super::planes::{Frame, Member, Members};
 use super::recover::{self, joined};
@@ -20,6 +21,7 @@ use crate::engine::run::state::{Attempt, Run, Setback};
 use crate::field::{FiniteField, slices};
 use crate::poly::Polynomial;
 use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
+use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::lacunary::Lacunary;
 use crate::poly::layout::Span;
 
@@ -31,13 +33,16 @@ const PATTERN_LINES: usize = 8;
 /// each one that is special.
 const ANCHOR_BITS: u64 = 8;
 const ANCHORS: u64 = 5;
+/// With a higher degree in another variable, an anchor's integers have millions of bits.
+const HIGHEST_EXACT_DEGREE: u64 = 1 << 17;
 
 /// What has come of a look at one class.
 pub enum Progress {
     Found,
     /// What is left is one irreducible polynomial, or its inverse.
     Last,
-    /// The class is one factor, of about this size, which may yet turn out to be the last.
+    /// The class is one factor of about this size, or too high for a plane. It may yet turn out to
+    /// be the last.
     Deferred(f64),
 }
 
@@ -118,6 +123,22 @@ impl<F: FiniteField> Search<'_, F> {
         if let Some(progress) = alone().filter(|_| is_irreducible) {
             return Ok(progress);
         }
+        let highest = movers.iter().copied().max_by_key(|&mover| reach[mover]);
+        let too_high = highest.filter(|&mover| reach[mover] > HIGHEST_DEGREE as u64);
+        if let Some(mover) = too_high {
+            if may_defer && !is_all {
+                return Ok(Progress::Deferred(size));
+            }
+            if let Some(factors) = high_class::factors(run, work, &target, is_irreducible)? {
+                factors.into_iter().try_for_each(|factor| self.take(run, factor))?;
+                return Ok(Progress::Found);
+            }
+            // An anchor can still show that the box is irreducible.
+            let is_exact = matches!(work.home, Home::Numbers { .. });
+            if !is_all || is_exact && reach[mover] > HIGHEST_EXACT_DEGREE {
+                return Err(factor::too_high(&self.names[mover]).into());
+            }
+        }
         let spread: u64 = self.shadows.iter().flat_map(sides).map(Lacunary::degree).sum();
         for attempt in 1..=ANCHORS {
             let bits = (u64::from(spread.ilog2()) + attempt * ANCHOR_BITS).min(48);
@@ -126,12 +147,19 @@ impl<F: FiniteField> Search<'_, F> {
                 anchor => anchor?,
             };
             if let Some(progress) = alone().filter(|_| anchor.pieces.len() == 1) {
+                if is_all {
+                    self.last_line = anchor.exact_line;
+                }
                 return Ok(progress);
+            }
+            if let Some(mover) = too_high {
+                return Err(factor::too_high(&self.names[mover]).into());
             }
             let (frame, mut members) = match members::find(run, work, &target, &anchor, &movers) {
                 Err(Setback::Unlucky) => continue,
                 found => found?,
             };
+            // Only over a finite field can several pieces make up one member.
             if let Some(progress) = alone().filter(|_| members.len() == 1) {
                 return Ok(progress);
             }
@@ -147,7 +175,11 @@ impl<F: FiniteField> Search<'_, F> {
             let is_last =
                 spared.flatten().is_some_and(|own| taken as usize + own.degree == class.degree);
             factors.into_iter().try_for_each(|factor| self.take(run, factor))?;
-            return Ok(if is_all && is_last { Progress::Last } else { Progress::Found });
+            if is_all && is_last {
+                self.last_line = anchor.exact_line;
+                return Ok(Progress::Last);
+            }
+            return Ok(Progress::Found);
         }
         Err(Setback::Unlucky)
     }
@@ -183,7 +215,12 @@ impl<F: FiniteField> Search<'_, F> {
         let factors: Vec<_> = match &self.work.home {
             Home::Numbers { .. } => {
                 let parts = recover::lifted(run, self.work, &subject, images, &groups)?;
-                groups.into_iter().map(|group| joined(&parts[group], Some(axis))).collect()
+                let factors: Vec<_> =
+                    groups.into_iter().map(|group| joined(&parts[group], Some(axis))).collect();
+                if let Some(line) = &frame.anchor.exact_line {
+                    line.confirm(run, &factors)?;
+                }
+                factors
             }
             Home::Finite(galois, subfield) => {
                 let monic = |group: Range<usize>| {

@@ -12,6 +12,7 @@ use super::content::{self, Extent};
 use super::curves::{Curve, Surveyor, hint};
 use super::divisor::Divisor;
 use super::expanded::Expanded;
+use super::high_quotient::is_written_high;
 use super::recover::{self, in_one_variable};
 use super::sample::{self, Given, Prepared, Sample, Subject};
 use super::scaled::{Multiple, Scaled};
@@ -33,6 +34,7 @@ use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
+use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::lacunary::Lacunary;
 
 /// Of the outputs, which are polynomials. With integer coefficients it includes their gcd, with
@@ -149,12 +151,18 @@ fn confirm(
     let degree: i64 = claim.layout().spans().iter().map(|span| span.high).sum();
     let (monitor, axis) = (run.monitor, (program.variables().len() == 1).then_some(0));
     let expanded = Expanded::of(&all).filter(|_| !all.variables().is_empty());
+    let is_high = is_written_high(&all);
     let holds = |trial: &mut Trial| {
         with_field!(trial.site.field.clone(), field => {
             let ring = Probing::new(trial.site.embedding(&field), monitor);
             // Every factor shows along some axis, and those cost little for a sum of terms.
+            // Few terms of a high degree stay few on an axis, but not on another line.
             let lines = match &expanded {
                 Some(expanded) => trial.axes(&ring, expanded)?,
+                None if is_high => {
+                    let along = |axis| trial.sections(&ring, Some(axis));
+                    (0..all.variables().len()).map(along).collect::<Attempt<_>>()?
+                }
                 None => vec![trial.sections(&ring, axis)?],
             };
             Ok(lines.into_iter().all(|sections| is_common(&ring, sections, is_multiple) == Some(true)))
@@ -289,8 +297,14 @@ fn find<F: FiniteField>(
         (_, Some(&output)) => {
             recover::polynomials(run, work, &unshifted(&[output]), spans)?.remove(0)
         }
-        _ => Divisor::choose(run, work, (&inputs, names), &anchor, &spans)?
-            .recover(run, work, spans)?,
+        _ => {
+            let is_high = |&axis: &usize| {
+                on_axis(axis).iter().any(|input| input.numerator.degree() > HIGHEST_DEGREE as u64)
+            };
+            let high: Vec<_> = movers.iter().copied().filter(is_high).collect();
+            Divisor::choose(run, work, (&inputs, names), &anchor, &spans, &high)?
+                .recover(run, work, spans)?
+        }
     };
     let mut found = work.normalized(found);
     let shift = |axis| {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::curves::{Curve, Surveyor, hint, shadow, sides};
 use super::sample::Subject;
 use super::work::{Home, Work, image_of};
+use crate::engine::run::domain::Probing;
 use crate::engine::run::state::{Attempt, Run};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
@@ -87,8 +88,20 @@ pub fn factors<F: FiniteField>(
         terms.retain(|term| term.1 != Coefficient::Small(0));
         Some(Polynomial::from_terms(base.len(), terms))
     };
-    let guesses: Vec<_> = matched.values().filter_map(polynomial).collect();
+    let mut guesses: Vec<_> = matched.values().filter_map(polynomial).collect();
+    let divides = |guess: &Polynomial,
+                   ring: &Probing<F>,
+                   point: &[F::Elem],
+                   sections: &[Section<F>]| {
+        let (axis, line) = shadow(&ring.field, &image_of(ring, guess).ok()?, point).pop()?;
+        let section = &sections[axes.binary_search(&axis).ok()?];
+        wanted.iter().find_map(|&side| sides(section)[side].exact_quotient(ring, &line, usize::MAX))
+    };
     let (Home::Numbers { spare, .. }, false) = (&work.home, guesses.is_empty()) else {
+        // A variable of too high a degree has passed for a constant, but at the base point alone.
+        if axes.len() < base.len() {
+            guesses.retain(|guess| divides(guess, ring, &other, &seconds).is_some());
+        }
         return Ok(guesses);
     };
 
@@ -97,10 +110,6 @@ pub fn factors<F: FiniteField>(
     let sample = subject.over(run, spare)?;
     let sections =
         Surveyor::new(run, spare, names).curves(run, &*sample, &point, &curves)?.remove(0);
-    let divides = |guess: &Polynomial| {
-        let (axis, own) = shadow(&spare.field, &image_of(spare, guess).ok()?, &point).pop()?;
-        let section = &sections[axes.binary_search(&axis).ok()?];
-        wanted.iter().find_map(|&side| sides(section)[side].exact_quotient(spare, &own, usize::MAX))
-    };
-    Ok(guesses.into_iter().filter(|guess| divides(guess).is_some()).collect())
+    guesses.retain(|guess| divides(guess, spare, &point, &sections).is_some());
+    Ok(guesses)
 }

@@ -7,10 +7,9 @@
 use indexmap::IndexMap;
 
 use super::anchor::{Anchor, Target};
-use super::class::Class;
-use super::curves::{Curve, Shape, Slicer, Surveyor};
+use super::curves::{Curve, Shape, Surveyor};
 use super::planes::{Frame, Member, Planes};
-use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, single};
+use super::sample::{Subject, single};
 use super::work::{Home, Work};
 use crate::engine::check::Trials;
 use crate::engine::factor;
@@ -25,31 +24,6 @@ const MOST_PLANE_PROBES: usize = 1 << 24;
 const HIGHEST_DEGREE: usize = 1 << 14;
 /// How often the precision is doubled before the anchor is given up.
 const DOUBLINGS: usize = 10;
-
-/// The monic class at a fixed t.
-struct Monic<'a, F: FiniteField> {
-    ring: &'a Ring<'a, F>,
-    rest: &'a dyn Sample<F>,
-    slicer: Slicer<F>,
-    class: Class,
-}
-
-impl<F: FiniteField> Lanewise<F> for Monic<'_, F> {
-    fn output_count(&self) -> usize {
-        1
-    }
-
-    fn effort(&self) -> (usize, f64) {
-        (self.slicer.probes(), self.rest.cost())
-    }
-
-    fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
-        let sides = self.slicer.slices(&step, self.rest, columns)?.remove(0);
-        let product = self.class.of_each(&step, sides).ok_or(SPECIAL)?;
-        Ok(vec![step.at(&product, &columns[self.class.axis])])
-    }
-}
 
 /// The frame of a class whose factors hold no other variables than the axis and the `movers`, and
 /// its irreducible factors over the probing field.
@@ -79,8 +53,7 @@ pub fn find<'a, F: FiniteField>(
             return Err(too_high());
         }
         let (rest, line) = (target.rest.over(run, ring)?, (Curve::Line(direction.clone()), 16));
-        let slicer = Slicer::new(run, ring, Curve::Axis(class.axis), vec![class.shape])?;
-        let monic = Batched::boxed(run, field, Monic { ring, rest: &*rest, slicer, class });
+        let monic = target.over(run, ring)?;
         let mut surveyor = Surveyor::new(run, ring, target.names);
         let section = surveyor.curve(run, &*monic, &start, line.clone())?.remove(0);
         lead = section

@@ -6,11 +6,12 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `work`, `sample`, `scaled`, `expanded`, `curves`, `recover` | Boxes made of boxes, their sections, and their terms |
+//! | `work`, `sample`, `scaled`, `expanded`, `curves`, `recover`, `quotients` | Boxes made of boxes, their sections, and their terms |
 //! | `written`, `homogeneous`, `reduced`, `search`, `linear`, `class`, `examine` | Which factors to find next |
 //! | `anchor`, `members`, `planes`, `hensel` | Factors on a line, and their lifting across planes |
+//! | `high_quotient`, `high_class` | Few terms, of degrees that are too high for a line or a plane |
 //! | `gcd`, `divisor`, `content`, `apart`, `series`, `truncated` | The other commands |
-//! | `claims` | The final checks |
+//! | `claims`, `exact_line` | The final checks |
 
 mod anchor;
 pub mod apart;
@@ -19,14 +20,18 @@ mod class;
 mod content;
 mod curves;
 mod divisor;
+mod exact_line;
 mod examine;
 mod expanded;
 pub mod gcd;
 mod hensel;
+mod high_class;
+mod high_quotient;
 mod homogeneous;
 mod linear;
 mod members;
 mod planes;
+mod quotients;
 mod recover;
 mod reduced;
 mod sample;

@@ -6,10 +6,12 @@
 use std::sync::Arc;
 
 use super::claims::polynomial_node;
+use super::high_quotient::written_degree;
 use super::sample::Given;
 use super::search;
 use super::work::{Home, Work};
 use super::written::{multiplied, narrowed, widened};
+use crate::blackbox::bounds::size::Size;
 use crate::blackbox::bounds::spans;
 use crate::blackbox::program::Program;
 use crate::engine::run::request::{EngineError, Options};
@@ -23,6 +25,9 @@ use crate::poly::factored::Factored;
 /// may be far larger.
 const TURNS: [(u64, u64); 2] = [(1 << 6, 1 << 17), (1 << 12, 1 << 23)];
 
+/// With longer coefficients, the primes may cost more than an extension does.
+const MOST_BITS: f64 = 4096.0;
+
 /// A program of one output, by whichever way turns out cheaper.
 pub fn factor<F: FiniteField>(
     run: &mut Run,
@@ -33,7 +38,8 @@ pub fn factor<F: FiniteField>(
     let directly = |run: &mut Run| search::factor(run, work, &given, names);
     let applies = matches!((&work.home, &given), (Home::Finite(..), Given::Program(_)))
         && !program.uses_generator()
-        && spans::spans(program, run.monitor).is_some();
+        && spans::spans(program, run.monitor).is_some()
+        && coefficient_bits(program) <= MOST_BITS;
     for (direct_limit, rational_limit) in TURNS.into_iter().filter(|_| applies) {
         let max_terms = run.options.max_terms.min(direct_limit);
         match under(run, Options { max_terms, ..run.options.clone() }, directly) {
@@ -59,6 +65,11 @@ pub fn factor<F: FiniteField>(
         }
     }
     directly(run)
+}
+
+/// An estimate, for the box over Q: a weight counts both the bits and the degree.
+fn coefficient_bits(program: &Program) -> f64 {
+    Size::of_program(program).0.numerator.0.exp2() - written_degree(program)
 }
 
 fn under<T>(run: &mut Run, options: Options, work: impl FnOnce(&mut Run) -> T) -> T {

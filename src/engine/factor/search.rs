@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::class::{Class, classes};
 use super::curves::{Surveyor, shadow, sides};
+use super::exact_line::ExactLine;
 use super::examine::Progress;
 use super::linear;
 use super::recover::{self, in_one_variable, without_monomial};
@@ -21,6 +22,7 @@ use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
+use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::factored::Factored;
 use crate::poly::lacunary::Lacunary;
 
@@ -88,6 +90,8 @@ pub struct Search<'a, F: FiniteField> {
     pub base: Vec<F::Elem>,
     pub shadows: Vec<Section<F>>,
     pub found: Powers,
+    /// The line on which the last factor was found irreducible, if that line was lifted.
+    pub last_line: Option<ExactLine>,
 }
 
 impl<'a, F: FiniteField> Search<'a, F> {
@@ -112,7 +116,8 @@ impl<'a, F: FiniteField> Search<'a, F> {
             let variable = in_one_variable(names.len(), axis, [(1, Coefficient::Small(1))]);
             found.push((Arc::new(variable), std::mem::take(&mut section.shift)));
         }
-        let mut search = Self { work, subject, names, wanted, base, shadows, found };
+        let mut search =
+            Self { work, subject, names, wanted, base, shadows, found, last_line: None };
         if !linear.is_empty() {
             run.step("planes", || {
                 format!("Roots along the axes show {} linear factor(s).", linear.len())
@@ -154,6 +159,9 @@ impl<'a, F: FiniteField> Search<'a, F> {
             let (mut all, mut waiting): (Vec<_>, Vec<_>) = (all.collect(), Vec::new());
             all.order_by_key(|class| (class.degree, class.shape.points()));
             for class in all {
+                if class.degree > HIGHEST_DEGREE && !waiting.is_empty() {
+                    break;
+                }
                 let known = deferred.iter().find(|known| is_alike(&known.0, &class));
                 match known.map_or_else(
                     || self.examine(run, class, true),
@@ -191,6 +199,9 @@ impl<'a, F: FiniteField> Search<'a, F> {
         // A factor that the prime or the base point hides would have lowered a degree.
         if spans.iter().enumerate().any(|(axis, span)| last.exponent_range(axis).1 != span.high) {
             return Err(Setback::Unlucky);
+        }
+        if let Some(line) = &self.last_line {
+            line.confirm(run, std::slice::from_ref(&last))?;
         }
         let (lead, power) =
             (last.coefficients().first().ok_or(Setback::Unlucky)?.clone(), 1 - 2 * side as i64);

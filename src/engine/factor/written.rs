@@ -3,12 +3,15 @@
 //! So is a determinant whose matrix is block-triangular in some order. Large parts that cancel
 //! against each other stay together, since what cancels need never be found.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::claims::failed;
 use super::curves::{Surveyor, sides};
+use super::high_quotient::{self, is_written_high};
 use super::homogeneous;
 use super::work::Work;
 use crate::base::order::Order;
@@ -37,12 +40,16 @@ pub fn factor<F: FiniteField>(
     let values = evaluate_all(program, &ring.embedding, &[point], run.monitor).remove(0);
     let (mut graph, mut known) = (program.graph.clone(), FxHashMap::<NodeId, Factored>::default());
     let mut results = Vec::new();
+    let is_high = is_written_high(program);
     for (&output, value) in program.outputs().iter().zip(values.ok_or(Setback::Unlucky)?) {
         if ring.field.is_zero(&value) {
             results.push(Factored::constant(Coefficient::Small(0)));
             continue;
         }
-        let parts = parts(run, &mut graph, output)?;
+        let mut parts = parts(run, &mut graph, output)?;
+        if is_high {
+            parts = without_high_quotients(run, work, program, &mut graph, parts)?;
+        }
         let parts = untangled(run, work, program, &mut graph, parts)?;
         let (mut units, mut factors) = (Vec::new(), Vec::new());
         let count = parts.iter().filter(|part| graph.as_constant(part.0).is_none()).count();
@@ -125,6 +132,29 @@ fn parts(run: &Run, graph: &mut Graph, root: NodeId) -> Result<Vec<(NodeId, i64)
         }
     }
     Ok(parts.into_iter().filter(|part| part.1 != 0).collect())
+}
+
+/// The same product, with each quotient that is too high for a line as its numerator over the parts
+/// of its denominator.
+fn without_high_quotients<F: FiniteField>(
+    run: &Run,
+    work: &Work<F>,
+    program: &Program,
+    graph: &mut Graph,
+    product: Vec<(NodeId, i64)>,
+) -> Attempt<Vec<(NodeId, i64)>> {
+    let mut open = VecDeque::from(product);
+    let mut split = IndexMap::<NodeId, i64>::new();
+    while let Some((mut part, exponent)) = open.pop_front() {
+        if let Some(below) = high_quotient::denominator(run, &work.ring, program, graph, part)? {
+            part = graph.product(vec![part, below]).map_err(failed)?;
+            for (divisor, power) in parts(run, graph, below)? {
+                open.push_back((divisor, multiplied(-power, exponent)?));
+            }
+        }
+        *split.entry(part).or_default() += exponent;
+    }
+    Ok(split.into_iter().filter(|part| part.1 != 0).collect())
 }
 
 /// A sign and the determinants of the diagonal blocks, or nothing if the matrix is one block.
@@ -232,15 +262,21 @@ fn untangled<F: FiniteField>(
             }
         }
     }
-    let (mut knot, failed) = (Vec::new(), |error| EngineError::Failed(format!("{error}")));
+    let mut tangled = Vec::new();
+    let mut powers = Vec::new();
     for (part, is_tangled) in parts.into_iter().zip(is_tangled) {
-        match is_tangled {
-            true => {
-                knot.push(graph.power(part.0, &part.1.into(), Place::default()).map_err(failed)?)
-            }
-            false => plain.push(part),
+        if is_tangled {
+            tangled.push(part);
+            powers.push(graph.power(part.0, &part.1.into(), Place::default()).map_err(failed)?);
+        } else {
+            plain.push(part);
         }
     }
-    plain.push((graph.product(knot).map_err(failed)?, 1));
+    let knot = graph.product(powers).map_err(failed)?;
+    if high_quotient::denominator(run, ring, program, graph, knot)?.is_some() {
+        plain.extend(tangled);
+    } else {
+        plain.push((knot, 1));
+    }
     Ok(plain)
 }

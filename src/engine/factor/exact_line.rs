@@ -1,0 +1,87 @@
+//! The check that a factor which is called irreducible over a number field is so.
+//!
+//! That rests on the exact factors of a class on its anchor. But the class there is lifted from its
+//! residues modulo foreseeable primes, and may only be congruent to the true one. The product of
+//! the factors cannot show this, so each factor is held to the line modulo fresh primes.
+
+use num_bigint::BigInt;
+
+use super::curves::shadow_along;
+use crate::blackbox::graph::Graph;
+use crate::blackbox::probe::Embedding;
+use crate::blackbox::program::Program;
+use crate::engine::check::{Trials, unforeseeable};
+use crate::engine::run::state::{Attempt, Point, Run, Setback};
+use crate::field::galois::with_field;
+use crate::field::ground::Ground;
+use crate::field::{FiniteField, slices};
+use crate::poly::Polynomial;
+
+/// These checks are many, so each gets this many bits less of the allowed error.
+const SHARE_BITS: f64 = 20.0;
+
+/// What a class is taken to be on an anchor through integers.
+pub struct ExactLine {
+    pub point: Point,
+    pub axis: usize,
+    pub radicand: Option<BigInt>,
+    /// In one variable.
+    pub product: Polynomial,
+}
+
+impl ExactLine {
+    /// Fails unless each factor keeps its degree on the line, and there divides the product.
+    pub fn confirm(&self, run: &Run, factors: &[Polynomial]) -> Attempt<()> {
+        let ground = self.radicand.clone().map_or(Ground::Rationals, Ground::Quadratic);
+        let mut graph = Graph::default();
+        let zero = graph.integer(0);
+        let program = Program::compile(&graph, &[zero], &ground).expect("it holds no root");
+        let mut fresh = Run::new(&program, &run.options, run.monitor);
+        fresh.random = unforeseeable()?;
+
+        // A remainder's length grows with the degree, and with the length of the coordinates.
+        let bits = self.point.iter().flatten().map(|integer| integer.bits()).max().unwrap_or(1);
+        let growth = 2 * bits * self.product.exponent_range(0).1 as u64;
+        let claims: Vec<_> =
+            factors.iter().chain([&self.product]).map(|polynomial| (polynomial, None)).collect();
+        let error_bits = f64::from(run.options.error_bits) + SHARE_BITS;
+        let trials = Trials::weighing(&program, &claims, error_bits, growth.isqrt() + 1);
+        for _ in 0..trials.rounds {
+            let site = trials.site(&mut fresh);
+            for factor in factors {
+                run.monitor.check();
+                let divides = with_field!(&site.field, field => {
+                    self.is_multiple_of(&site.embedding(field), factor)
+                });
+                if divides != Some(true) {
+                    return Err(Setback::Unlucky);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` if the prime divides a denominator.
+    fn is_multiple_of<F: FiniteField>(
+        &self,
+        Embedding { field, generator }: &Embedding<F>,
+        factor: &Polynomial,
+    ) -> Option<bool> {
+        let dense = |polynomial: &Polynomial, point: &[F::Elem], axis: usize| {
+            let values = polynomial.coefficients().iter().map(|c| c.value(field, generator));
+            let image = polynomial.with_coefficients(values.collect::<Option<_>>()?);
+            shadow_along(field, &image, point, axis).to_dense(field)
+        };
+        let divisor = dense(factor, &Trials::located(field, &self.point), self.axis)?;
+        let mut rest = dense(&self.product, &[field.one()], 0)?;
+        let (lead, lower) = divisor.split_last()?;
+        let scale = field.neg(&field.inverse(lead)?);
+        while rest.len() > lower.len() {
+            let times = field.mul(&rest.pop()?, &scale);
+            let start = rest.len() - lower.len();
+            slices::add_multiple(field, &mut rest[start..], &times, lower);
+        }
+        let keeps_degree = lower.len() as i64 == factor.exponent_range(self.axis).1;
+        Some(keeps_degree && rest.iter().all(|coefficient| field.is_zero(coefficient)))
+    }
+}
