@@ -21,6 +21,15 @@ impl Job {
         Self { folder, script: format!("interp (a + b)^3; rinterp {asked}") }
     }
 
+    /// As [`Job::new`], for the factors of a product.
+    pub fn factoring(options: &[&str]) -> Self {
+        let mut job = Self::new(options);
+        fs::write(job.path("formula"), "(x*x*y + y**3 + 3**40)*(x**3 - 5*y*y + x)/(x + y)")
+            .unwrap();
+        job.script = job.script.replace("interp (a + b)^3; rinterp", "factor");
+        job
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -103,6 +112,20 @@ fn a_run_killed_at_seventy_percent_asks_under_half_on_resuming() {
     let job = Job::new(&["delay=0.001"]);
     let (expected, questions) = job.uninterrupted();
     job.kill_after(questions * 7 / 10);
+    let (ran, asked) = job.resume();
+    assert_eq!(ran.succeeded(), expected);
+    assert!(2 * asked < questions, "{asked} of {questions}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_factorisation_that_ctrl_c_ends_resumes_where_it_was() {
+    use rustix::process::{Pid, Signal, kill_process};
+    let job = Job::factoring(&["delay=0.001"]);
+    let (expected, questions) = job.uninterrupted();
+    let mut first = job.stalled(job.command(), questions * 7 / 10);
+    kill_process(Pid::from_child(&first), Signal::INT).unwrap();
+    assert_eq!(first.wait().unwrap().code(), Some(130));
     let (ran, asked) = job.resume();
     assert_eq!(ran.succeeded(), expected);
     assert!(2 * asked < questions, "{asked} of {questions}");

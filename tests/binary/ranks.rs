@@ -23,6 +23,24 @@ fn determinants_in_every_kind_of_field_come_out_as_from_one_process() {
 }
 
 #[test]
+fn factors_and_their_kin_come_out_as_from_one_process() {
+    let script = "T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))
+        factor T(9); factor T(5) over GF(3); factor opaque(T(4)*(t[0]^2 + t[1]^2)) over Q(I)
+        gcd(T(7), opaque(T(7)*(t[0] + 1)) + T(7)^2); apart(1/T(4), t[3]); series(1/T(3), t[0], 0, 2)";
+    let mut alone = sparsely(&["--format", "json", "-e", script]);
+    assert_eq!(run(&mut on_ranks("3", &alone)).succeeded(), run(&mut alone).succeeded());
+}
+
+#[test]
+fn every_rank_is_asked_for_the_factors_of_an_external_program() {
+    let job = Job::factoring(&["delay=0.001"]);
+    let expected = job.uninterrupted().0;
+    std::fs::remove_file(job.path("log.pids")).unwrap();
+    assert_eq!(job.finish(on_ranks("3", &job.command())).0.succeeded(), expected);
+    assert!(lines_in(&job.path("log.pids")) >= 3);
+}
+
+#[test]
 fn a_reduction_comes_out_as_from_one_process() {
     let script =
         "reduce([(d - n)*T[n] + (s + n*t)*T[n + 1] - u*T[n + 2] for n in 1..24], [T[25], T[26]])";

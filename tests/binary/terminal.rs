@@ -96,6 +96,17 @@ fn ctrl_c_ends_a_long_run_and_keeps_every_definition() {
 }
 
 #[test]
+fn ctrl_c_ends_a_long_factorisation_and_the_next_one_runs() {
+    let mut repl = Repl::new();
+    repl.keys("p = factor x^2 - 49\r");
+    repl.keys("p = factor det(matrix(24, 24, (i, j) -> t[abs(i - j)]))\r")
+        .expect(" probes, ")
+        .more_keys("\u{3}")
+        .expect("interrupted");
+    repl.keys("factor p + 13\r").expect("(x - 6)·(x + 6)");
+}
+
+#[test]
 fn a_failed_statement_changes_nothing() {
     let mut repl = Repl::new();
     repl.keys("f = x + 7\r");
