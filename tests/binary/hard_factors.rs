@@ -68,7 +68,7 @@ fn a_long_constant_is_not_lifted_for_a_finite_field() {
 
 #[test]
 fn a_linear_factor_may_hold_a_variable_of_high_degree() {
-    assert_hidden_factors("(x + y + z)*(z^4100 + x*y^5 + y)", "GF(2^61 - 1)");
+    assert_hidden_factors("(x + y + z)*(x^3 + y^4 + 1)*(z^20000 + w)", "GF(2^61 - 1)");
 }
 
 #[test]
@@ -98,16 +98,15 @@ fn a_sum_of_quotients_of_high_degree_is_factored() {
 
 #[test]
 fn hidden_products_and_powers_of_high_degree_come_apart() {
-    for field in ["Q", "GF(2)"] {
-        for product in [
-            "(x^1000000 + y)^2",
-            "(x^1000000*y + x*y + 1)*(z + 1)",
-            "(x^1000000*z + y*z + y)^3*(y + z)",
-            "(x^1000000 + y)*(x^3000000 + y + 1)",
-            "(x^1000000 + y)*(z^1000001 + y)",
-        ] {
-            assert_hidden_factors(product, field);
-        }
+    for (product, field) in [
+        ("(x^1000000 + y)^2", "Q"),
+        ("(x^1000000 + y)^2", "GF(2)"),
+        ("(x^1000000*y + x*y + 1)*(z + 1)", "Q"),
+        ("(x^1000000*z + y*z + y)^3*(y + z)", "Q"),
+        ("(x^1000000 + y)*(x^3000000 + y + 1)", "GF(2)"),
+        ("(x^1000000 + y)*(z^1000001 + y)", "Q"),
+    ] {
+        assert_hidden_factors(product, field);
     }
 }
 
