@@ -218,6 +218,7 @@ fn a_cell_that_is_no_number_is_not_taken_for_a_formula() {
     let dates = ["2024-01-15", "1/2/2024", "01/02/24", "15.01.2024", "2-Jan", "Mar-24", "2024-01"];
     for (cells, cause) in [
         (&missing[..], "stands for a value that is missing"),
+        (&["#N/B", "#Н/Д", "#¡VALOR!"], "stands for a value that is missing"),
         (&["TRUE", "False"], "is a truth value"),
         (&dates, "looks like a date"),
         (&["12:30", "2024-01-15T10:00:00", "1:05 PM"], "looks like a time"),

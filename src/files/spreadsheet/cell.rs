@@ -86,11 +86,11 @@ pub fn is_number(text: &str) -> bool {
     }
 }
 
-/// Whether it is a spreadsheet's `#DIV/0!`, `#NAME?` or `#N/A`.
+/// Whether it is a spreadsheet's `#DIV/0!`, `#NAME?` or `#N/A`, in any language.
 pub fn is_error_code(text: &str) -> bool {
     text.strip_prefix('#').is_some_and(|code| {
-        let is_marked = code.len() > 1 && code.ends_with(['!', '?']);
-        is_marked && !code.contains(char::is_lowercase) || ["N/A", "NV", "N/D"].contains(&code)
+        let is_marked = code.ends_with(['!', '?']) || code.contains('/') || code == "NV";
+        is_marked && code.contains(char::is_uppercase) && !code.contains(char::is_lowercase)
     })
 }
 
