@@ -60,7 +60,7 @@ impl Parser<'_> {
             self.contest_names_of(&kind);
             return Ok(Statement { kind, place });
         }
-        let text = self.prepared.excerpt([span.start()..span.end()]);
+        let text = self.prepared.excerpt(std::iter::once(span.start()..span.end()));
         let contested = Box::new(Contested { text, usual });
         match &contested.usual {
             Ok(kind) => self.contest_names_of(kind),
