@@ -68,7 +68,7 @@ fn a_long_constant_is_not_lifted_for_a_finite_field() {
 
 #[test]
 fn a_linear_factor_may_hold_a_variable_of_high_degree() {
-    assert_hidden_factors("(x + y + z)*(x^3 + y^4 + 1)*(z^20000 + w)", "GF(2^61 - 1)");
+    assert_hidden_factors("(x + y + z)*(x^3 + y^4 + 1)*(z^1000000 + w)", "GF(2^61 - 1)");
 }
 
 #[test]
