@@ -5,7 +5,7 @@
 //! Running replays the tape on blocks of points, one point a lane.
 
 mod builder;
-mod eliminate;
+mod dense;
 mod pfaffian;
 pub mod record;
 pub mod run;

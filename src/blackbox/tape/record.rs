@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::builder::{Builder, Term};
-use super::eliminate::Eliminations;
+use super::dense::Eliminations;
 use super::pfaffian::pfaffian;
 use super::schedule::schedule;
 use super::sparse::learn::Failure;
