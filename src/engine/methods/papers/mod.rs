@@ -4,10 +4,14 @@
 mod auxiliary_polynomial;
 mod ben_or_tiwari;
 mod ben_or_tiwari_finite;
+mod bounds;
+mod cauchy_zero_test;
 mod exact_points;
 mod grigoriev_karpinski;
 mod grigoriev_karpinski_singer;
+mod grigoriev_karpinski_systems;
 mod integer_roots;
+mod monomials;
 mod points;
 mod positive_coefficients;
 mod power_sums;

@@ -1,13 +1,14 @@
-//! Ben-Or and Tiwari's §8: with positive coefficients, the first singular leading Hankel matrix
-//! tells the number of terms, so `bt` needs no bound.
+//! Ben-Or and Tiwari's §8: interpolation with no bound on the terms, for positive coefficients.
+//!
+//! The leading Hankel matrices of the values are then regular up to the order t, the number of
+//! terms, and singular from t + 1 on. So probing goes on until one is singular.
 
 use num_rational::BigRational;
 
-use super::auxiliary_polynomial::{Auxiliary, Primes, rational};
-use super::ben_or_tiwari::column;
-use super::exact_points::{Exact, ExactPoints};
-use super::integer_roots::divide_out;
-use super::points::Table;
+use super::auxiliary_polynomial::{AuxiliaryPolynomial, HashedPrimes, with_root_replaced};
+use super::exact_points::ExactPoints;
+use super::monomials::divide_out;
+use super::points::{Outputs, Sequence};
 use super::{diagnose_polynomials, unfit};
 use crate::base::monitor::Monitor;
 use crate::blackbox::bounds::spans;
@@ -18,60 +19,45 @@ use crate::field::primes::first_primes;
 
 /// A matrix that is singular modulo so many primes ends the probing. The exact coefficients then
 /// prove that it is singular.
-const WITNESSES: usize = 3;
+const PRIMES_FOR_SINGULAR: usize = 3;
 /// From this order on, values that look like a quotient's end the run.
 const SUSPECT_ORDER: usize = 32;
 
-/// An output whose matrices have all been regular, with the last prime and weight that showed it.
-struct Open<'m> {
-    output: usize,
-    witness: Option<(Auxiliary<'m>, BigRational)>,
-}
+type Probes = Sequence<Outputs<ExactField>>;
 
-impl<'m> Open<'m> {
-    fn is_regular(&mut self, values: &Table<ExactField>, monitor: &'m Monitor) -> bool {
-        let output = self.output;
-        let shows_it = |(auxiliary, weight): &mut (Auxiliary, BigRational)| {
-            let fresh = values[auxiliary.values_taken()..].iter();
-            let fresh: Vec<_> = fresh.map(|row| rational(&row[output], weight)).collect();
-            auxiliary.rank_after(&fresh).is_ok_and(|rank| 2 * rank > values.len())
-        };
-        self.witness.as_mut().is_some_and(shows_it) || {
-            let mut primes = Primes::of(&column(values, output));
-            let mut draw = || (Auxiliary::new(primes.large(), monitor), primes.weight());
-            (0..WITNESSES).any(|_| shows_it(self.witness.insert(draw())))
-        }
-    }
-}
-
-/// Where the values start, and the 2t + 1 of them.
-pub fn until_singular(
+/// The 2t + 1 values that make the first singular matrix, where t is the most terms of an output.
+pub fn probe_until_singular(
     run: &mut Run,
     points: &mut ExactPoints,
-) -> Result<(usize, Table<ExactField>), EngineError> {
+) -> Result<Probes, EngineError> {
     let program = points.powers.program;
     let may_be_quotient = program.is_hidden() || spans::spans(program, run.monitor).is_none();
-    let (mut start, mut values, mut order) = (0, Vec::new(), 0);
-    let mut open: Vec<_> =
-        (0..program.outputs().len()).map(|output| Open { output, witness: None }).collect();
-    while !open.is_empty() {
+    let mut probes = Probes { start: 0, values: Vec::new() };
+    let outputs = 0..program.outputs().len();
+    let mut still_regular: Vec<_> = outputs.map(|output| Hankel { output, image: None }).collect();
+    let mut order = 0;
+    while !still_regular.is_empty() {
         order += 1;
         run.admit_terms([order - 1])?;
         run.monitor.set_terms(order as u64 - 1);
-        while values.len() < 2 * order - 1 {
-            let next = start + values.len();
+        // The matrix of order l holds 2l - 1 values.
+        while probes.values.len() < 2 * order - 1 {
+            let next = probes.end();
             if let Some(outputs) = points.probe(run, next..next + 1, next + 1)?.remove(0) {
-                values.push(outputs);
+                probes.values.push(outputs);
             } else {
-                (start, values) = (next + 1, Vec::new());
-                open.iter_mut().for_each(|open| open.witness = None);
+                probes.restart_after_pole();
+                for matrix in &mut still_regular {
+                    matrix.image = None;
+                }
             }
         }
-        open.retain_mut(|open| open.is_regular(&values, run.monitor));
+        still_regular.retain_mut(|matrix| matrix.is_regular(&probes, run.monitor));
+        // A quotient's matrices may all be regular.
         if may_be_quotient
             && order >= SUSPECT_ORDER
             && order.is_power_of_two()
-            && denominators_grow(&values, program.variables().len(), run.monitor)
+            && denominators_grow(&probes.values, program.variables().len(), run.monitor)
         {
             let reason = "the denominators of its values grow as a quotient's do, so `positive` \
                           might never stop; give `terms = T`";
@@ -79,29 +65,75 @@ pub fn until_singular(
         }
     }
     run.step("Ben-Or and Tiwari, §8", || {
+        let terms = order - 1;
         format!(
-            "The first singular leading Hankel matrix has order {order}, so there are {} terms.",
-            order - 1
+            "The first singular leading Hankel matrix has order {order}, so there are {terms} \
+             terms."
         )
     });
-    Ok((start, values))
+    Ok(probes)
+}
+
+/// The growing Hankel matrix of one output.
+struct Hankel<'m> {
+    output: usize,
+    /// The last image that showed it regular, which most often shows the next order regular too.
+    image: Option<ModularImage<'m>>,
+}
+
+/// An output's values modulo a prime.
+struct ModularImage<'m> {
+    auxiliary: AuxiliaryPolynomial<'m>,
+    stand_in_for_root: BigRational,
+}
+
+impl<'m> Hankel<'m> {
+    fn is_regular(&mut self, probes: &Probes, monitor: &'m Monitor) -> bool {
+        if let Some(image) = &mut self.image
+            && image.is_regular(probes, self.output)
+        {
+            return true;
+        }
+        let mut primes = HashedPrimes::of(&probes.column(self.output).values);
+        for _ in 0..PRIMES_FOR_SINGULAR {
+            let auxiliary = AuxiliaryPolynomial::new(primes.large(), monitor);
+            let image = ModularImage { auxiliary, stand_in_for_root: primes.stand_in_for_root() };
+            if self.image.insert(image).is_regular(probes, self.output) {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+impl ModularImage<'_> {
+    /// Takes in the values that it lacks. A matrix that is regular modulo a prime is regular.
+    fn is_regular(&mut self, probes: &Probes, output: usize) -> bool {
+        let mut fresh = Vec::new();
+        for outputs in &probes.values[self.auxiliary.value_count()..] {
+            fresh.push(with_root_replaced(&outputs[output], &self.stand_in_for_root));
+        }
+        self.auxiliary.extend(&fresh).is_ok() && 2 * self.auxiliary.rank() > probes.values.len()
+    }
 }
 
 /// But for the variables' primes, a polynomial's values have only its coefficients' denominators.
 /// A quotient's gain a bit or more at each point.
-fn denominators_grow(values: &[Vec<Exact>], variables: usize, monitor: &Monitor) -> bool {
+fn denominators_grow(values: &[Outputs<ExactField>], variables: usize, monitor: &Monitor) -> bool {
     let bases = first_primes(variables);
-    let bits = |part: &BigRational| {
-        let mut rest = part.denom().magnitude().clone();
-        for &base in &bases {
-            divide_out(&mut rest, base, monitor);
+    let longest_denominator = |values: &[Outputs<ExactField>], output: usize| {
+        let mut longest = 0;
+        for part in values.iter().flat_map(|outputs| &outputs[output]) {
+            let mut denominator = part.denom().magnitude().clone();
+            for &base in &bases {
+                divide_out(&mut denominator, base, monitor);
+            }
+            longest = longest.max(denominator.bits() as usize);
         }
-        rest.bits() as usize
+        longest
     };
-    let halves: [_; 2] = values.split_at(values.len() / 2).into();
+    let (early, late) = values.split_at(values.len() / 2);
     (0..values[0].len()).any(|output| {
-        let [early, late] = halves
-            .map(|rows| rows.iter().flat_map(|row| &row[output]).map(bits).max().unwrap_or(0));
-        late >= early + values.len() / 4
+        longest_denominator(late, output) >= longest_denominator(early, output) + values.len() / 4
     })
 }
