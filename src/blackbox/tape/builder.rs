@@ -1,30 +1,39 @@
-//! Arithmetic that records itself. Constants fold, and a repeated operation is recorded once.
+//! Arithmetic that records itself, and keeps each result's value at the trial point.
+//!
+//! Constants fold, products with 0, 1 and -1 cost no multiplication, and a sum, product or inverse
+//! that is asked for again is recorded once.
 
 use rustc_hash::FxHashMap;
 
+use super::elimination::TrialValue;
 use super::{Operation, Slot};
 use crate::base::memory;
-use crate::base::order::Order;
 use crate::field::Field;
 use crate::field::lanes::SUM_CAPACITY;
 
-/// The dummy factor of a term that has none.
-const NO_FACTOR: Slot = Slot::MAX;
-
-/// A constant times a product of slots that are not constants.
-pub struct Term<F: Field> {
-    pub coefficient: F::Elem,
-    pub factors: smallvec::SmallVec<[Slot; 4]>,
-}
+/// What an operation takes, with its value, its pairs and its entry in a hash table.
+const BYTES_PER_OPERATION: usize = 96;
 
 pub struct Builder<'a, F: Field> {
     pub field: &'a F,
+    /// Each slot's operation, whose operands are earlier slots.
     pub(super) operations: Vec<Operation>,
     pub pairs: Vec<[Slot; 2]>,
-    /// Each slot's value at the trial point. That of a constant is the constant.
+    /// Each slot's value at the trial point. These serve as the constants too.
     pub values: Vec<F::Elem>,
-    recorded: FxHashMap<Operation, Slot>,
-    constants: FxHashMap<F::Elem, Slot>,
+    slot_of_operation: FxHashMap<Operation, Slot>,
+    slot_of_constant: FxHashMap<F::Elem, Slot>,
+}
+
+/// The terms of a sum of products, by the operation that each needs.
+struct SortedTerms<F: Field> {
+    constant: F::Elem,
+    added: Vec<Slot>,
+    subtracted: Vec<Slot>,
+    /// A constant, and a slot that varies.
+    scaled: Vec<[Slot; 2]>,
+    /// Two slots that vary.
+    products: Vec<[Slot; 2]>,
 }
 
 impl<'a, F: Field> Builder<'a, F> {
@@ -35,11 +44,12 @@ impl<'a, F: Field> Builder<'a, F> {
             operations: vec![Operation::Input; trial_point.len()],
             pairs: Vec::new(),
             values: trial_point,
-            recorded: FxHashMap::default(),
-            constants: FxHashMap::default(),
+            slot_of_operation: FxHashMap::default(),
+            slot_of_constant: FxHashMap::default(),
         }
     }
 
+    /// The slot's value at the trial point.
     pub fn value(&self, slot: Slot) -> &F::Elem {
         &self.values[slot as usize]
     }
@@ -48,30 +58,32 @@ impl<'a, F: Field> Builder<'a, F> {
         matches!(self.operations[slot as usize], Operation::Constant(_))
     }
 
+    pub fn trial_value(&self, slot: Slot) -> TrialValue<F> {
+        TrialValue { value: self.value(slot).clone(), is_constant: self.is_constant(slot) }
+    }
+
     fn push(&mut self, operation: Operation, value: F::Elem) -> Slot {
-        /// With its value, its pairs and its entry in a table.
-        const BYTES_AN_OPERATION: usize = 96;
-        memory::claim_growth(&self.operations, BYTES_AN_OPERATION);
+        memory::claim_growth(&self.operations, BYTES_PER_OPERATION);
         self.operations.push(operation);
         self.values.push(value);
         self.values.len() as Slot - 1
     }
 
-    fn once(&mut self, operation: Operation, value: F::Elem) -> Slot {
-        if let Some(&slot) = self.recorded.get(&operation) {
+    fn push_unless_recorded(&mut self, operation: Operation, value: F::Elem) -> Slot {
+        if let Some(&slot) = self.slot_of_operation.get(&operation) {
             return slot;
         }
         let slot = self.push(operation.clone(), value);
-        self.recorded.insert(operation, slot);
+        self.slot_of_operation.insert(operation, slot);
         slot
     }
 
     pub fn constant(&mut self, value: F::Elem) -> Slot {
-        if let Some(&slot) = self.constants.get(&value) {
+        if let Some(&slot) = self.slot_of_constant.get(&value) {
             return slot;
         }
         let slot = self.push(Operation::Constant(self.values.len() as u32), value.clone());
-        self.constants.insert(value, slot);
+        self.slot_of_constant.insert(value, slot);
         slot
     }
 
@@ -79,10 +91,9 @@ impl<'a, F: Field> Builder<'a, F> {
         if self.is_constant(a) || self.is_constant(b) {
             return self.dot(None, &[[a, b]]);
         }
-        self.once(
-            Operation::Multiply(a.min(b), a.max(b)),
-            self.field.mul(self.value(a), self.value(b)),
-        )
+        // With its operands in order, b a is found where a b was recorded.
+        let value = self.field.mul(self.value(a), self.value(b));
+        self.push_unless_recorded(Operation::Multiply(a.min(b), a.max(b)), value)
     }
 
     pub fn negate(&mut self, slot: Slot) -> Slot {
@@ -90,15 +101,18 @@ impl<'a, F: Field> Builder<'a, F> {
         self.multiply(minus_one, slot)
     }
 
+    /// By squaring. The powers of one base share what they have in common.
     pub fn power(&mut self, base: Slot, exponent: u64) -> Slot {
-        match exponent {
-            0 => self.constant(self.field.one()),
-            1 => base,
-            _ => {
-                let (a, b) = if exponent % 2 == 1 { (exponent - 1, 1) } else { (exponent / 2, 0) };
-                let first = self.power(base, a);
-                self.multiply(first, if b == 1 { base } else { first })
-            }
+        if exponent == 0 {
+            self.constant(self.field.one())
+        } else if exponent == 1 {
+            base
+        } else if exponent % 2 == 1 {
+            let even_power = self.power(base, exponent - 1);
+            self.multiply(even_power, base)
+        } else {
+            let root = self.power(base, exponent / 2);
+            self.multiply(root, root)
         }
     }
 
@@ -108,59 +122,84 @@ impl<'a, F: Field> Builder<'a, F> {
         if self.is_constant(slot) {
             return Some(self.constant(inverse));
         }
-        Some(self.once(Operation::Invert(slot), inverse))
+        Some(self.push_unless_recorded(Operation::Invert(slot), inverse))
     }
 
-    /// `addend` plus the products of the pairs.
+    /// `addend` plus the products of the pairs. It costs one modular reduction for each
+    /// [`SUM_CAPACITY`] products, where separate products would cost one each.
     pub fn dot(&mut self, addend: Option<Slot>, pairs: &[[Slot; 2]]) -> Slot {
         let field = self.field;
-        let (one, minus_one) = (field.one(), field.small(-1));
-        let mut constant = field.zero();
-        let (mut added, mut subtracted, mut scaled, mut general) = (vec![], vec![], vec![], vec![]);
-        match addend {
-            Some(slot) if self.is_constant(slot) => constant = self.value(slot).clone(),
-            Some(slot) => added.push(slot),
-            None => {}
+        let terms = self.sort_terms(addend, pairs);
+        let mut total = None;
+        if !field.is_zero(&terms.constant) {
+            total = Some(self.constant(terms.constant));
         }
-        for &[a, b] in pairs {
-            let [a, b] = if self.is_constant(b) { [b, a] } else { [a, b] };
-            match self.value(a) {
-                _ if !self.is_constant(a) => general.push([a, b]),
-                value if self.is_constant(b) => {
-                    constant = field.add(&constant, &field.mul(value, self.value(b)));
-                }
-                value if *value == one => added.push(b),
-                value if *value == minus_one => subtracted.push(b),
-                value if field.is_zero(value) => {}
-                _ => scaled.push([a, b]),
-            }
+        for slot in terms.added {
+            total = Some(match total {
+                Some(total) => self.add(total, slot),
+                None => slot,
+            });
         }
-        let mut total = (!field.is_zero(&constant)).then(|| self.constant(constant));
-        for slot in added {
-            total = Some(total.map_or(slot, |total| {
-                let value = field.add(self.value(total), self.value(slot));
-                self.once(Operation::Add(total.min(slot), total.max(slot)), value)
-            }));
+        for chunk in terms.scaled.chunks(SUM_CAPACITY) {
+            total = Some(self.push_sum_of_products(total, chunk));
         }
-        for chunk in scaled.chunks(SUM_CAPACITY) {
-            total = Some(self.sum_of_pairs(total, chunk));
-        }
-        for chunk in general.chunks(SUM_CAPACITY) {
+        for chunk in terms.products.chunks(SUM_CAPACITY) {
             total = Some(match (total, chunk) {
+                // A lone product may be on the tape already.
                 (None, &[[a, b]]) => self.multiply(a, b),
-                _ => self.sum_of_pairs(total, chunk),
+                _ => self.push_sum_of_products(total, chunk),
             });
         }
         let mut total = total.unwrap_or_else(|| self.constant(field.zero()));
-        for slot in subtracted {
+        for slot in terms.subtracted {
             let value = field.sub(self.value(total), self.value(slot));
-            total = self.once(Operation::Subtract(total, slot), value);
+            total = self.push_unless_recorded(Operation::Subtract(total, slot), value);
         }
         total
     }
 
-    /// For pairs that all start with a constant, or that hold none.
-    fn sum_of_pairs(&mut self, addend: Option<Slot>, pairs: &[[Slot; 2]]) -> Slot {
+    fn sort_terms(&self, addend: Option<Slot>, pairs: &[[Slot; 2]]) -> SortedTerms<F> {
+        let field = self.field;
+        let one = field.one();
+        let minus_one = field.small(-1);
+        let mut terms = SortedTerms::<F> {
+            constant: field.zero(),
+            added: Vec::new(),
+            subtracted: Vec::new(),
+            scaled: Vec::new(),
+            products: Vec::new(),
+        };
+        match addend {
+            Some(slot) if self.is_constant(slot) => terms.constant = self.value(slot).clone(),
+            Some(slot) => terms.added.push(slot),
+            None => {}
+        }
+        for &[a, b] in pairs {
+            // If either is a constant, it goes first.
+            let [a, b] = if self.is_constant(b) { [b, a] } else { [a, b] };
+            let scale = self.value(a);
+            if !self.is_constant(a) {
+                terms.products.push([a, b]);
+            } else if self.is_constant(b) {
+                terms.constant = field.add(&terms.constant, &field.mul(scale, self.value(b)));
+            } else if *scale == one {
+                terms.added.push(b);
+            } else if *scale == minus_one {
+                terms.subtracted.push(b);
+            } else if !field.is_zero(scale) {
+                terms.scaled.push([a, b]);
+            }
+        }
+        terms
+    }
+
+    fn add(&mut self, a: Slot, b: Slot) -> Slot {
+        let value = self.field.add(self.value(a), self.value(b));
+        self.push_unless_recorded(Operation::Add(a.min(b), a.max(b)), value)
+    }
+
+    /// One operation, for pairs that all start with a constant, or that hold none.
+    fn push_sum_of_products(&mut self, addend: Option<Slot>, pairs: &[[Slot; 2]]) -> Slot {
         let zero = self.field.zero();
         let mut sum = self.field.start_sum(addend.map_or(&zero, |slot| self.value(slot)));
         for &[a, b] in pairs {
@@ -168,67 +207,12 @@ impl<'a, F: Field> Builder<'a, F> {
         }
         let range = self.pairs.len() as u32..(self.pairs.len() + pairs.len()) as u32;
         self.pairs.extend(pairs);
-        let kind = if self.is_constant(pairs[0][0]) { Operation::Combine } else { Operation::Dot };
-        self.push(kind(addend, range), self.field.finish_sum(sum))
-    }
-
-    /// The product of `slots` as a term.
-    pub fn term(&self, slots: impl IntoIterator<Item = Slot>) -> Term<F> {
-        let mut term = Term::<F> { coefficient: self.field.one(), factors: Default::default() };
-        for slot in slots {
-            if self.is_constant(slot) {
-                term.coefficient = self.field.mul(&term.coefficient, self.value(slot));
-            } else {
-                term.factors.push(slot);
-            }
-        }
-        term
-    }
-
-    pub fn product(&mut self, slots: &[Slot]) -> Slot {
-        let term = self.term(slots.iter().copied());
-        self.sum(vec![term])
-    }
-
-    /// A sum of terms in Horner's form: the most frequent factors are taken out first, so that
-    /// most terms cost one unreduced product.
-    pub fn sum(&mut self, mut terms: Vec<Term<F>>) -> Slot {
-        let mut uses = FxHashMap::<Slot, u32>::default();
-        for &factor in terms.iter().flat_map(|term| &term.factors) {
-            *uses.entry(factor).or_default() += 1;
-        }
-        for term in &mut terms {
-            term.factors.order_by_key(|factor| (std::cmp::Reverse(uses[factor]), *factor));
-        }
-        terms.order_by(|a, b| a.factors.cmp(&b.factors));
-        self.nested_sum(&terms, 0)
-    }
-
-    /// The sum of sorted terms without the first `depth` factors, which they share.
-    fn nested_sum(&mut self, terms: &[Term<F>], depth: usize) -> Slot {
-        let factor_at = |term: &Term<F>, depth| *term.factors.get(depth).unwrap_or(&NO_FACTOR);
-        let mut pairs = Vec::new();
-        for group in terms.chunk_by(|a, b| factor_at(a, depth) == factor_at(b, depth)) {
-            let (first, last) = (&group[0].factors, &group[group.len() - 1].factors);
-            let shared = first.iter().zip(last).take_while(|(a, b)| a == b).count();
-            let mut shared_factors = first[depth..shared].iter().copied();
-            let mut outer =
-                shared_factors.next().unwrap_or_else(|| self.constant(self.field.one()));
-            let inner = if last.len() == shared {
-                let add = |sum, term: &Term<F>| self.field.add(&sum, &term.coefficient);
-                let coefficient = group.iter().fold(self.field.zero(), add);
-                match shared_factors.next_back() {
-                    Some(factor) if coefficient == self.field.one() => factor,
-                    factor => {
-                        outer = factor.map_or(outer, |factor| self.multiply(outer, factor));
-                        self.constant(coefficient)
-                    }
-                }
-            } else {
-                self.nested_sum(group, shared)
-            };
-            pairs.push([shared_factors.fold(outer, |a, b| self.multiply(a, b)), inner]);
-        }
-        self.dot(None, &pairs)
+        let [first_factor, _] = pairs[0];
+        let operation = if self.is_constant(first_factor) {
+            Operation::LinearCombination { addend, pairs: range }
+        } else {
+            Operation::Dot { addend, pairs: range }
+        };
+        self.push(operation, self.field.finish_sum(sum))
     }
 }

@@ -1,23 +1,44 @@
-//! Gaussian elimination, followed once at the trial point with Markowitz's sparse pivots.
+//! The determinant and the solutions of a matrix that is given entry by entry.
 //!
-//! An entry's updates are put off until its row or column holds the pivot, and are then recorded
-//! as one sum of products, which needs few reductions.
+//! Its LU decomposition is followed once at the trial point, with the pivots that cause the fewest
+//! updates (Markowitz's rule). An entry's updates are put off until its row or column holds the
+//! pivot, and are then recorded as one sum of products, which needs few reductions.
+//! [`elimination`](super::elimination) says how this differs from the sparse systems' elimination.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::{MOST_PRODUCTS, Slot};
+use super::elimination::{Obstacle, TrialValue, markowitz_count, pivoting_sign};
+use super::{MOST_PRODUCTS, Slot, horner};
 use crate::base::monitor::Monitor;
 use crate::field::Field;
 
-struct Entry<F: Field> {
-    original: Option<Slot>,
-    updates: Vec<[Slot; 2]>,
-    /// At the trial point, with all updates made; never zero.
-    value: F::Elem,
-    is_constant: bool,
+/// An inversion costs about as much as this many updates.
+const INVERSION_COST: usize = 8;
+
+/// The decompositions so far, so that a determinant and the solves of its matrix share one.
+#[derive(Default)]
+pub struct Decompositions(FxHashMap<Vec<Slot>, Option<Decomposition>>);
+
+impl Decompositions {
+    /// That of the square matrix with these entries by rows, unless it takes too many products.
+    pub fn of<F: Field>(
+        &mut self,
+        builder: &mut Builder<F>,
+        entries: Vec<Slot>,
+        monitor: &Monitor,
+    ) -> Result<&Decomposition, Obstacle> {
+        let new = |entries: &Vec<Slot>| Decomposition::new(builder, entries, monitor);
+        self.0.entry(entries).or_insert_with_key(new).as_ref().ok_or(Obstacle::Unrecordable)
+    }
+}
+
+pub struct Decomposition {
+    size: usize,
+    /// In the order of elimination. A singular matrix has fewer than its size.
+    pivots: Vec<Pivot>,
 }
 
 struct Pivot {
@@ -25,191 +46,215 @@ struct Pivot {
     column: usize,
     slot: Slot,
     inverse: Slot,
-    /// The rest of the pivot's row, by column.
-    across: BTreeMap<usize, Slot>,
-    /// The multiple of the pivot's row that was added to each later row.
+    /// A row of U: the rest of the pivot's row, by column.
+    rest_of_row: BTreeMap<usize, Slot>,
+    /// A column of -L: each later row, with the multiple of the pivot's row that was added to it.
     multipliers: Vec<(usize, Slot)>,
 }
 
-/// The eliminations so far, so that a determinant and the solves of its matrix share one.
-#[derive(Default)]
-pub struct Eliminations(FxHashMap<Vec<Slot>, Option<Elimination>>);
-
-impl Eliminations {
-    /// That of the square matrix with these entries. `None` if it takes too many products.
-    pub fn of<F: Field>(
-        &mut self,
-        builder: &mut Builder<F>,
-        entries: Vec<Slot>,
-        monitor: &Monitor,
-    ) -> Option<&Elimination> {
-        let new = |entries: &Vec<Slot>| Elimination::new(builder, entries, monitor);
-        self.0.entry(entries).or_insert_with_key(new).as_ref()
-    }
-}
-
-pub struct Elimination {
-    size: usize,
-    pivots: Vec<Pivot>,
-}
-
-/// What is left of the matrix.
-struct Remainder<F: Field> {
-    rows: Vec<BTreeMap<usize, Entry<F>>>,
-    column_counts: Vec<usize>,
-    /// While this holds, a pivot's column is its row, and is not computed again.
-    is_symmetric: bool,
-}
-
-impl Elimination {
+impl Decomposition {
     fn new<F: Field>(
         builder: &mut Builder<F>,
         entries: &[Slot],
         monitor: &Monitor,
     ) -> Option<Self> {
         let size = entries.len().isqrt();
-        let mut remainder = Remainder::new(builder, entries, size);
-        let (mut pivots, mut products) = (Vec::new(), builder.pairs.len());
-        while let Some((row, column)) = remainder.choose_pivot() {
+        let mut matrix = ActiveMatrix::new(builder, entries, size);
+        let mut pivots = Vec::new();
+        let mut products = builder.pairs.len();
+        while let Some((row, column)) = matrix.choose_pivot() {
             monitor.check();
-            products += remainder.rows[row].len() * remainder.column_counts[column];
+            products += matrix.rows[row].len() * matrix.column_counts[column];
             if products > MOST_PRODUCTS {
                 return None;
             }
-            pivots.push(remainder.eliminate(builder, row, column));
+            pivots.push(matrix.eliminate(builder, row, column));
         }
         Some(Self { size, pivots })
     }
 
+    fn is_singular(&self) -> bool {
+        self.pivots.len() < self.size
+    }
+
     pub fn determinant<F: Field>(&self, builder: &mut Builder<F>) -> Slot {
-        if self.pivots.len() < self.size {
+        if self.is_singular() {
             return builder.constant(builder.field.zero());
         }
-        let mut permutation = vec![0; self.size];
-        self.pivots.iter().for_each(|pivot| permutation[pivot.row] = pivot.column);
-        let mut sign = 1;
-        for index in 0..self.size {
-            while permutation[index] != index {
-                let target = permutation[index];
-                permutation.swap(index, target);
-                sign = -sign;
-            }
+        let mut column_of_row = vec![0; self.size];
+        let mut factors = Vec::with_capacity(self.size + 1);
+        for pivot in &self.pivots {
+            column_of_row[pivot.row] = pivot.column as u32;
+            factors.push(pivot.slot);
         }
-        let mut factors: Vec<_> = self.pivots.iter().map(|pivot| pivot.slot).collect();
-        factors.push(builder.constant(builder.field.small(sign)));
-        builder.product(&factors)
+        factors.push(builder.constant(builder.field.small(pivoting_sign(column_of_row))));
+        horner::product(builder, &factors)
     }
 
-    /// Whether so many right sides are few enough to record.
-    pub fn can_solve(&self, sides: usize) -> bool {
-        let products = self.pivots.iter().map(|pivot| pivot.across.len() + pivot.multipliers.len());
-        products.sum::<usize>() * sides <= MOST_PRODUCTS
-    }
-
-    /// The determinant times the solution for these right sides, both by rows. `None` if the
-    /// matrix is singular.
+    /// The numerators of Cramer's rule: the determinant times the solution for these right sides,
+    /// both by rows. Each right side costs a product for each entry of L and U.
     pub fn cramer<F: Field>(
         &self,
         builder: &mut Builder<F>,
-        sides: &[Slot],
+        right_sides: &[Slot],
         monitor: &Monitor,
-    ) -> Option<Vec<Slot>> {
-        (self.pivots.len() == self.size).then_some(())?;
-        let (width, determinant) = (sides.len() / self.size, self.determinant(builder));
-        let mut outputs = sides.to_vec();
+    ) -> Result<Vec<Slot>, Obstacle> {
+        let width = right_sides.len() / self.size;
+        let entries = |pivot: &Pivot| pivot.rest_of_row.len() + pivot.multipliers.len();
+        if self.pivots.iter().map(entries).sum::<usize>() * width > MOST_PRODUCTS {
+            return Err(Obstacle::Unrecordable);
+        }
+        if self.is_singular() {
+            return Err(Obstacle::Pole);
+        }
+        let determinant = self.determinant(builder);
+        let mut numerators = right_sides.to_vec();
         for side in 0..width {
             monitor.check();
-            let (mut updates, mut reduced) = (vec![Vec::new(); self.size], Vec::new());
+            // Forward substitution: the right side undergoes the updates that the rows did.
+            let mut updates = vec![Vec::new(); self.size];
+            let mut reduced = Vec::new();
             for pivot in &self.pivots {
-                let value = builder.dot(Some(sides[pivot.row * width + side]), &updates[pivot.row]);
-                pivot.multipliers.iter().for_each(|&(row, by)| updates[row].push([by, value]));
+                let original = right_sides[pivot.row * width + side];
+                let value = builder.dot(Some(original), &updates[pivot.row]);
+                for &(row, multiplier) in &pivot.multipliers {
+                    updates[row].push([multiplier, value]);
+                }
                 reduced.push(value);
             }
-            let minus = builder.negate(determinant);
+            // Back substitution: a numerator is (known terms - determinant * value) / -pivot.
+            let minus_determinant = builder.negate(determinant);
             for (pivot, value) in self.pivots.iter().zip(reduced).rev() {
-                let known = pivot
-                    .across
-                    .iter()
-                    .map(|(column, &entry)| [entry, outputs[column * width + side]]);
-                let rest = builder.dot(None, &known.chain([[minus, value]]).collect::<Vec<_>>());
+                let mut pairs = Vec::with_capacity(pivot.rest_of_row.len() + 1);
+                for (column, &entry) in &pivot.rest_of_row {
+                    pairs.push([entry, numerators[column * width + side]]);
+                }
+                pairs.push([minus_determinant, value]);
+                let sum = builder.dot(None, &pairs);
                 let scale = builder.negate(pivot.inverse);
-                outputs[pivot.column * width + side] = builder.multiply(rest, scale);
+                numerators[pivot.column * width + side] = builder.multiply(sum, scale);
             }
         }
-        Some(outputs)
+        Ok(numerators)
     }
 }
 
-impl<F: Field> Remainder<F> {
+/// An entry whose updates are not on the tape yet.
+struct Entry<F: Field> {
+    /// `None` where the matrix had a zero.
+    original: Option<Slot>,
+    /// The products that are to be added to it.
+    updates: Vec<[Slot; 2]>,
+    /// With all updates made. It is never zero.
+    trial: TrialValue<F>,
+}
+
+impl<F: Field> Entry<F> {
+    fn record(&self, builder: &mut Builder<F>) -> Slot {
+        builder.dot(self.original, &self.updates)
+    }
+}
+
+/// The rows and columns that have no pivot yet.
+struct ActiveMatrix<F: Field> {
+    /// Each row's entries by column.
+    rows: Vec<BTreeMap<usize, Entry<F>>>,
+    column_counts: Vec<usize>,
+    /// While this holds, a pivot's column equals its row, and is not recorded again.
+    is_symmetric: bool,
+}
+
+impl<F: Field> ActiveMatrix<F> {
     fn new(builder: &Builder<F>, entries: &[Slot], size: usize) -> Self {
+        let mut rows = Vec::with_capacity(size);
         let mut column_counts = vec![0; size];
-        let mut rows: Vec<_> = (0..size).map(|_| BTreeMap::new()).collect();
-        for (index, &slot) in entries.iter().enumerate() {
-            let (value, is_constant) = (builder.value(slot).clone(), builder.is_constant(slot));
-            if !builder.field.is_zero(&value) {
-                let entry = Entry { original: Some(slot), updates: Vec::new(), value, is_constant };
-                rows[index / size].insert(index % size, entry);
-                column_counts[index % size] += 1;
+        let mut is_symmetric = true;
+        for row in 0..size {
+            let mut nonzero = BTreeMap::new();
+            for column in 0..size {
+                let slot = entries[row * size + column];
+                let trial = builder.trial_value(slot);
+                is_symmetric &= trial.value == *builder.value(entries[column * size + row]);
+                if !builder.field.is_zero(&trial.value) {
+                    let entry = Entry { original: Some(slot), updates: Vec::new(), trial };
+                    nonzero.insert(column, entry);
+                    column_counts[column] += 1;
+                }
             }
+            rows.push(nonzero);
         }
-        let mirrored = |index| builder.value(entries[index % size * size + index / size]);
-        let is_symmetric = (0..entries.len()).all(|i| builder.value(entries[i]) == mirrored(i));
         Self { rows, column_counts, is_symmetric }
     }
 
-    /// The entry whose elimination costs least.
+    /// The row and column of the entry whose elimination costs least. Keeping the symmetry comes
+    /// first, since it halves all later work.
     fn choose_pivot(&self) -> Option<(usize, usize)> {
-        /// An inversion costs about this many updates.
-        const INVERSION: usize = 8;
-        let costs = self.rows.iter().enumerate().flat_map(|(row, entries)| {
-            entries.iter().map(move |(&column, entry)| {
-                let updates = (entries.len() - 1) * (self.column_counts[column] - 1);
-                let inversion = if updates == 0 || entry.is_constant { 0 } else { INVERSION };
+        let mut least_cost = (true, usize::MAX);
+        let mut pivot = None;
+        for (row, entries) in self.rows.iter().enumerate() {
+            for (&column, entry) in entries {
+                let updates = markowitz_count(entries.len(), self.column_counts[column]);
+                // A determinant needs a pivot's inverse only for updates.
+                let inverts = updates > 0 && !entry.trial.is_constant;
                 let breaks_symmetry = self.is_symmetric && row != column;
-                (breaks_symmetry, updates + inversion, row, column)
-            })
-        });
-        costs.min().map(|(.., row, column)| (row, column))
-    }
-
-    fn eliminate(&mut self, builder: &mut Builder<F>, row: usize, column: usize) -> Pivot {
-        let field = builder.field;
-        let record =
-            |builder: &mut Builder<F>, entry: Entry<F>| builder.dot(entry.original, &entry.updates);
-        self.is_symmetric &= row == column;
-        let mut across = BTreeMap::new();
-        for (column, entry) in std::mem::take(&mut self.rows[row]) {
-            self.column_counts[column] -= 1;
-            across.insert(column, record(builder, entry));
-        }
-        let slot = across.remove(&column).expect("the pivot is an entry");
-        let inverse = builder.invert(slot).expect("no entry is zero");
-        let (scale, mut multipliers) = (builder.negate(inverse), Vec::new());
-        for (index, entries) in self.rows.iter_mut().enumerate() {
-            let Some(below) = entries.remove(&column) else { continue };
-            let below = if self.is_symmetric { across[&index] } else { record(builder, below) };
-            let multiplier = builder.multiply(below, scale);
-            multipliers.push((index, multiplier));
-            for (&column, &above) in &across {
-                let entry = entries.entry(column).or_insert_with(|| {
-                    self.column_counts[column] += 1;
-                    Entry {
-                        original: None,
-                        updates: vec![],
-                        value: field.zero(),
-                        is_constant: true,
-                    }
-                });
-                let update = field.mul(builder.value(multiplier), builder.value(above));
-                entry.value = field.add(&entry.value, &update);
-                entry.is_constant &= builder.is_constant(multiplier) && builder.is_constant(above);
-                entry.updates.push([multiplier, above]);
-                if field.is_zero(&entry.value) {
-                    entries.remove(&column);
-                    self.column_counts[column] -= 1;
+                let cost = (breaks_symmetry, updates + if inverts { INVERSION_COST } else { 0 });
+                if cost < least_cost {
+                    least_cost = cost;
+                    pivot = Some((row, column));
                 }
             }
         }
-        Pivot { row, column, slot, inverse, across, multipliers }
+        pivot
+    }
+
+    /// Records the pivot's row and column, and takes them out of the matrix.
+    fn eliminate(&mut self, builder: &mut Builder<F>, row: usize, column: usize) -> Pivot {
+        self.is_symmetric &= row == column;
+        let mut rest_of_row = BTreeMap::new();
+        for (column, entry) in std::mem::take(&mut self.rows[row]) {
+            self.column_counts[column] -= 1;
+            rest_of_row.insert(column, entry.record(builder));
+        }
+        let slot = rest_of_row.remove(&column).expect("the pivot is an entry");
+        let inverse = builder.invert(slot).expect("no entry is zero");
+        let minus_inverse = builder.negate(inverse);
+        let trial_row: Vec<_> =
+            rest_of_row.values().map(|&slot| builder.trial_value(slot)).collect();
+        let mut multipliers = Vec::new();
+        for other in 0..self.rows.len() {
+            let Some(entry) = self.rows[other].remove(&column) else { continue };
+            let below = if self.is_symmetric { rest_of_row[&other] } else { entry.record(builder) };
+            let multiplier = builder.multiply(below, minus_inverse);
+            self.add_multiple(builder, other, multiplier, &rest_of_row, &trial_row);
+            multipliers.push((other, multiplier));
+        }
+        Pivot { row, column, slot, inverse, rest_of_row, multipliers }
+    }
+
+    /// Notes the updates that add a multiple of the pivot's row to another. It records nothing.
+    fn add_multiple(
+        &mut self,
+        builder: &Builder<F>,
+        row: usize,
+        multiplier: Slot,
+        pivot_row: &BTreeMap<usize, Slot>,
+        trial_row: &[TrialValue<F>],
+    ) {
+        let field = builder.field;
+        let entries = &mut self.rows[row];
+        let trial_multiplier = builder.trial_value(multiplier);
+        for ((&column, &above), trial_above) in pivot_row.iter().zip(trial_row) {
+            let entry = entries.entry(column).or_insert_with(|| {
+                self.column_counts[column] += 1;
+                Entry { original: None, updates: Vec::new(), trial: TrialValue::zero(field) }
+            });
+            entry.trial.add_product(field, &trial_multiplier, trial_above);
+            entry.updates.push([multiplier, above]);
+            // What cancels at a random point is taken to cancel everywhere.
+            if field.is_zero(&entry.trial.value) {
+                entries.remove(&column);
+                self.column_counts[column] -= 1;
+            }
+        }
     }
 }

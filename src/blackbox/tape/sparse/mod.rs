@@ -1,142 +1,183 @@
 //! A sparse system on the tape.
 //!
-//! Its elimination is learnt once, as a script. Each recording then follows the script at its own
-//! trial point: it tests the script's claims, folds what is constant, and records only the steps
-//! that the program's outputs need.
+//! Finding its pivots costs far more than following them, and each prime needs a tape. So the
+//! elimination is learnt once, as a script that holds in any field. Each recording then follows the
+//! script at a new trial point: it tests the script's claims, folds what is constant, and records
+//! only the lines that the program's outputs need.
+//! [`elimination`](super::elimination) says how this differs from a dense matrix's elimination.
 
-pub mod learn;
+mod learn;
+mod markowitz;
 pub mod script;
+mod writer;
 
 use std::sync::{Arc, PoisonError};
 
+use super::Slot;
+use super::builder::Builder;
+use super::elimination::{Obstacle, TrialValue};
 use crate::base::monitor::Monitor;
 use crate::blackbox::system::System;
-use crate::blackbox::tape::builder::Builder;
-use crate::blackbox::tape::{Slot, indices};
 use crate::field::Field;
-use learn::Failure;
-use script::{NONE, Role, Script};
+use script::{Line, Role, Script, ValueId, ZERO};
 
-/// A script's values at the trial point, and whether each is constant.
-type Trace<F> = (Vec<<F as Field>::Elem>, Vec<bool>);
+/// Stands for the slot of a value that is not on the tape.
+const NO_SLOT: Slot = Slot::MAX;
 
-/// The slot of each `wanted` output, in a list of all the outputs.
-pub fn outputs<F: Field>(
+/// Records the `wanted` outputs of a system with these coefficients. Returns a slot for each of its
+/// outputs and for its determinant, where those that are not wanted are zero.
+pub(super) fn record<F: Field>(
     builder: &mut Builder<F>,
     system: &System,
     coefficients: &[Slot],
     wanted: &[usize],
     monitor: &Monitor,
-) -> Result<Vec<Slot>, Failure> {
+) -> Result<Vec<Slot>, Obstacle> {
     let field = builder.field;
-    let values: Vec<_> = coefficients.iter().map(|&slot| builder.value(slot).clone()).collect();
-    let is_constant: Vec<_> = coefficients.iter().map(|&slot| builder.is_constant(slot)).collect();
-    let stored = || system.script.lock().unwrap_or_else(PoisonError::into_inner);
-    let followed = |script: Arc<Script>| Some((follow(field, &script, &values)?, script));
-    let known = stored().clone().filter(|script| script.is_constant == is_constant);
-    let (trace, script) = match known.and_then(followed) {
-        Some(found) => found,
-        None => {
-            let script = Arc::new(learn::learn(field, system, &values, &is_constant, monitor)?);
-            *stored() = Some(script.clone());
-            followed(script).expect("it was learnt at this point")
-        }
-    };
+    let trial_values: Vec<_> = coefficients.iter().map(|&slot| builder.trial_value(slot)).collect();
+    let (script, trace) = script_that_holds(field, system, &trial_values, monitor)?;
     monitor.check();
-    let factors_of = |output: usize| match script.outputs.get(output) {
-        Some(&NONE) => &[],
-        Some(value) => std::slice::from_ref(value),
-        None => &script.pivots[..],
-    };
-    let roots = wanted.iter().flat_map(|&output| factors_of(output));
-    let slots = record(builder, &script, &trace, coefficients, roots.copied());
-    let mut outputs = vec![builder.constant(field.zero()); script.outputs.len() + 1];
-    for &output in wanted.iter().filter(|&&output| !factors_of(output).is_empty()) {
-        let is_negated = output == script.outputs.len() && script.is_odd;
-        let (mut scale, mut varying) = (field.small(if is_negated { -1 } else { 1 }), Vec::new());
-        for &value in factors_of(output) {
-            match trace.1[value as usize] {
-                true => scale = field.mul(&scale, &trace.0[value as usize]),
-                false => varying.push(slots[value as usize]),
-            }
+
+    let mut slots = coefficients.to_vec();
+    slots.resize(trace.values.len(), NO_SLOT);
+    let mut recorder = Recorder { builder, script: &script, trace, slots, pairs: Vec::new() };
+    let is_needed = script.values_needed_for(wanted);
+    for (id, line) in (coefficients.len()..).zip(&script.lines) {
+        if is_needed[id] && !line.is_constant {
+            recorder.slots[id] = recorder.record_line(line);
         }
-        let scale = builder.constant(scale);
-        outputs[output] = varying.into_iter().fold(scale, |a, b| builder.multiply(a, b));
+    }
+    let mut outputs = vec![recorder.builder.constant(field.zero()); script.outputs.len() + 1];
+    for &output in wanted {
+        if !script.factors_of(output).is_empty() {
+            outputs[output] = recorder.record_output(output);
+        }
     }
     Ok(outputs)
 }
 
-/// `None` if a pivot is zero at this point, or a claim is false.
-fn follow<F: Field>(field: &F, script: &Script, coefficients: &[F::Elem]) -> Option<Trace<F>> {
-    let (mut values, mut is_constant) = (coefficients.to_vec(), script.is_constant.clone());
-    values.reserve(script.steps.len());
+/// A script's values at one trial point.
+struct Trace<F: Field> {
+    values: Vec<F::Elem>,
+    is_constant: Vec<bool>,
+}
+
+/// The system's last script if it holds for these coefficients, and otherwise a new one.
+fn script_that_holds<F: Field>(
+    field: &F,
+    system: &System,
+    coefficients: &[TrialValue<F>],
+    monitor: &Monitor,
+) -> Result<(Arc<Script>, Trace<F>), Obstacle> {
+    let stored = || system.script.lock().unwrap_or_else(PoisonError::into_inner);
+    let last_script = stored().clone();
+    if let Some(script) = last_script
+        && let Some(trace) = follow(field, &script, coefficients)
+    {
+        return Ok((script, trace));
+    }
+    let script = Arc::new(learn::learn(field, system, coefficients, monitor)?);
+    *stored() = Some(script.clone());
+    let trace = follow(field, &script, coefficients).expect("it was learnt at this point");
+    Ok((script, trace))
+}
+
+/// `None` if other coefficients are constant than the script was written for, a pivot is zero at
+/// this point, or a claim is false.
+fn follow<F: Field>(
+    field: &F,
+    script: &Script,
+    coefficients: &[TrialValue<F>],
+) -> Option<Trace<F>> {
+    let mut is_constant: Vec<_> = coefficients.iter().map(|c| c.is_constant).collect();
+    if is_constant != script.constant_coefficients {
+        return None;
+    }
+    let mut values = Vec::with_capacity(coefficients.len() + script.lines.len());
+    values.extend(coefficients.iter().map(|coefficient| coefficient.value.clone()));
     let zero = field.zero();
-    for step in &script.steps {
-        let mut sum = field.start_sum(values.get(step.first as usize).unwrap_or(&zero));
-        for &[a, b] in &script.pairs[indices(&step.pairs)] {
+    for line in &script.lines {
+        let mut sum = field.start_sum(values.get(line.addend as usize).unwrap_or(&zero));
+        for &[a, b] in script.pairs_of(line) {
             field.add_product(&mut sum, &values[a as usize], &values[b as usize]);
         }
         let sum = field.finish_sum(sum);
-        values.push(match step.role {
-            Role::Plain => sum,
-            Role::Pivot => field.inverse(&field.neg(&sum))?,
-            Role::Claim(equal) => {
-                (sum == *values.get(equal as usize).unwrap_or(&zero)).then_some(sum)?
-            }
-        });
-        is_constant.push(step.is_constant);
+        if let Role::Claim(earlier) = line.role
+            && sum != *values.get(earlier as usize).unwrap_or(&zero)
+        {
+            return None;
+        }
+        values.push(if line.role == Role::Pivot { field.inverse(&field.neg(&sum))? } else { sum });
+        is_constant.push(line.is_constant);
     }
-    Some((values, is_constant))
+    Some(Trace { values, is_constant })
 }
 
-/// Records what the `roots` need, and returns the slots of those values that are not constant.
-fn record<F: Field>(
-    builder: &mut Builder<F>,
-    script: &Script,
-    (values, is_constant): &Trace<F>,
-    coefficients: &[Slot],
-    roots: impl Iterator<Item = u32>,
-) -> Vec<Slot> {
-    let steps = || script.steps.iter().zip(coefficients.len()..values.len());
-    let mut is_needed = vec![false; values.len()];
-    roots.for_each(|root| is_needed[root as usize] = true);
-    for (step, own) in steps().rev() {
-        if is_needed[own] && !step.is_constant {
-            let operands = script.pairs[indices(&step.pairs)].as_flattened().iter();
-            for &operand in operands.chain([&step.first]).filter(|&&operand| operand != NONE) {
-                is_needed[operand as usize] = true;
-            }
+/// Copies lines of a script to the tape.
+struct Recorder<'a, 'f, F: Field> {
+    builder: &'a mut Builder<'f, F>,
+    script: &'a Script,
+    trace: Trace<F>,
+    /// Each value's slot, or [`NO_SLOT`].
+    slots: Vec<Slot>,
+    /// Room for one line's pairs.
+    pairs: Vec<[Slot; 2]>,
+}
+
+impl<F: Field> Recorder<'_, '_, F> {
+    /// A value that varies has been recorded before it is read. A constant is recorded only now.
+    fn slot_of(&mut self, id: ValueId) -> Slot {
+        let id = id as usize;
+        if self.slots[id] == NO_SLOT {
+            self.slots[id] = self.builder.constant(self.trace.values[id].clone());
         }
+        self.slots[id]
     }
-    let (field, mut slots, mut pairs) = (builder.field, coefficients.to_vec(), Vec::new());
-    slots.resize(values.len(), NONE);
-    for (step, own) in steps().filter(|(step, own)| is_needed[*own] && !step.is_constant) {
-        let mut slot = |builder: &mut Builder<F>, value: u32| {
-            if slots[value as usize] == NONE {
-                slots[value as usize] = builder.constant(values[value as usize].clone());
-            }
-            slots[value as usize]
-        };
+
+    fn record_line(&mut self, line: &Line) -> Slot {
+        let field = self.builder.field;
+        // Products of two constants are added up here, so that their factors take no slots.
         let mut constant = field.start_sum(&field.zero());
-        pairs.clear();
-        for &[a, b] in &script.pairs[indices(&step.pairs)] {
+        self.pairs.clear();
+        for &[a, b] in self.script.pairs_of(line) {
+            let Trace { values, is_constant } = &self.trace;
             if is_constant[a as usize] && is_constant[b as usize] {
                 field.add_product(&mut constant, &values[a as usize], &values[b as usize]);
             } else {
-                pairs.push([slot(builder, a), slot(builder, b)]);
+                let pair = [self.slot_of(a), self.slot_of(b)];
+                self.pairs.push(pair);
             }
         }
         let constant = field.finish_sum(constant);
         if !field.is_zero(&constant) {
-            pairs.push([constant, field.one()].map(|value| builder.constant(value)));
+            self.pairs.push([self.builder.constant(constant), self.builder.constant(field.one())]);
         }
-        let first = (step.first != NONE).then(|| slot(builder, step.first));
-        let mut result = builder.dot(first, &pairs);
-        if step.role == Role::Pivot {
-            let negated = builder.negate(result);
-            result = builder.invert(negated).expect("the trace has inverted it");
+        let addend = if line.addend == ZERO { None } else { Some(self.slot_of(line.addend)) };
+        let sum = self.builder.dot(addend, &self.pairs);
+        if line.role != Role::Pivot {
+            return sum;
         }
-        slots[own] = result;
+        let negated = self.builder.negate(sum);
+        self.builder.invert(negated).expect("the trace has inverted it")
     }
-    slots
+
+    /// The product of an output's factors.
+    fn record_output(&mut self, output: usize) -> Slot {
+        let field = self.builder.field;
+        let is_determinant = output == self.script.outputs.len();
+        let mut scale = field.small(if is_determinant { self.script.sign } else { 1 });
+        let mut varying = Vec::new();
+        for &factor in self.script.factors_of(output) {
+            if self.trace.is_constant[factor as usize] {
+                scale = field.mul(&scale, &self.trace.values[factor as usize]);
+            } else {
+                varying.push(self.slots[factor as usize]);
+            }
+        }
+        let mut product = self.builder.constant(scale);
+        for factor in varying {
+            product = self.builder.multiply(product, factor);
+        }
+        product
+    }
 }
