@@ -3,53 +3,16 @@
 //! A node is read as a quotient of integer polynomials with nothing cancelled. The bounds can
 //! grow exponentially with a program's length, so they are kept as logarithms.
 
-use std::ops::{Add, Mul};
+use std::ops::Add;
 
 use crate::blackbox::graph::{MAX_CONSTANT_BITS, MAX_DEGREE};
+use crate::blackbox::magnitude::Magnitude;
 use crate::blackbox::node::{Node, NodeId, augmented_rows};
 use crate::blackbox::program::Program;
 use crate::blackbox::system::System;
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
-
-/// A number that is not negative, by its binary logarithm.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub struct Magnitude(pub f64);
-
-impl Magnitude {
-    const ZERO: Self = Self(f64::NEG_INFINITY);
-
-    fn of(value: u64) -> Self {
-        Self((value as f64).log2())
-    }
-
-    fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
-    }
-}
-
-impl Add for Magnitude {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        let (larger, smaller) = (self.0.max(other.0), self.0.min(other.0));
-        if smaller == Self::ZERO.0 {
-            Self(larger)
-        } else {
-            Self(larger + (1.0 + (smaller - larger).exp2()).log2())
-        }
-    }
-}
-
-impl Mul<u64> for Magnitude {
-    type Output = Self;
-
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "logarithms add")]
-    fn mul(self, factor: u64) -> Self {
-        Self(self.0 + Self::of(factor).0)
-    }
-}
 
 /// For a numerator and a denominator, a bound on the *weight*: the total degree plus the bits in
 /// the sum of the coefficients' sizes. The weight of a product is at most the sum of the weights.

@@ -4,8 +4,8 @@
 //! brought up to date only when it is used, and is then kept so. Most tails therefore hold a few
 //! masters, and an equation costs little more than its own terms.
 
-use super::rows::Term;
 use crate::base::monitor::Monitor;
+use crate::blackbox::node::rows::Term;
 use crate::field::Field;
 
 pub type Combination<F> = Vec<(u32, <F as Field>::Elem)>;

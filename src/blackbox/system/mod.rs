@@ -8,7 +8,6 @@ mod echelon;
 pub mod form;
 pub mod plan;
 pub mod queue;
-pub mod rows;
 #[cfg(test)]
 mod tests;
 mod unordered;
@@ -20,11 +19,11 @@ use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::base::wire::{Digest, Wire, digest};
 use crate::blackbox::graph::Graph;
+use crate::blackbox::node::rows::{Rows, Term};
+use crate::blackbox::node::script::Script;
 use crate::blackbox::node::{Node, NodeId};
-use crate::blackbox::tape::sparse::script::Script;
 use crate::field::Field;
 use echelon::Echelon;
-use rows::{Rows, Term};
 
 /// Independent equations that determine some unknowns, given the masters. Its node's operands are
 /// the coefficients, and it fails where the equations become dependent.

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::System;
 use super::echelon::Echelon;
-use super::rows::{Rows, Term};
 use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::blackbox::graph::Graph;
+use crate::blackbox::node::rows::{Rows, Term};
 use crate::blackbox::node::{Node, NodeId};
 use crate::field::FiniteField;
 use crate::field::random::Random;

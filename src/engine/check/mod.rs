@@ -17,7 +17,8 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use crate::base::monitor::Monitor;
-use crate::blackbox::bounds::size::{Magnitude, Size};
+use crate::blackbox::bounds::size::Size;
+use crate::blackbox::magnitude::Magnitude;
 use crate::blackbox::node::Node;
 use crate::blackbox::pointwise::{evaluate_at, polynomial_at};
 use crate::blackbox::probe::{Embedding, ProbeError};

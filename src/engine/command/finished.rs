@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::base::journal::Kind;
 use crate::base::monitor::Monitor;
 use crate::base::wire::{Wire, digest};
-use crate::blackbox::journaled::{CHANGED, read};
+use crate::blackbox::evaluator::journaled::{CHANGED, read};
 use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::run::request::{

@@ -9,7 +9,7 @@ mod quotients;
 
 use crate::base::journal::Journal;
 use crate::base::monitor::Monitor;
-use crate::blackbox::journaled::UNSAVED_START;
+use crate::blackbox::evaluator::journaled::UNSAVED_START;
 use crate::blackbox::program::Program;
 use crate::engine::auto::{interp, rinterp, zerotest};
 use crate::engine::check;

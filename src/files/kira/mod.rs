@@ -16,9 +16,9 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::order::Order;
+use crate::blackbox::node::rows::{Rows, Term};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program;
-use crate::blackbox::system::rows::{Rows, Term};
 use crate::eval::lower::Lowering;
 use crate::eval::value::{Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};

@@ -5,9 +5,9 @@
 //! wanted.
 
 use super::markowitz::{ActiveMatrix, SolvedRow, Summand};
-use super::script::{Script, ZERO};
 use super::writer::{OpenSum, Writer};
 use crate::base::monitor::Monitor;
+use crate::blackbox::node::script::{Script, ZERO};
 use crate::blackbox::system::System;
 use crate::blackbox::tape::elimination::{Obstacle, TrialValue, pivoting_sign};
 use crate::field::Field;

@@ -6,8 +6,8 @@
 
 use smallvec::SmallVec;
 
-use super::script::{ValueId, ZERO};
 use super::writer::{OpenSum, Writer};
+use crate::blackbox::node::script::{ValueId, ZERO};
 use crate::blackbox::system::System;
 use crate::blackbox::system::queue::Queue;
 use crate::blackbox::tape::elimination::markowitz_count;

@@ -8,7 +8,6 @@
 
 mod learn;
 mod markowitz;
-pub mod script;
 mod writer;
 
 use std::sync::{Arc, PoisonError};
@@ -17,9 +16,9 @@ use super::Slot;
 use super::builder::Builder;
 use super::elimination::{Obstacle, TrialValue};
 use crate::base::monitor::Monitor;
+use crate::blackbox::node::script::{Line, Role, Script, ValueId, ZERO};
 use crate::blackbox::system::System;
 use crate::field::Field;
-use script::{Line, Role, Script, ValueId, ZERO};
 
 /// Stands for the slot of a value that is not on the tape.
 const NO_SLOT: Slot = Slot::MAX;

@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::script::{Line, Role, Script, ValueId, ZERO};
 use crate::base::memory;
+use crate::blackbox::node::script::{Line, Role, Script, ValueId, ZERO};
 use crate::blackbox::tape::elimination::{Obstacle, TrialValue};
 use crate::field::Field;
 

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::answer::Answer;
+use crate::blackbox::node::rows::Term;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::system::plan::Plan;
-use crate::blackbox::system::rows::Term;
 use crate::eval::builtins::{Builtin, Call};
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;

@@ -3,11 +3,11 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use crate::blackbox::node::rows::{Rows, Term};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::blackbox::system::form::LinearForm;
 use crate::blackbox::system::plan::{Plan, Problem};
-use crate::blackbox::system::rows::{Rows, Term};
 use crate::engine::reduce::masters;
 use crate::eval::lower::Lowering;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::graph::{BuildError, Graph};
-use super::node::{Function, Node, NodeId, Place};
+use crate::blackbox::graph::{BuildError, Graph};
+use crate::blackbox::node::{Function, Node, NodeId, Place};
 
 impl Graph {
     /// The function at these arguments, written at `place`.

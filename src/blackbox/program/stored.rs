@@ -1,8 +1,8 @@
 //! A program as bytes, which name it in a checkpoint and carry it to other ranks.
 
-use super::node::{Node, NodeId};
-use super::program::Program;
 use crate::base::wire::{Wire, put_all};
+use crate::blackbox::node::{Node, NodeId};
+use crate::blackbox::program::Program;
 
 impl Program {
     /// Its variables, instructions and outputs. Where its external programs run is left out, so

@@ -3,6 +3,10 @@
 //! Building folds constants and drops neutral operands, and does nothing else: a box must fail
 //! wherever the user's expression does, so `0/(x - x)` keeps its division.
 
+mod functions;
+mod linear;
+mod rewrite;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

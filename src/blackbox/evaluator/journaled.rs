@@ -3,11 +3,11 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::evaluator::{Deliver, EXPENSIVE_PROBE, Evaluator, Piece, columns_of};
-use super::probe::{Embedding, Points, Probe};
-use super::program::Program;
 use crate::base::journal::{Journal, Kind};
 use crate::base::wire::{Digest, Wire, digest, put_bytes, take_bytes};
+use crate::blackbox::evaluator::{Deliver, EXPENSIVE_PROBE, Evaluator, Piece, columns_of};
+use crate::blackbox::probe::{Embedding, Points, Probe};
+use crate::blackbox::program::Program;
 use crate::field::Field;
 
 /// So many saved points in each field are put to an external program again.

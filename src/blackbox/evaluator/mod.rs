@@ -1,6 +1,8 @@
 //! A program made ready for one field, and run on blocks of points across the threads. Every probe
 //! passes through here, and so through the checkpoint and the other ranks; the final check does not.
 
+pub mod journaled;
+
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 

@@ -1,5 +1,7 @@
 //! A box compiled to a straight-line program: the nodes it needs, and nothing of its session.
 
+mod stored;
+
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
@@ -7,10 +9,11 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
-use super::bounds::size::{Magnitude, Size};
+use super::bounds::size::Size;
 #[cfg(feature = "mpi")]
 use super::cluster::Cluster;
 use super::graph::Graph;
+use super::magnitude::Magnitude;
 use super::node::{Node, NodeId, Number, Place};
 use super::source::Source;
 use crate::base::journal::Journal;

@@ -3,8 +3,8 @@
 //! A system is split into the blocks of its block-triangular form. Each block's determinant is then
 //! a divisor of its own, and so a candidate factor of the denominators.
 
-use super::graph::{BuildError, Graph};
-use super::node::{Node, NodeId, Place};
+use crate::blackbox::graph::{BuildError, Graph};
+use crate::blackbox::node::{Node, NodeId, Place};
 
 impl Graph {
     /// The sum of the products of the pairs. It fails wherever a factor does, even beside a zero.

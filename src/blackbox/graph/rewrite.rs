@@ -5,8 +5,8 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::graph::{BuildError, Graph};
-use super::node::{Node, NodeId, Place};
+use crate::blackbox::graph::{BuildError, Graph};
+use crate::blackbox::node::{Node, NodeId, Place};
 use crate::poly::Polynomial;
 
 type Images = FxHashMap<NodeId, NodeId>;

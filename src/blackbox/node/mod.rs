@@ -1,5 +1,8 @@
 //! The instructions that boxes are made of.
 
+pub mod rows;
+pub mod script;
+
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
