@@ -1,13 +1,13 @@
 //! The result of a command, as it is kept, shown and saved.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 
 use crate::blackbox::node::Function;
 use crate::blackbox::program::Program;
-use crate::eval::value::Shape;
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
@@ -24,6 +24,44 @@ pub struct Answer<E = Entry> {
     pub labels: Option<Arc<[String]>>,
     /// By rows.
     pub entries: Vec<E>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Scalar,
+    List(usize),
+    Matrix(usize, usize),
+}
+
+impl Shape {
+    /// Rows and columns; a list is a column.
+    pub fn size(self) -> (usize, usize) {
+        match self {
+            Self::Scalar => (1, 1),
+            Self::List(length) => (length, 1),
+            Self::Matrix(rows, columns) => (rows, columns),
+        }
+    }
+
+    /// The index of an entry as the user writes it, counting from one.
+    pub fn index(self, entry: usize) -> String {
+        match self {
+            Self::Matrix(_, columns) => {
+                format!("[{}, {}]", entry / columns + 1, entry % columns + 1)
+            }
+            _ => format!("[{}]", entry + 1),
+        }
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Scalar => write!(out, "an expression"),
+            Self::List(length) => write!(out, "a list of {length}"),
+            Self::Matrix(rows, columns) => write!(out, "a {rows}×{columns} matrix"),
+        }
+    }
 }
 
 /// What a result holds beside variables and the constants of a field with one generator.

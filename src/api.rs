@@ -21,7 +21,7 @@ use crate::render::report::{Finding, Report};
 use crate::render::{self, Format, Style};
 use crate::session::settings::Settings;
 use crate::session::{self, Audience, Event, Halt};
-use crate::syntax::parse::is_name;
+use crate::syntax::grammar::is_name;
 use crate::syntax::source::Source;
 
 /// A rational function with rational coefficients that is known only by its values modulo primes.

@@ -11,7 +11,8 @@ pub use crate::poly::dense::Ring;
 pub use crate::poly::dense::recurrence::Recurrence;
 pub use crate::poly::dense::tree::{ProductTree, Vandermonde};
 
-use crate::syntax::parse::parse_script;
+use crate::eval::builtins::vocabulary::VOCABULARY;
+use crate::syntax::parse::{Input, parse_script};
 use crate::syntax::source::{Source, Sources};
 
 use crate::base::monitor::DEEP_STACK;
@@ -20,8 +21,7 @@ use crate::base::monitor::DEEP_STACK;
 pub fn parse(text: &str) -> Option<usize> {
     let mut sources = Sources::default();
     let source = sources.add(Source::typed("", text, false));
-    let count = || {
-        parse_script(&sources, source, &Monitor::default()).ok().map(|statements| statements.len())
-    };
-    stacker::grow(DEEP_STACK, count)
+    let monitor = &Monitor::default();
+    let input = Input { sources: &sources, source, vocabulary: &VOCABULARY, monitor };
+    stacker::grow(DEEP_STACK, || Some(parse_script(input, Vec::new()).ok()?.len()))
 }

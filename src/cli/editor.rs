@@ -12,10 +12,10 @@ use rustyline::{Context, Helper};
 use crate::base::order::Order;
 use crate::engine::run::request::Method;
 use crate::eval::builtins;
-use crate::eval::command::OPTIONS;
 use crate::render::message::Paint;
 use crate::session::commands::COMMANDS;
 use crate::session::{help, settings};
+use crate::syntax::options::OPTIONS;
 use crate::syntax::prepare::is_incomplete;
 
 /// A longer line is a paste, which must not be redrawn at every key.

@@ -4,36 +4,15 @@ use std::sync::Arc;
 
 use super::lower::Lowering;
 use super::names::Marks;
-use super::value::{Array, Shape, Value};
-use crate::answer::{Answer, Compact, Entry};
+use super::value::{Array, Value};
+use crate::answer::{Answer, Compact, Entry, Shape};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::run::request::{Method, Options, Verdict};
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
+use crate::syntax::options::OPTIONS;
 use crate::syntax::tree::{Command, Expr, ExprKind, Name, Operator, Verb};
-
-/// Each option's name, form and meaning.
-pub const OPTIONS: [(&str, &str, &str); 6] = [
-    (
-        "terms",
-        "terms = T",
-        "At most T terms in each numerator and denominator. It makes `zerotest` deterministic.",
-    ),
-    (
-        "each",
-        "each = T",
-        "For `zerotest A == B`: at most T terms in each side's numerator and denominator. It makes the test deterministic.",
-    ),
-    ("degree", "degree = D", "At most D in each variable."),
-    (
-        "method",
-        "method = M",
-        "`auto`, or for `interp`: `peel`, `prony`, `zippel`, `bt`, `gks`, `expand`; for `rinterp`: `lines`, `gk`, `expand`; for `zerotest`: `random`, `bt`, `gks`.",
-    ),
-    ("positive", "positive = true", "All coefficients are positive, so `bt` needs no `terms`."),
-    ("seed", "seed = N", "Replaces the default seed, which is a hash of the box."),
-];
 
 /// Each entry of a result takes some hundreds of bytes, even if it is zero.
 const MOST_RESULT_ENTRIES: usize = 1 << 22;

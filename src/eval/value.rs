@@ -1,50 +1,11 @@
 //! What an expression stands for while boxes are built.
 
-use std::fmt;
 use std::sync::Arc;
 
-use crate::answer::{Answer, Compact};
+use crate::answer::{Answer, Compact, Shape};
 use crate::blackbox::node::NodeId;
 use crate::files::kira::Equations;
 use crate::syntax::tree::{Function, Name};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    Scalar,
-    List(usize),
-    Matrix(usize, usize),
-}
-
-impl Shape {
-    /// Rows and columns; a list is a column.
-    pub fn size(self) -> (usize, usize) {
-        match self {
-            Self::Scalar => (1, 1),
-            Self::List(length) => (length, 1),
-            Self::Matrix(rows, columns) => (rows, columns),
-        }
-    }
-
-    /// The index of an entry as the user writes it, counting from one.
-    pub fn index(self, entry: usize) -> String {
-        match self {
-            Self::Matrix(_, columns) => {
-                format!("[{}, {}]", entry / columns + 1, entry % columns + 1)
-            }
-            _ => format!("[{}]", entry + 1),
-        }
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Scalar => write!(out, "an expression"),
-            Self::List(length) => write!(out, "a list of {length}"),
-            Self::Matrix(rows, columns) => write!(out, "a {rows}×{columns} matrix"),
-        }
-    }
-}
 
 /// A box with its outputs by rows.
 #[derive(Debug, Clone)]

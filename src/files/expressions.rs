@@ -2,11 +2,9 @@
 
 use super::kira::list::starts_with_term;
 use super::spreadsheet::layout::columns_of_formulas;
-use crate::base::monitor::Monitor;
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::parse_data;
-use crate::syntax::source::Sources;
+use crate::syntax::parse::{Input, parse_data};
 use crate::syntax::tree::{Expr, ExprKind};
 
 const AS_A_SYSTEM: &str = "if these are Kira's equations, write load(FILE, \"kira\")";
@@ -14,20 +12,15 @@ const AS_A_LIST: &str = "for a product, end the line with `*`; for a list or a m
                          on each line, write load(FILE, \"entries\")";
 
 /// The file's expressions. What the user should know is added to `notes`.
-pub fn read(
-    sources: &Sources,
-    source: u32,
-    notes: &mut Vec<String>,
-    monitor: &Monitor,
-) -> Fallible<Vec<Expr>> {
-    let file = sources.get(source);
+pub fn read(input: Input, notes: &mut Vec<String>) -> Fallible<Vec<Expr>> {
+    let file = input.file();
     let with_hint = |error: Box<Diagnostic>| {
         if starts_with_term(&file.text) && !error.is_interruption {
             return error.hint(AS_A_SYSTEM);
         }
         error
     };
-    let expressions = parse_data(sources, source, monitor).map_err(with_hint)?;
+    let expressions = parse_data(input).map_err(with_hint)?;
     if !file.text.trim().contains('\n') {
         return Ok(expressions);
     }

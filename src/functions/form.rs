@@ -9,9 +9,8 @@ use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::surd::{Radicals, Surd};
-use crate::answer::{Answer, Atom, Atoms, Entry};
+use crate::answer::{Answer, Atom, Atoms, Entry, Shape};
 use crate::base::order::Order;
-use crate::eval::value::Shape;
 use crate::field::ground::{self, Ground};
 use crate::field::lift;
 use crate::poly::Polynomial;

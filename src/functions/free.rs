@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::answer::{Answer, Atom, Atoms};
+use crate::answer::{Answer, Atom, Atoms, Shape};
 use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::eval::lower::Lowering;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 

@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::job::{Line, Transcript};
 use super::{Error, guarded};
+use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{Function, NodeId, Place};
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::session::Session;
 use crate::syntax::source::Source;
 

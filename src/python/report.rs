@@ -9,11 +9,10 @@ use pyo3::prelude::*;
 
 use super::terms::Terms;
 use super::{Error, guarded, job};
-use crate::answer::{self, Atom, Compact, Entry};
+use crate::answer::{self, Atom, Compact, Entry, Shape};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Function;
 use crate::engine::run::request::{Certainty, Method, Verdict};
-use crate::eval::value::Shape;
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;

@@ -6,11 +6,10 @@ use serde_json::{Value, json};
 
 use super::report::{Finding, Report};
 use super::sum::stream;
-use crate::answer::{Answer, Compact, Entry};
+use crate::answer::{Answer, Compact, Entry, Shape};
 use crate::base::monitor::Monitor;
 use crate::engine::run::request::{Certainty, Method, Verdict};
 use crate::eval::builtins::systems::Census;
-use crate::eval::value::Shape;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;

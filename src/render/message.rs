@@ -8,10 +8,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::parts::{Form, Parts, masters};
 use super::report::{Finding, Report};
-use crate::answer::Answer;
+use crate::answer::{Answer, Shape};
 use crate::engine::run::explain::Step;
 use crate::eval::builtins::systems::Census;
-use crate::eval::value::Shape;
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
 use crate::syntax::diagnostic::Diagnostic;

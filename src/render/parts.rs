@@ -4,8 +4,7 @@ use indexmap::IndexSet;
 use num_rational::BigRational;
 
 use super::labels::is_atom;
-use crate::answer::{Answer, Compact, Entry, Summand};
-use crate::eval::value::Shape;
+use crate::answer::{Answer, Compact, Entry, Shape, Summand};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;

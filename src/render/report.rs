@@ -4,11 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::parts::longest_number;
-use crate::answer::{Answer, Compact};
+use crate::answer::{Answer, Compact, Shape};
 use crate::engine::run::explain::Step;
 use crate::engine::run::request::{Certainty, Method, Verdict, Witness};
 use crate::eval::builtins::systems::Census;
-use crate::eval::value::Shape;
 use crate::field::ground::Ground;
 use crate::poly::notation::Speller;
 use crate::syntax::tree::Verb;

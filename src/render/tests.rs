@@ -6,9 +6,8 @@ use num_bigint::BigInt;
 
 use super::report::Account;
 use super::*;
-use crate::answer::{Atom, Atoms, Compact, Entry, Summand};
+use crate::answer::{Atom, Atoms, Compact, Entry, Shape, Summand};
 use crate::blackbox::node::Function;
-use crate::eval::value::Shape;
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Session;
-use crate::answer::Answer;
+use crate::answer::{Answer, Shape};
 use crate::blackbox::program::Program;
 use crate::engine::auto;
 use crate::engine::run::request::{EngineError, Options, Outcome, Verdict};
 use crate::eval::command::Request;
 use crate::eval::lower::Lowering;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::render::report::{Account, Decision, Finding, Report};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Command, Verb, Word};

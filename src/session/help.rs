@@ -3,9 +3,9 @@
 use super::commands::COMMANDS;
 use super::settings;
 use crate::eval::builtins;
-use crate::eval::command::OPTIONS;
 use crate::render::message::wrapped;
 use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
+use crate::syntax::options::OPTIONS;
 use crate::syntax::tree::Word;
 
 pub struct Topic {

@@ -12,13 +12,16 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::answer::Shape;
 use crate::base::journal::Journal;
 use crate::base::monitor::{DEEP_STACK, Monitor};
 use crate::blackbox::node::Place;
 use crate::blackbox::source;
+use crate::eval::builtins::sources::{Restored, read_saved};
+use crate::eval::builtins::vocabulary::VOCABULARY;
 use crate::eval::lower::{Context, Lowering, Workspace};
 use crate::eval::names::{Binding, Traits};
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::field::ground::Ground;
 use crate::files::saved;
 use crate::render::message::{Failure, grouped};
@@ -26,7 +29,7 @@ use crate::render::report::Report;
 use crate::syntax::decode::read_file;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::parse::keywords::{self, DefinedKeywords, KEYWORDS, Meaning};
-use crate::syntax::parse::parse_with_defined_keywords;
+use crate::syntax::parse::{Input, parse_script};
 use crate::syntax::source::Source;
 use crate::syntax::tree::{Command, Contested, Statement, StatementKind, Verb, Word};
 use settings::Settings;
@@ -127,9 +130,9 @@ impl Session {
         self.monitor.clear_progress();
         let read = |session: &mut Self| {
             let context = context(&session.settings, &session.monitor);
-            saved::read(&session.workspace.sources, source, context).transpose()
+            read_saved(&session.workspace.sources, source, context)
         };
-        if let Some(saved::Saved { name, ground, value }) = self.attempt(start, read)? {
+        if let Some(Restored { name, ground, value }) = self.attempt(start, read)? {
             let name = Word { text: name, place: start };
             self.attempt(start, |session| session.admit_name(&name))?;
             let text = format!("{} is restored, over {ground}", name.text);
@@ -138,12 +141,9 @@ impl Session {
         }
         let parse = |session: &mut Self| {
             let defined = session.defined_keywords().into_iter().map(|(word, _)| word).collect();
-            parse_with_defined_keywords(
-                &session.workspace.sources,
-                source,
-                defined,
-                &session.monitor,
-            )
+            let sources = &session.workspace.sources;
+            let monitor = &session.monitor;
+            parse_script(Input { sources, source, vocabulary: &VOCABULARY, monitor }, defined)
         };
         let statements = self.attempt(start, parse)?;
         let last_effect = statements.iter().rposition(|statement| has_effect(&statement.kind));
@@ -210,8 +210,9 @@ impl Session {
             let usual = self.attempt(place, |_| contested.usual.as_ref().map_err(Clone::clone))?;
             return self.run_statement(usual, place, audience);
         }
-        let (kind, notes) =
-            self.attempt(place, |_| keywords::read_again(contested, place.source, defined))?;
+        let (kind, notes) = self.attempt(place, |_| {
+            keywords::read_again(contested, place.source, &VOCABULARY, defined)
+        })?;
         for note in &notes {
             audience.show(Event::Note(note), &self.settings)?;
         }

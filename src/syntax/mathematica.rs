@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::parse::is_name;
+use super::grammar::is_name;
 
 /// The letters that are built in.
 const LETTERS: &str = "CDEIKNOⅆⅇⅈⅉ";

@@ -1,10 +1,11 @@
 //! Derivatives.
 
 use super::{ANY, Builtin, Call};
+use crate::answer::Shape;
 use crate::blackbox::node::NodeId;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::aliases::Alias;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
 pub const ALL: &[Builtin] = &[

@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::{ANY, Builtin, Call};
-use crate::answer::{Answer, Compact, Entry, Summand};
+use crate::answer::{Answer, Compact, Entry, Shape, Summand};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::{Node, NodeId, Place};
 use crate::blackbox::program::Program;
@@ -15,7 +15,7 @@ use crate::engine::factor::{self, apart, gcd, series};
 use crate::engine::run::request::{EngineError, Options, Outcome};
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;

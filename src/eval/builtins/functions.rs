@@ -3,11 +3,12 @@
 use num_rational::BigRational;
 
 use super::{ANY, Builtin, Call, spellings};
+use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{Function, NodeId, Place};
 use crate::eval::builtins;
 use crate::eval::lower::Lowering;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::ExprKind;
 

@@ -1,11 +1,12 @@
 //! Linear algebra. Each built-in becomes an instruction of the box; nothing is eliminated here.
 
 use super::{Builtin, Call, Spelling};
+use crate::answer::Shape;
 use crate::eval::lower::Lowering;
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::is_name;
+use crate::syntax::grammar::is_name;
 
 pub const ALL: &[Builtin] = &[
     Builtin {

@@ -1,13 +1,14 @@
 //! Lists, sums and products over ranges.
 
 use super::{ANY, Builtin, Call, Spelling, matrices};
+use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS};
 use crate::blackbox::node::Place;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::comprehension::{Course, Range};
 use crate::eval::lower::convert::mismatch;
 use crate::eval::names::Marks;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Name, Operator};
 

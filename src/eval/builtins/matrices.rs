@@ -1,11 +1,12 @@
 //! Building matrices, and their products.
 
 use super::{ANY, Builtin, Call, Spelling};
+use crate::answer::Shape;
 use crate::blackbox::node::NodeId;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, Name, Operator};
 

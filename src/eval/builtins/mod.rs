@@ -13,9 +13,10 @@ mod matrices;
 mod replace;
 mod results;
 mod solve;
-mod sources;
+pub mod sources;
 mod spellings;
 pub mod systems;
+pub mod vocabulary;
 
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;

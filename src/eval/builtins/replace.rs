@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::{ANY, Builtin, Call, Spelling, keyword};
+use crate::answer::Shape;
 use crate::blackbox::node::{NodeId, Place};
 use crate::eval::lower::Lowering;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
+use crate::files::kira::Equations;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Operator};
 
@@ -211,7 +213,7 @@ fn replaced(
         Value::Items(items) => {
             return Ok(Value::Items(Arc::new(items.iter().map(each).collect::<Fallible<_>>()?)));
         }
-        Value::System(system) => return system.replaced(lowering, pairs, place),
+        Value::System(system) => return replaced_in_system(lowering, system, pairs, place),
         _ => {}
     }
     let mut array = (*lowering.as_array(value, place)?).clone();
@@ -239,4 +241,25 @@ fn replaced(
         lowering.note("a function's derivatives are unknowns of their own, and stay when it is replaced; replace them too".into());
     }
     Ok(array.into())
+}
+
+/// The system with variables replaced in its coefficients.
+fn replaced_in_system(
+    lowering: &mut Lowering,
+    system: &Equations,
+    pairs: &[(NodeId, NodeId)],
+    place: Place,
+) -> Fallible<Value> {
+    for &(variable, _) in pairs {
+        if let Some(name) = lowering.graph.as_variable(variable)
+            && system.unknowns.contains(name)
+        {
+            let message = format!("{name} is an unknown of this system, and cannot be replaced");
+            let help = format!("add an equation: reduce([system, {name} == ...], targets)");
+            return Err(Diagnostic::at(place, message).help(help));
+        }
+    }
+    let coefficients =
+        lowering.build(place, |graph| graph.substitute(&system.coefficients, pairs))?;
+    Ok(Value::System(Equations { coefficients, ..system.clone() }.into()))
 }

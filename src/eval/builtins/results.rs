@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::{Builtin, Call};
-use crate::answer::{Answer, Entry};
+use crate::answer::{Answer, Entry, Shape};
 use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::engine::run::request::EngineError;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::aliases::Standing;
 use crate::eval::lower::convert::mismatch;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::poly::Polynomial;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::Expr;

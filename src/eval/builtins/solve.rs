@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::systems::rows::Equation;
 use super::systems::solve::sparse_solution;
 use super::{ANY, Builtin, Call};
+use crate::answer::Shape;
 use crate::base::order::Order;
 use crate::blackbox::expand::Expansion;
 use crate::blackbox::node::{NodeId, Place};
@@ -14,7 +15,7 @@ use crate::blackbox::program::natural_order;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, Operator};
 

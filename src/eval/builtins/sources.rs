@@ -3,22 +3,27 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::vocabulary::VOCABULARY;
 use super::{Builtin, Call};
+use crate::answer::Shape;
 use crate::blackbox::external::External;
+use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::source;
 use crate::engine::auto;
-use crate::eval::lower::Lowering;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::lower::{Context, Lowering, Workspace};
+use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 use crate::files::kira::list::{self, Likeness};
+use crate::files::saved::{Saved, SavedResult};
 use crate::files::spreadsheet::labels::Labels;
 use crate::files::spreadsheet::layout::{Layout, Naming};
 use crate::files::{expressions, kira, saved, spreadsheet};
 use crate::syntax::decode::read_file;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::is_name;
-use crate::syntax::source::Source;
-use crate::syntax::tree::Expr;
+use crate::syntax::grammar::is_name;
+use crate::syntax::parse::{Input, parse_script};
+use crate::syntax::source::{Source, Sources};
+use crate::syntax::tree::{Expr, StatementKind};
 
 pub const ALL: &[Builtin] = &[
     Builtin {
@@ -107,12 +112,14 @@ fn load(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         None => kira::Format::of_path(&path).map(Format::Kira),
     };
     let family = call.arguments.get(2).map(|told| family(lowering, told, format)).transpose()?;
+    let monitor = lowering.context.monitor;
     let labels = match format {
         Some(Format::Kira(kira::Format::System)) => {
-            return kira::load_system(lowering, &path, place);
+            return Ok(Value::System(kira::load_system(lowering, monitor, &path, place)?.into()));
         }
         Some(Format::Kira(kira::Format::Targets)) => {
-            return kira::load_targets(lowering, &path, family.as_deref(), place);
+            return kira::load_targets(lowering, monitor, &path, family.as_deref(), place)
+                .map(list_of);
         }
         Some(Format::Table(labels)) => Some(labels),
         None => None,
@@ -151,8 +158,7 @@ fn read(
     if let Some(note) = saved::note(lowering.sources.get(source)) {
         lowering.note(note);
     }
-    if let Some(saved) = saved::read(lowering.sources, source, lowering.context) {
-        let saved = saved?;
+    if let Some(saved) = read_saved(lowering.sources, source, lowering.context)? {
         lowering.visit(&saved.ground, call.place)?;
         return Ok(saved.value);
     }
@@ -161,16 +167,18 @@ fn read(
         (Naming::Other, None) => Layout::shown_by(&text),
         (naming, _) => Some(Layout::of_table(&text, naming)),
     };
-    if layout.is_none() && is_list_of_unknowns(lowering, path, &text) {
-        return kira::targets_in(lowering, path, &text, call.arguments[0].place);
-    }
     let monitor = lowering.context.monitor;
+    if layout.is_none() && is_list_of_unknowns(lowering, path, &text) {
+        return kira::targets_in(lowering, monitor, path, &text, call.arguments[0].place)
+            .map(list_of);
+    }
+    let input = Input { sources: lowering.sources, source, vocabulary: &VOCABULARY, monitor };
     let mut notes = Vec::new();
     let exprs = match layout {
         Some(layout) => {
-            vec![spreadsheet::read(lowering.sources, source, layout, labels, &mut notes, monitor)?]
+            vec![spreadsheet::read(input, layout, labels, &mut notes)?]
         }
-        None => expressions::read(lowering.sources, source, &mut notes, monitor)?,
+        None => expressions::read(input, &mut notes)?,
     };
     for note in notes {
         lowering.note(note);
@@ -182,6 +190,64 @@ fn read(
     } else {
         lowering.list(values, |index| exprs[index].place)
     }
+}
+
+fn list_of(nodes: Vec<NodeId>) -> Value {
+    Value::shaped(Shape::List(nodes.len()), nodes)
+}
+
+impl kira::Builder for Lowering<'_> {
+    fn add_source(&mut self, source: Source) -> u32 {
+        self.sources.add(source)
+    }
+
+    fn note(&mut self, note: String) {
+        Lowering::note(self, note);
+    }
+
+    fn coefficient(&mut self, expr: &Expr) -> Fallible<NodeId> {
+        self.without_locals(|lowering| lowering.node(expr))
+    }
+
+    fn unknown(&mut self, name: &str, place: Place) -> Fallible<NodeId> {
+        self.spend(1, place)?;
+        Ok(self.graph.variable(name))
+    }
+}
+
+/// A saved result, with the name that it was saved under.
+pub struct Restored {
+    pub name: String,
+    pub ground: Ground,
+    pub value: Value,
+}
+
+/// The result in a source that `:save` wrote, or `None` for any other source.
+pub fn read_saved(sources: &Sources, source: u32, context: Context) -> Fallible<Option<Restored>> {
+    let field_named = |name: &str| field_named(name, context);
+    let Some(saved) = saved::read(sources, source, &field_named, context.monitor) else {
+        return Ok(None);
+    };
+    let Saved { name, result } = saved?;
+    let (ground, value) = match result {
+        SavedResult::Expanded(answer) => (answer.ground.clone(), Value::Kept(answer.into())),
+        SavedResult::Factored(answer) => (answer.ground.clone(), Value::Factored(answer.into())),
+    };
+    Ok(Some(Restored { name, ground, value }))
+}
+
+/// The field that a text such as `GF(2^8)` names. It is read in an empty workspace, so that no
+/// definition of the session can change it.
+fn field_named(name: &str, context: Context) -> Option<Ground> {
+    let mut workspace = Workspace::default();
+    let source = workspace.sources.add(Source::typed("", &format!("field {name}"), false));
+    let sources = &workspace.sources;
+    let input = Input { sources, source, vocabulary: &VOCABULARY, monitor: context.monitor };
+    let statement = parse_script(input, Vec::new()).ok()?.pop()?;
+    let StatementKind::Field(expr) = statement.kind else { return None };
+    let mut lowering = Lowering::new(&mut workspace, context, Ground::Rationals);
+    lowering.enter_field(&expr).ok()?;
+    Some(lowering.ground)
 }
 
 fn external(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::{ANY, Builtin, Call, Spelling, keyword, matrices};
+use crate::answer::Shape;
 use crate::blackbox::node::Place;
 use crate::eval::builtins;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::is_name;
+use crate::syntax::grammar::is_name;
 use crate::syntax::tree::{Expr, ExprKind, Name, Operator};
 
 pub const ALL: &[Builtin] = &[

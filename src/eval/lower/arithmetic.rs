@@ -5,10 +5,11 @@ use num_rational::BigRational;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
 use super::{Lowering, remarks};
+use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS};
 use crate::blackbox::node::{Function, NodeId, Place};
 use crate::eval::names::Marks;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::field::lift::{parse_natural, reduced};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Operator};

@@ -1,10 +1,11 @@
 //! Names, and the calls of functions and methods.
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::{Function, NodeId, Place};
 use crate::eval::builtins::{self, Call, Spelling, hints};
 use crate::eval::names::{Binding, Marks};
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Name, Operator};
 

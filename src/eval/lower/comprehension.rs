@@ -1,9 +1,10 @@
 //! Ranges, and lists that are built by running through them.
 
 use super::{Lowering, convert};
+use crate::answer::Shape;
 use crate::blackbox::node::Place;
 use crate::eval::names::Marks;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Comprehension, Expr, Name, Operator};
 

@@ -8,8 +8,9 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::{Node, NodeId, Place};
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::Expr;
 

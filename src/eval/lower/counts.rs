@@ -4,8 +4,9 @@
 use std::sync::Arc;
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::NodeId;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 
 impl Lowering<'_> {

@@ -1,8 +1,9 @@
 //! What declarations and definitions give their names.
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::Place;
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Declared, Expr, ExprKind, Item, Name, Word};
 

@@ -1,8 +1,9 @@
 //! Linear algebra that rests on a choice of pivots, which is made for generic values.
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::{NodeId, Place};
-use crate::eval::value::{Array, Shape};
+use crate::eval::value::Array;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
 /// A matrix in reduced row echelon form, by what is not zero or one in it.

@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use super::Lowering;
 use super::convert::mismatch;
+use crate::answer::Shape;
 use crate::blackbox::node::{self, NodeId, Place};
 use crate::eval::builtins::{self, Call, Spelling};
-use crate::eval::value::{Closure, Shape, Value};
+use crate::eval::value::{Closure, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Expr, ExprKind, Function, Name};
 

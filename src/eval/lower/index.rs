@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Lowering, remarks};
-use crate::answer::Answer;
+use crate::answer::{Answer, Shape};
 use crate::blackbox::node::Place;
 use crate::eval::builtins::{self, Call, Spelling, hints};
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::poly::notation;
 use crate::syntax::diagnostic::{self, Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Name, Operator};

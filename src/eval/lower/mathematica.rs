@@ -1,9 +1,10 @@
 //! Two forms of the `mathematica` format that our own language lacks.
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::{Function, Place};
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind};
 

@@ -5,9 +5,10 @@ use num_traits::Signed;
 
 use super::Lowering;
 use super::convert::mismatch;
+use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS, MAX_DEGREE};
 use crate::blackbox::node::Place;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::Expr;
 

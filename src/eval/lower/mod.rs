@@ -25,6 +25,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::answer::Shape;
 use crate::base::monitor::Monitor;
 use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{NodeId, Place};
@@ -32,7 +33,7 @@ use crate::blackbox::program::Services;
 use crate::engine::run::request::{Options, Outcome};
 use crate::eval::builtins::systems::Census;
 use crate::eval::names::{Marks, Names, Traits};
-use crate::eval::value::{Shape, Value};
+use crate::eval::value::Value;
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::prepare::{MOST_NESTING, TOO_DEEP};

@@ -7,7 +7,7 @@ use num_traits::Zero;
 
 use super::Lowering;
 use super::aliases::Standing;
-use crate::answer::{Answer, Entry};
+use crate::answer::{Answer, Entry, Shape};
 use crate::blackbox::expand::Expansion;
 use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::{ForeignRoot, Program};
@@ -15,7 +15,7 @@ use crate::engine::auto;
 use crate::engine::check::generic::{self, Question};
 use crate::engine::run::request::{EngineError, INNER_ERROR_BITS, Options, Outcome};
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};

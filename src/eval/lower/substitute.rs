@@ -4,9 +4,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
+use crate::answer::Shape;
 use crate::blackbox::node::{Node, NodeId, Place};
 use crate::engine::check::generic::Question;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::Fallible;
 
 impl Lowering<'_> {

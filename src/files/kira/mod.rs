@@ -15,14 +15,14 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::blackbox::node::rows::{Rows, Term};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program;
-use crate::eval::lower::Lowering;
-use crate::eval::value::{Shape, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::source::Source;
+use crate::syntax::tree::Expr;
 use lines::{Allowance, Lines, TOO_MANY_EQUATIONS, content};
 use list::{BadLine, name_on_line};
 use unknown::{FORMS, Unknown};
@@ -36,26 +36,14 @@ pub struct Equations {
     pub coefficients: Vec<NodeId>,
 }
 
-impl Equations {
-    /// The same with variables replaced in the coefficients.
-    pub fn replaced(
-        &self,
-        lowering: &mut Lowering,
-        pairs: &[(NodeId, NodeId)],
-        place: Place,
-    ) -> Fallible<Value> {
-        let mut names = pairs.iter().filter_map(|pair| lowering.graph.as_variable(pair.0));
-        if let Some(name) = names.find(|name| self.unknowns.contains(*name)) {
-            return Err(Diagnostic::at(
-                place,
-                format!("{name} is an unknown of this system, and cannot be replaced"),
-            )
-            .help(format!("add an equation: reduce([system, {name} == ...], targets)")));
-        }
-        let coefficients =
-            lowering.build(place, |graph| graph.substitute(&self.coefficients, pairs))?;
-        Ok(Value::System(Self { coefficients, ..self.clone() }.into()))
-    }
+/// What turns the pieces of a file into nodes of the graph, as they are read.
+pub trait Builder {
+    /// Keeps a text for messages, and returns its number.
+    fn add_source(&mut self, source: Source) -> u32;
+    fn note(&mut self, note: String);
+    fn coefficient(&mut self, expr: &Expr) -> Fallible<NodeId>;
+    /// The variable for an unknown in a list that the script loads at `place`.
+    fn unknown(&mut self, name: &str, place: Place) -> Fallible<NodeId>;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -111,8 +99,9 @@ impl Excerpt {
     }
 }
 
-struct Reader<'a, 'b> {
-    lowering: &'a mut Lowering<'b>,
+struct Reader<'a> {
+    builder: &'a mut dyn Builder,
+    monitor: &'a Monitor,
     /// Of the path in the script.
     place: Place,
     left: Allowance,
@@ -124,8 +113,13 @@ struct Reader<'a, 'b> {
 }
 
 /// The system in a file or a folder. `place` is where the script names it.
-pub fn load_system(lowering: &mut Lowering, path: &Path, place: Place) -> Fallible<Value> {
-    let mut reader = Reader::new(lowering, place);
+pub fn load_system(
+    builder: &mut dyn Builder,
+    monitor: &Monitor,
+    path: &Path,
+    place: Place,
+) -> Fallible<Equations> {
+    let mut reader = Reader::new(builder, monitor, place);
     let files = if path.is_dir() { systems_in(path) } else { Ok(vec![path.into()]) };
     for file in files.map_err(|cause| reader.unreadable(path, &cause))? {
         reader.system(&file)?;
@@ -134,29 +128,31 @@ pub fn load_system(lowering: &mut Lowering, path: &Path, place: Place) -> Fallib
         let lack = if path.is_dir() { "no .kira file with an equation" } else { "no equation" };
         return Err(Diagnostic::at(place, format!("{} holds {lack}", path.display())));
     }
-    Ok(Value::System(reader.equations.into()))
+    Ok(reader.equations)
 }
 
 /// The unknowns that a file lists. Lines of bare indices are of this `family`.
 pub fn load_targets(
-    lowering: &mut Lowering,
+    builder: &mut dyn Builder,
+    monitor: &Monitor,
     path: &Path,
     family: Option<&str>,
     place: Place,
-) -> Fallible<Value> {
-    let mut reader = Reader::new(lowering, place);
+) -> Fallible<Vec<NodeId>> {
+    let mut reader = Reader::new(builder, monitor, place);
     let lines = reader.open(path)?;
     reader.targets(path, lines, family)
 }
 
 /// The same, for a file whose text has been read.
 pub fn targets_in(
-    lowering: &mut Lowering,
+    builder: &mut dyn Builder,
+    monitor: &Monitor,
     path: &Path,
     text: &str,
     place: Place,
-) -> Fallible<Value> {
-    Reader::new(lowering, place).targets(path, Lines::of_text(text.to_owned()), None)
+) -> Fallible<Vec<NodeId>> {
+    Reader::new(builder, monitor, place).targets(path, Lines::of_text(text.to_owned()), None)
 }
 
 fn systems_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
@@ -176,11 +172,19 @@ fn name_of(text: &[u8]) -> Option<String> {
     Some(Unknown::parse(str::from_utf8(text).ok()?)?.name())
 }
 
-impl<'a, 'b> Reader<'a, 'b> {
-    fn new(lowering: &'a mut Lowering<'b>, place: Place) -> Self {
-        lowering.context.monitor.set_stage("reading");
+impl<'a> Reader<'a> {
+    fn new(builder: &'a mut dyn Builder, monitor: &'a Monitor, place: Place) -> Self {
+        monitor.set_stage("reading");
         let (equations, spellings) = Default::default();
-        Self { lowering, place, left: Allowance::FULL, equations, spellings, inner_comment: None }
+        Self {
+            builder,
+            monitor,
+            place,
+            left: Allowance::FULL,
+            equations,
+            spellings,
+            inner_comment: None,
+        }
     }
 
     fn unreadable(&self, path: &Path, cause: &dyn std::fmt::Display) -> Box<Diagnostic> {
@@ -199,7 +203,7 @@ impl<'a, 'b> Reader<'a, 'b> {
     ) -> impl Fn(&Range<usize>) -> Place + use<> {
         let mut source = Source::typed(&path.display().to_string(), "", false);
         source.text = excerpt.text.as_str().into();
-        let source = self.lowering.sources.add(source);
+        let source = self.builder.add_source(source);
         move |range| Place { source, start: range.start as u32, end: range.end as u32 }
     }
 
@@ -229,7 +233,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             return Err(self.report(path, flaw, place_of));
         }
         if let Some(line) = self.inner_comment.take() {
-            self.lowering.note(format!(
+            self.builder.note(format!(
                 "the comment at {}:{line} does not end the equation, as it would among Kira's extra \
                  relations; an empty line does",
                 path.display()
@@ -238,7 +242,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         for range in ranges {
             let place = place_of(&range);
             let expr = coefficient::parse(&excerpt.text[range], place)?;
-            let node = self.lowering.without_locals(|lowering| lowering.node(&expr))?;
+            let node = self.builder.coefficient(&expr)?;
             self.equations.coefficients.push(node);
         }
         scanned.map_err(|flaw| self.report(path, flaw, place_of))
@@ -255,7 +259,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         let mut last_comment = None;
         loop {
             let number = lines.number + 1;
-            let line = lines.next(&mut self.left, self.lowering.context.monitor);
+            let line = lines.next(&mut self.left, self.monitor);
             let line = line.map_err(|cause| Flaw::Unreadable(number, cause))?;
             let Some(text) = content(line.unwrap_or_default()) else {
                 last_comment = Some(number);
@@ -308,24 +312,26 @@ impl<'a, 'b> Reader<'a, 'b> {
         Some(column)
     }
 
-    fn targets(&mut self, path: &Path, mut lines: Lines, family: Option<&str>) -> Fallible<Value> {
+    fn targets(
+        &mut self,
+        path: &Path,
+        mut lines: Lines,
+        family: Option<&str>,
+    ) -> Fallible<Vec<NodeId>> {
         let mut excerpt = Excerpt::default();
         let mut nodes = Vec::new();
         let flaw = loop {
             let number = lines.number + 1;
-            let text = match lines.next(&mut self.left, self.lowering.context.monitor) {
+            let text = match lines.next(&mut self.left, self.monitor) {
                 Ok(Some(line)) => content(line).unwrap_or_default(),
-                Ok(None) => return Ok(Value::shaped(Shape::List(nodes.len()), nodes)),
+                Ok(None) => return Ok(nodes),
                 Err(cause) => break Flaw::Unreadable(number, cause),
             };
             if text.is_empty() {
                 continue;
             }
             match name_on_line(&String::from_utf8_lossy(text), family) {
-                Ok(name) => {
-                    self.lowering.spend(1, self.place)?;
-                    nodes.push(self.lowering.graph.variable(&name));
-                }
+                Ok(name) => nodes.push(self.builder.unknown(&name, self.place)?),
                 Err(BadLine { message, help }) => {
                     break Flaw::Within(excerpt.keep(number, text, 0), message, help);
                 }

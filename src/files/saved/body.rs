@@ -7,9 +7,8 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::Reader;
-use crate::answer::{Compact, Entry, Summand};
+use crate::answer::{Compact, Entry, Shape, Summand};
 use crate::blackbox::graph::MAX_DEGREE;
-use crate::eval::value::Shape;
 use crate::field::exact::fraction_product;
 use crate::field::ground::Ground;
 use crate::field::lift::parse_natural;

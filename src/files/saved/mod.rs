@@ -13,18 +13,15 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
-use crate::answer::{Answer, Atom, Atoms};
+use crate::answer::{Answer, Atom, Atoms, Compact, Shape};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::{Function, Place};
 use crate::blackbox::program::natural_order;
-use crate::eval::lower::{Context, Lowering, Workspace};
-use crate::eval::value::{Shape, Value};
 use crate::field::ground::Ground;
 use crate::poly::notation::Speller;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::parse::{is_name, parse_script};
+use crate::syntax::grammar::is_name;
 use crate::syntax::source::{Source, Sources};
-use crate::syntax::tree::StatementKind;
 
 /// How the lines before the statement start.
 pub mod keys {
@@ -53,10 +50,16 @@ pub fn declaration(function: &Function) -> Option<String> {
 
 pub struct Saved {
     pub name: String,
-    pub ground: Ground,
-    /// A kept result.
-    pub value: Value,
+    pub result: SavedResult,
 }
+
+pub enum SavedResult {
+    Expanded(Answer),
+    Factored(Answer<Compact>),
+}
+
+/// Gives the field that a text such as `GF(2^8)` names. That takes arithmetic, so the caller does it.
+pub type FieldByName<'a> = &'a dyn Fn(&str) -> Option<Ground>;
 
 /// Without what an editor or a paste may put before the first line.
 fn without_margin(text: &str) -> &str {
@@ -78,7 +81,12 @@ pub fn note(source: &Source) -> Option<String> {
 }
 
 /// The result in a source, if it starts with the header.
-pub fn read(sources: &Sources, source: u32, context: Context) -> Option<Fallible<Saved>> {
+pub fn read(
+    sources: &Sources,
+    source: u32,
+    field_named: FieldByName,
+    monitor: &Monitor,
+) -> Option<Fallible<Saved>> {
     let text = &sources.get(source).text;
     let place = |rest: &str| {
         let start = (rest.as_ptr().addr() - text.as_ptr().addr()) as u32;
@@ -91,7 +99,8 @@ pub fn read(sources: &Sources, source: u32, context: Context) -> Option<Fallible
     }
     let mut reader = Reader {
         rest: content.strip_prefix(keys::HEADER)?,
-        monitor: context.monitor,
+        monitor,
+        field_named,
         atoms: BTreeMap::new(),
         masters: IndexSet::default(),
         variables: IndexSet::default(),
@@ -100,7 +109,7 @@ pub fn read(sources: &Sources, source: u32, context: Context) -> Option<Fallible
         generator: String::new(),
         ground: Ground::Rationals,
     };
-    context.monitor.set_stage("reading");
+    monitor.set_stage("reading");
     let version = reader.until(|c| c == '\n');
     if !["1", "2"].contains(&version.trim()) {
         let message = format!(
@@ -112,7 +121,7 @@ pub fn read(sources: &Sources, source: u32, context: Context) -> Option<Fallible
         Diagnostic::at(place(rest), "this saved result is damaged or was edited")
             .hint("without its first line, it is read as an ordinary script")
     };
-    Some(reader.file(context).ok_or_else(|| damaged(reader.rest)))
+    Some(reader.file().ok_or_else(|| damaged(reader.rest)))
 }
 
 type Names<T> = IndexSet<T, rustc_hash::FxBuildHasher>;
@@ -120,6 +129,7 @@ type Names<T> = IndexSet<T, rustc_hash::FxBuildHasher>;
 struct Reader<'a> {
     rest: &'a str,
     monitor: &'a Monitor,
+    field_named: FieldByName<'a>,
     /// Those that have been described so far.
     atoms: BTreeMap<String, Atom>,
     masters: Names<&'a str>,
@@ -129,19 +139,6 @@ struct Reader<'a> {
     roots: Names<String>,
     generator: String,
     ground: Ground,
-}
-
-/// The field with this name, where nothing is defined.
-fn field(name: &str, context: Context) -> Option<Ground> {
-    let mut workspace = Workspace::default();
-    let source = workspace.sources.add(Source::typed("", &format!("field {name}"), false));
-    let StatementKind::Field(expr) =
-        parse_script(&workspace.sources, source, context.monitor).ok()?.pop()?.kind
-    else {
-        return None;
-    };
-    let mut lowering = Lowering::new(&mut workspace, context, Ground::Rationals);
-    lowering.enter_field(&expr).ok().map(|()| lowering.ground)
 }
 
 impl<'a> Reader<'a> {
@@ -174,10 +171,10 @@ impl<'a> Reader<'a> {
         self.eat(key).then(|| self.names())
     }
 
-    fn file(&mut self, context: Context) -> Option<Saved> {
+    fn file(&mut self) -> Option<Saved> {
         let mut declarations = Names::default();
         while let Some(names) = self.line(keys::ATOM) {
-            let ([name], atom) = (names.try_into().ok()?, self.atom(context)?);
+            let ([name], atom) = (names.try_into().ok()?, self.atom()?);
             declarations.extend(declaration(&atom.function));
             self.atoms.insert(String::from(name), atom).is_none().then_some(())?;
         }
@@ -199,17 +196,17 @@ impl<'a> Reader<'a> {
             .filter(|()| ["rinterp", "interp", "factor"].iter().any(|own| self.eat(own)))?;
         // The field comes last, so a file that was cut short has none, or lacks its end.
         self.rest = self.rest.trim_end().strip_suffix(';')?;
-        let ground = self.take_field(context)?;
-        let value = if is_factored {
+        let ground = self.take_field()?;
+        let result = if is_factored {
             self.rest = self.rest.trim_start().strip_prefix('(')?.strip_suffix(')')?;
-            Value::Factored(Arc::new(self.answer(&ground, labels, Self::compact)?))
+            SavedResult::Factored(self.answer(&ground, labels, Self::compact)?)
         } else {
-            Value::Kept(Arc::new(self.answer(&ground, labels, Self::entry)?))
+            SavedResult::Expanded(self.answer(&ground, labels, Self::entry)?)
         };
-        Some(Saved { name, ground, value })
+        Some(Saved { name, result })
     }
 
-    fn atom(&mut self, context: Context) -> Option<Atom> {
+    fn atom(&mut self) -> Option<Atom> {
         let (function, count) = match &self.line(keys::FUNCTION)?[..] {
             ["sin"] => (Function::Sine, 1),
             ["cos"] => (Function::Cosine, 1),
@@ -227,7 +224,7 @@ impl<'a> Reader<'a> {
             self.variables_and_roots().and_then(|()| self.expect(keys::ARGUMENT))?;
             let after;
             (self.rest, after) = self.rest.split_once('\n')?;
-            let ground = self.take_field(context)?;
+            let ground = self.take_field()?;
             let argument = self.answer(&ground, None, Self::entry)?;
             self.rest = after;
             (argument.shape == Shape::Scalar).then_some(argument)
@@ -248,9 +245,9 @@ impl<'a> Reader<'a> {
     }
 
     /// Takes ` over FIELD` off the end of the text.
-    fn take_field(&mut self, context: Context) -> Option<Ground> {
+    fn take_field(&mut self) -> Option<Ground> {
         let (body, name) = self.rest.trim_end().rsplit_once(" over ")?;
-        let ground = field(name, context)?;
+        let ground = (self.field_named)(name)?;
         // Several roots may be listed in any order, as coefficients do not refer to it.
         let has_roots = matches!(ground, Ground::Radicals(_));
         (has_roots || ground.to_string() == name).then_some(())?;

@@ -7,6 +7,7 @@ use super::layout::Separator;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::parse::parse_cell;
 use crate::syntax::tree::{Expr, ExprKind};
+use crate::syntax::vocabulary::Vocabulary;
 
 /// In any case of letters.
 const MISSING: [&str; 13] = [
@@ -220,7 +221,12 @@ impl Conventions {
         Self { separator, has_decimal_commas, quotients }
     }
 
-    pub fn entry(&self, cell: &Cell, line: usize) -> Fallible<Expr> {
+    pub fn entry(
+        &self,
+        cell: &Cell,
+        line: usize,
+        vocabulary: &'static Vocabulary,
+    ) -> Fallible<Expr> {
         if let Ok(integer) = cell.text.parse() {
             return Ok(Expr { kind: ExprKind::Integer(integer), place: cell.place });
         }
@@ -251,7 +257,7 @@ impl Conventions {
             let message = format!("a cell on line {line} is no expression");
             return Err(Diagnostic::at(cell.place, message));
         }
-        parse_cell(&text, cell.place.source, cell.place.start as usize)
+        parse_cell(&text, cell.place, vocabulary)
     }
 
     /// Why a cell is no entry, and what to do about it.

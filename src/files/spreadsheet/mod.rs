@@ -7,10 +7,9 @@ pub mod labels;
 pub mod layout;
 mod preamble;
 
-use crate::base::monitor::Monitor;
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::source::Sources;
+use crate::syntax::parse::Input;
 use crate::syntax::tree::{Expr, ExprKind};
 use cell::Conventions;
 use grid::Row;
@@ -21,14 +20,13 @@ use layout::{Layout, Naming, Separator};
 ///
 /// `told` is what the script says of the labels. What the user should know is added to `notes`.
 pub fn read(
-    sources: &Sources,
-    source: u32,
+    input: Input,
     layout: Layout,
     told: Option<Labels>,
     notes: &mut Vec<String>,
-    monitor: &Monitor,
 ) -> Fallible<Expr> {
-    let text = &sources.get(source).text;
+    let Input { source, monitor, .. } = input;
+    let text = &input.file().text;
     let whole = Place { source, start: 0, end: 0 };
     if told.is_none()
         && layout.naming == Naming::Other
@@ -61,7 +59,8 @@ pub fn read(
     let mut items = Vec::new();
     for row in &rows {
         monitor.check();
-        let entries = row.cells.iter().map(|cell| conventions.entry(cell, row.line));
+        let entries =
+            row.cells.iter().map(|cell| conventions.entry(cell, row.line, input.vocabulary));
         let entries = entries.collect::<Fallible<Box<_>>>()?;
         if is_list {
             items.extend(entries);
@@ -75,7 +74,7 @@ pub fn read(
             remarks.extend(layout::columns_of_formulas(text));
         }
     }
-    let name = &sources.get(source).name;
+    let name = &input.file().name;
     notes.extend(remarks.iter().map(|remark| format!("in {name}, {remark}")));
     if is_list && items.len() == 1 && told.is_none() {
         return Ok(items.remove(0));

@@ -10,10 +10,9 @@ use std::io::{self, Write};
 use num_bigint::BigUint;
 use num_traits::One;
 
-use crate::answer::Answer;
+use crate::answer::{Answer, Shape};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Function;
-use crate::eval::value::Shape;
 use crate::poly::notation::{Notation, Raising, push_integer};
 use crate::render::atoms::Call;
 use crate::render::dialect::{Arrays, Dialect, Division, Table};

@@ -6,9 +6,8 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::answer::{Answer, Entry};
+use crate::answer::{Answer, Entry, Shape};
 use crate::base::monitor::Monitor;
-use crate::eval::value::Shape;
 use crate::poly::notation::{Notation, Raising};
 use crate::render::dialect::{Dialect, PLAIN};
 use crate::render::line::{Pen, as_fraction};

@@ -5,9 +5,10 @@
 
 use pest::iterators::Pair;
 
-use super::{MOST_LEVELS, Parser, Rule};
+use super::{Parser, Rule};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Contested, Statement, StatementKind};
+use crate::syntax::vocabulary::Vocabulary;
 
 pub const KEYWORDS: [&str; 13] = [
     "interp",
@@ -40,9 +41,10 @@ pub type DefinedKeywords = Vec<(&'static str, Meaning)>;
 pub fn read_again(
     contested: &Contested,
     source: u32,
+    vocabulary: &'static Vocabulary,
     defined: DefinedKeywords,
 ) -> Fallible<(StatementKind, Vec<String>)> {
-    let mut parser = Parser::new(&contested.text, source, MOST_LEVELS);
+    let mut parser = Parser::new(&contested.text, source, vocabulary);
     parser.defined = defined;
     let kind = parser.all(Rule::script, Parser::statement_kind)?.remove(0);
     Ok((kind, parser.notes))
@@ -66,7 +68,7 @@ impl Parser<'_> {
             Ok(kind) => self.contest_names_of(kind),
             Err(usual) => {
                 let all = self.contested.iter().map(|&word| (word, Meaning::TakesBrackets));
-                match read_again(&contested, self.source, all.collect()) {
+                match read_again(&contested, self.source, self.vocabulary, all.collect()) {
                     Ok((kind, _)) => self.contest_names_of(&kind),
                     // The reading that gets further is more likely the one that was meant.
                     Err(other) if other.place.start > usual.place.start => return Err(other),

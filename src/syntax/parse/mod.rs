@@ -20,15 +20,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::grammar::{Grammar, Rule};
 use crate::syntax::mathematica::with_restored_names;
 use crate::syntax::prepare::{Flaw, MOST_NESTING, Prepared, prepare};
-use crate::syntax::source::Sources;
+use crate::syntax::source::{Source, Sources};
 use crate::syntax::tree::{Expr, ExprKind, Function, Name, Statement, Word};
+use crate::syntax::vocabulary::Vocabulary;
 use keywords::DefinedKeywords;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "../grammar/sparsely.pest"]
-struct Grammar;
 
 /// A longer text is parsed on a thread of its own, which an interruption can leave behind.
 const LONG_TEXT: usize = 1 << 19;
@@ -38,6 +36,7 @@ const MOST_LEVELS: usize = 2 * MOST_NESTING + 1;
 struct Parser<'a> {
     prepared: &'a Prepared,
     source: u32,
+    vocabulary: &'static Vocabulary,
     levels_left: usize,
     names: FxHashSet<Name>,
     /// Terms that are parsed already, by the offset of the digit that stands for them.
@@ -51,86 +50,88 @@ struct Parser<'a> {
     free_names: FxHashMap<Name, bool>,
 }
 
-pub fn parse_script(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Statement>> {
-    parse_with_defined_keywords(sources, source, Vec::new(), monitor)
+/// A source that is to be parsed.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub sources: &'a Sources,
+    pub source: u32,
+    pub vocabulary: &'static Vocabulary,
+    pub monitor: &'a Monitor,
 }
 
-/// As [`parse_script`], where the user has defined these keywords already.
-pub fn parse_with_defined_keywords(
-    sources: &Sources,
-    source: u32,
-    defined: Vec<&'static str>,
-    monitor: &Monitor,
-) -> Fallible<Vec<Statement>> {
-    in_one_piece(prepared(sources, source, monitor)?, source, monitor, |parser| {
+impl<'a> Input<'a> {
+    pub fn file(&self) -> &'a Source {
+        self.sources.get(self.source)
+    }
+}
+
+/// The statements of a script. `defined` are the keywords that the user has defined already.
+pub fn parse_script(input: Input, defined: Vec<&'static str>) -> Fallible<Vec<Statement>> {
+    in_one_piece(prepared(input)?, input, |parser| {
         parser.contested = defined;
         parser.all(Rule::script, Parser::statement)
     })
 }
 
-pub fn is_name(text: &str) -> bool {
-    Grammar::parse(Rule::name, text).is_ok_and(|pairs| pairs.as_str() == text)
-}
-
 /// The expressions of a file that is loaded.
-pub fn parse_data(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Vec<Expr>> {
-    let mut prepared = prepared(sources, source, monitor)?;
+pub fn parse_data(input: Input) -> Fallible<Vec<Expr>> {
+    let mut prepared = prepared(input)?;
     if let Some(text) = with_restored_names(&prepared.text) {
         prepared.text = text;
     }
     if prepared.text.len() <= LONG_TEXT
-        && let Some(terms) = Parser::new(&prepared, source, MOST_LEVELS).plain_terms()
+        && let Some(terms) = Parser::new(&prepared, input.source, input.vocabulary).plain_terms()
     {
         return Ok(vec![expression::chain(ExprKind::Sum, terms)]);
     }
-    match slices::parse_in_slices(&prepared, source, slices::SLICE_BYTES, monitor) {
+    match slices::parse_in_slices(&prepared, input, slices::SLICE_BYTES) {
         Some(expressions) => Ok(expressions),
-        None => in_one_piece(prepared, source, monitor, |parser| parser.data_file()),
+        None => in_one_piece(prepared, input, |parser| parser.data_file()),
     }
 }
 
-/// The one expression in a text that stands at `start` in its source.
-pub fn parse_cell(text: &str, source: u32, start: usize) -> Fallible<Expr> {
-    let place = |range: std::ops::Range<usize>| Place {
-        source,
-        start: (start + range.start) as u32,
-        end: (start + range.end) as u32,
-    };
-    let prepared =
-        prepare(text).map_err(|flaw| Diagnostic::at(place(flaw.range), flaw.message))?.moved(start);
-    Ok(Parser::new(&prepared, source, MOST_LEVELS).all(Rule::cell, Parser::expression)?.remove(0))
+/// The one expression in a text that stands at `place`.
+pub fn parse_cell(text: &str, place: Place, vocabulary: &'static Vocabulary) -> Fallible<Expr> {
+    let start = place.start as usize;
+    let prepared = prepare(text).map_err(|flaw| {
+        let end = (start + flaw.range.end) as u32;
+        let start = (start + flaw.range.start) as u32;
+        Diagnostic::at(Place { start, end, ..place }, flaw.message)
+    })?;
+    let prepared = prepared.moved(start);
+    let mut parser = Parser::new(&prepared, place.source, vocabulary);
+    Ok(parser.all(Rule::cell, Parser::expression)?.remove(0))
 }
 
-fn prepared(sources: &Sources, source: u32, monitor: &Monitor) -> Fallible<Prepared> {
-    let text = sources.get(source).text.clone();
+fn prepared(input: Input) -> Fallible<Prepared> {
+    let Input { source, monitor, .. } = input;
+    let text = input.file().text.clone();
     monitor.set_stage("parsing");
     monitor.uninterruptible(text.len() > LONG_TEXT, move || {
         prepare(&text).map_err(|Flaw { range, message, .. }| {
-            Diagnostic::at(
-                Place { source, start: range.start as u32, end: range.end as u32 },
-                message,
-            )
+            let place = Place { source, start: range.start as u32, end: range.end as u32 };
+            Diagnostic::at(place, message)
         })
     })
 }
 
 fn in_one_piece<T: Send + 'static>(
     prepared: Prepared,
-    source: u32,
-    monitor: &Monitor,
+    input: Input,
     parse: impl FnOnce(&mut Parser) -> T + Send + 'static,
 ) -> T {
+    let Input { source, vocabulary, monitor, .. } = input;
     let is_long = prepared.text.len() > LONG_TEXT;
-    monitor
-        .uninterruptible(is_long, move || parse(&mut Parser::new(&prepared, source, MOST_LEVELS)))
+    monitor.uninterruptible(is_long, move || parse(&mut Parser::new(&prepared, source, vocabulary)))
 }
 
 impl<'a> Parser<'a> {
-    fn new(prepared: &'a Prepared, source: u32, levels_left: usize) -> Self {
+    fn new(prepared: &'a Prepared, source: u32, vocabulary: &'static Vocabulary) -> Self {
         Self {
             prepared,
             source,
-            levels_left,
+            vocabulary,
+            levels_left: MOST_LEVELS,
             names: FxHashSet::default(),
             slices: FxHashMap::default(),
             defined: Vec::new(),

@@ -4,7 +4,6 @@ use pest::iterators::Pair;
 
 use super::expression::{Tokens, binary, remarked, spanning, wrapped};
 use super::{Parser, Rule, brackets, unquoted};
-use crate::eval::builtins::hints;
 use crate::field::lift::parse_natural;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, ExprKind, Operator, Remark};
@@ -19,7 +18,7 @@ impl Parser<'_> {
         let token = tokens.take();
         let is_call = token.as_rule() == Rule::name
             && tokens.peek() == Some(Rule::round)
-            && (tokens.touches() || hints::is_function_name(token.as_str()));
+            && (tokens.touches() || (self.vocabulary.is_function_name)(token.as_str()));
         let mut operand = self.operand(token)?;
         for suffix in 0.. {
             let kind = match tokens.peek() {

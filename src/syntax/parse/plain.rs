@@ -113,8 +113,8 @@ impl Reader<'_, '_> {
 mod tests {
     use super::*;
     use crate::field::random::Random;
-    use crate::syntax::parse::MOST_LEVELS;
     use crate::syntax::prepare::prepare;
+    use crate::syntax::vocabulary::ONLY_SINE;
 
     const OPERANDS: [&str; 9] =
         ["x", "y_1", "e", "12", "007", "18446744073709551616", "sin", "-z", "(-2)"];
@@ -144,7 +144,7 @@ mod tests {
         for _ in 0..4000 {
             let text = random_text(&mut random, 2);
             let Ok(prepared) = prepare(&text) else { continue };
-            let parser = || Parser::new(&prepared, 0, MOST_LEVELS);
+            let parser = || Parser::new(&prepared, 0, &ONLY_SINE);
             let Some(terms) = parser().plain_terms() else { continue };
             let found = Some([chain(ExprKind::Sum, terms)]);
             assert_eq!(format!("{found:?}"), format!("{:?}", parser().data_file().ok()), "{text}");

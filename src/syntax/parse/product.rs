@@ -2,12 +2,11 @@
 
 use super::expression::{Tokens, binary, chain, is_operand, remarked, spanning, wrapped};
 use super::{Parser, Rule};
-use crate::eval::builtins;
-use crate::eval::builtins::hints;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::prepare::TOO_DEEP;
 use crate::syntax::suffix::{self, Likeness};
 use crate::syntax::tree::{Expr, ExprKind, Operator, Remark};
+use crate::syntax::vocabulary::Vocabulary;
 
 impl Parser<'_> {
     pub(super) fn product(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {
@@ -19,7 +18,7 @@ impl Parser<'_> {
                     let factor = self.signed(tokens)?;
                     if divides { wrapped(ExprKind::Divisor, factor) } else { factor }
                 }
-                Rule::ratio if is_postfix_call(tokens) => break,
+                Rule::ratio if is_postfix_call(tokens, self.vocabulary) => break,
                 Rule::ratio => {
                     let token = tokens.take();
                     let (divisor, last) = (self.signed(tokens)?, &factors[factors.len() - 1]);
@@ -55,7 +54,7 @@ impl Parser<'_> {
                 }
                 Rule::name if tokens.is_at_choice() => break,
                 _ if is_operand(rule) => {
-                    refuse_raised_function(&factors[factors.len() - 1])?;
+                    refuse_raised_function(&factors[factors.len() - 1], self.vocabulary)?;
                     // Only Mathematica writes a space after a plain fraction, as in `3/4 c`.
                     if let [.., above, Expr { kind: ExprKind::Divisor(below), .. }] = &factors[..]
                         && is_number(above)
@@ -66,8 +65,9 @@ impl Parser<'_> {
                     }
                     let factor = self.juxtaposed(tokens, divides)?;
                     if let Some(name) = factors.pop_if(|last| {
-                        last.as_name()
-                            .is_some_and(|name| name.len() > 2 && builtins::find(name).is_some())
+                        last.as_name().is_some_and(|name| {
+                            name.len() > 2 && (self.vocabulary.is_builtin)(name)
+                        })
                     }) {
                         factors.push(remarked(Remark::Uncalled, name));
                     }
@@ -110,8 +110,8 @@ impl Parser<'_> {
                 "this is ambiguous: the last factor may be above the line or below it",
                 "write (1/2)*x or 1/(2*x)",
             )),
-            (Rule::name, _) if hints::is_function_name(left.as_str()) => {
-                return Err(hints::uncalled(left.as_str(), self.place(left)));
+            (Rule::name, _) if (self.vocabulary.is_function_name)(left.as_str()) => {
+                return Err((self.vocabulary.uncalled)(left.as_str(), self.place(left)));
             }
             (Rule::name, Rule::name | Rule::number) if means_over(left.as_str()) => {
                 Some(("this is no product", "a field is named as in `over Q` or `over GF(2)`"))
@@ -244,7 +244,7 @@ fn is_number(expr: &Expr) -> bool {
 }
 
 /// Whether the `//` that is next is Mathematica's `f // Simplify`.
-fn is_postfix_call(tokens: &Tokens) -> bool {
+fn is_postfix_call(tokens: &Tokens, vocabulary: &Vocabulary) -> bool {
     if tokens.ahead(0).is_some_and(|token| token.as_str() == "|>") {
         return true;
     }
@@ -255,12 +255,12 @@ fn is_postfix_call(tokens: &Tokens) -> bool {
         let name = token.as_str();
         token.as_rule() == Rule::name
             && ends
-            && (name.starts_with(char::is_uppercase) || hints::is_function_name(name))
+            && (name.starts_with(char::is_uppercase) || (vocabulary.is_function_name)(name))
     })
 }
 
 /// `sin^2(x)` and `sin² x` are no products.
-fn refuse_raised_function(mut factor: &Expr) -> Fallible<()> {
+fn refuse_raised_function(mut factor: &Expr, vocabulary: &Vocabulary) -> Fallible<()> {
     let mut is_raised = false;
     loop {
         factor = match &factor.kind {
@@ -269,8 +269,8 @@ fn refuse_raised_function(mut factor: &Expr) -> Fallible<()> {
                 is_raised = true;
                 &sides[0]
             }
-            ExprKind::Name(name) if is_raised && hints::is_function_name(name) => {
-                return Err(hints::uncalled(name, factor.place));
+            ExprKind::Name(name) if is_raised && (vocabulary.is_function_name)(name) => {
+                return Err((vocabulary.uncalled)(name, factor.place));
             }
             _ => return Ok(()),
         };

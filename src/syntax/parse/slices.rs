@@ -8,8 +8,7 @@ use std::ops::Range;
 
 use pest::Parser as _;
 
-use super::{Grammar, LONG_TEXT, Parser, Rule, in_one_piece};
-use crate::base::monitor::Monitor;
+use super::{Grammar, Input, LONG_TEXT, Parser, Rule, in_one_piece};
 use crate::base::parallel;
 use crate::syntax::prepare::Prepared;
 use crate::syntax::tree::Expr;
@@ -20,17 +19,14 @@ pub const SLICE_BYTES: usize = 1 << 14;
 const SLICE_NESTING: usize = 32;
 
 /// The file's expressions, or `None` if it is to be parsed in one piece.
-pub fn parse_in_slices(
-    prepared: &Prepared,
-    source: u32,
-    length: usize,
-    monitor: &Monitor,
-) -> Option<Vec<Expr>> {
+pub fn parse_in_slices(prepared: &Prepared, input: Input, length: usize) -> Option<Vec<Expr>> {
+    let Input { source, vocabulary, monitor, .. } = input;
     let slices = Some(find(prepared.text.as_bytes(), length)).filter(|all| !all.is_empty())?;
     let parse = |slice: &Range<usize>| {
         monitor.check();
         let excerpt = prepared.excerpt([slice.clone()]);
-        let mut parser = Parser::new(&excerpt, source, SLICE_NESTING);
+        let mut parser = Parser::new(&excerpt, source, vocabulary);
+        parser.levels_left = SLICE_NESTING;
         parser
             .plain_terms()
             .or_else(|| parser.only_terms(Grammar::parse(Rule::slice, &excerpt.text).ok()?.next()?))
@@ -48,7 +44,7 @@ pub fn parse_in_slices(
         digits.push(at);
         removed += slice.len() - 1;
     }
-    in_one_piece(rest, source, monitor, |parser| {
+    in_one_piece(rest, input, |parser| {
         parser.slices = digits.into_iter().zip(terms).collect();
         parser.data_file().ok().filter(|_| parser.slices.is_empty())
     })
@@ -106,8 +102,11 @@ fn find(text: &[u8], length: usize) -> Vec<Range<usize>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::monitor::Monitor;
     use crate::field::random::Random;
     use crate::syntax::prepare::prepare;
+    use crate::syntax::source::Sources;
+    use crate::syntax::vocabulary::ONLY_SINE;
 
     const TERMS: [&str; 14] = [
         "x",
@@ -164,14 +163,20 @@ mod tests {
     #[test]
     fn slicing_gives_the_tree_and_the_places_of_one_piece() {
         let (mut random, mut sliced) = (Random::new(1), 0);
+        let input = Input {
+            sources: &Sources::default(),
+            source: 0,
+            vocabulary: &ONLY_SINE,
+            monitor: &Monitor::default(),
+        };
         for _ in 0..4000 {
             let text = random_sum(&mut random, 2);
             let Ok(prepared) = prepare(&text) else { continue };
             let length = 1 + random.below(20) as usize;
-            let Some(found) = parse_in_slices(&prepared, 0, length, &Monitor::default()) else {
+            let Some(found) = parse_in_slices(&prepared, input, length) else {
                 continue;
             };
-            let mut parser = Parser::new(&prepared, 0, super::super::MOST_LEVELS);
+            let mut parser = Parser::new(&prepared, 0, &ONLY_SINE);
             let plain = parser.data_file();
             assert_eq!(format!("{:?}", Some(found)), format!("{:?}", plain.ok()), "{text}");
             sliced += 1;

@@ -7,8 +7,8 @@ use pest::iterators::Pair;
 use super::expression::remarked;
 use super::{Parser, Rule, function};
 use crate::blackbox::node::Place;
-use crate::eval::command::OPTIONS;
 use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
+use crate::syntax::options::OPTIONS;
 use crate::syntax::tree::{
     Command, Expr, ExprKind, Name, Operator, Remark, StatementKind, Verb, Word,
 };

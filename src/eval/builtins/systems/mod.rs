@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::answer::Answer;
+use crate::answer::{Answer, Shape};
 use crate::blackbox::node::rows::Term;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::system::plan::Plan;
 use crate::eval::builtins::{Builtin, Call};
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::files::kira::Equations;
 use crate::files::kira::unknown::Unknown;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};

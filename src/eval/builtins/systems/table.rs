@@ -5,12 +5,12 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use num_traits::One;
 
-use crate::answer::{Answer, Compact, Entry, Summand};
+use crate::answer::{Answer, Compact, Entry, Shape, Summand};
 use crate::blackbox::node::{NodeId, Place};
 use crate::engine::run::request::{INNER_ERROR_BITS, Options};
 use crate::engine::{auto, factor, reduce};
 use crate::eval::lower::Lowering;
-use crate::eval::value::{Array, Shape, Value};
+use crate::eval::value::{Array, Value};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;

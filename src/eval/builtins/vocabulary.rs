@@ -1,0 +1,10 @@
+//! What the parser is told of the built-ins.
+
+use super::{find, hints};
+use crate::syntax::vocabulary::Vocabulary;
+
+pub static VOCABULARY: Vocabulary = Vocabulary {
+    is_builtin: |name| find(name).is_some(),
+    is_function_name: hints::is_function_name,
+    uncalled: hints::uncalled,
+};
