@@ -11,7 +11,7 @@ use crate::answer::Compact;
 use crate::base::monitor::Monitor;
 use crate::base::parallel;
 use crate::blackbox::source::{self, Oracle};
-use crate::engine::run::request::Certainty;
+use crate::engine::run::outcome::Certainty;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;

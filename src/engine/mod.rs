@@ -7,8 +7,10 @@ pub mod factor;
 mod lift;
 mod limits;
 mod methods;
+pub mod questions;
 pub mod reduce;
 pub mod run;
 mod survey;
 #[cfg(test)]
 mod tests;
+pub mod turns;

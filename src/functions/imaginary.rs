@@ -10,7 +10,7 @@ use super::directions::Directions;
 use super::form::{Form, Fraction};
 use super::model::Chart;
 use crate::blackbox::node::{Function, Place};
-use crate::engine::check::generic::Question;
+use crate::engine::questions::generic::Question;
 use crate::eval::lower::Lowering;
 use crate::eval::value::Value;
 use crate::syntax::diagnostic::Fallible;

@@ -23,16 +23,18 @@ use crate::blackbox::bounds::spans;
 use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::auto;
-use crate::engine::check::branches::{self, Tower};
-use crate::engine::check::generic::{self, Question};
-use crate::engine::run::request::{
-    Certainty, EngineError, INNER_ERROR_BITS, Method, Options, Outcome, Verdict,
-};
+use crate::engine::questions::branches::{self, Tower};
+use crate::engine::questions::generic::{self, Question};
+use crate::engine::run::budget::Budgeted;
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::{Certainty, Outcome, Verdict};
+use crate::engine::run::request::{INNER_ERROR_BITS, Method, Options};
+use crate::engine::turns::budgets::ANGLE_TURNS;
 use crate::eval::lower::Lowering;
 use crate::eval::names::Marks;
 use crate::eval::value::Array;
 use crate::field::ground::{Ground, rational_root};
-use crate::poly::Quotient;
+use crate::poly::{Polynomial, Quotient};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::Verb;
 use form::Form;
@@ -44,13 +46,6 @@ use translate::Translation;
 const MOST_NESTING: usize = 64;
 /// With fewer angles than this, z is never much worse than sine and cosine.
 const MANY_ANGLES: usize = 7;
-/// With more, the two take turns under these limits on the terms.
-const TURNS: [(Chart, u64); 4] = [
-    (Chart::Exponential, 1 << 12),
-    (Chart::Loose, 1 << 14),
-    (Chart::Exponential, 1 << 17),
-    (Chart::Loose, 1 << 20),
-];
 
 impl Lowering<'_> {
     /// Whether the nodes hold a function, or a root that the field lacks.
@@ -152,40 +147,62 @@ impl Lowering<'_> {
                 .ask_model(&trial, Question::Nothing, place)
                 .and_then(|outcome| self.account(Ok(outcome), place))?
                 .1;
-        let takes_turns = trial.charted.len() >= MANY_ANGLES;
-        let turns = TURNS.into_iter().filter(|own| takes_turns && own.1 < options.max_terms);
-        for (chart, max_terms) in turns.chain([(Chart::Exponential, options.max_terms)]) {
-            let (model, before) =
-                (self.model(&translation, chart, place)?, self.context.monitor.progress().probes);
-            admit_bounds(&translation, &model, options, place)?;
-            let mut outcome =
-                match self.probe(&model, verb, &Options { max_terms, ..options.clone() })? {
-                    Ok(outcome)
-                        if chart != Chart::Loose || has_plain_denominators(&outcome.value) =>
-                    {
-                        outcome
-                    }
-                    Err(error)
-                        if max_terms == options.max_terms
-                            || !matches!(error, EngineError::TooManyTerms { .. })
-                                && chart != Chart::Loose
-                            || error == EngineError::Interrupted =>
-                    {
-                        return Err(Diagnostic::of_engine(place, error));
-                    }
-                    _ => {
-                        self.probes += self.context.monitor.progress().probes - before;
-                        continue;
-                    }
-                };
-            let found = Found {
-                variables: std::mem::take(&mut outcome.value.variables),
-                quotients: std::mem::take(&mut outcome.value.quotients),
-            };
-            let form = self.restored(&translation, &model, found, verb, place)?;
-            return Ok(outcome.map(|_| Form { has_dependent_roots, ..form }));
+        let mut early = None;
+        if trial.charted.len() >= MANY_ANGLES {
+            early = self.take_turns(&translation, verb, options, place)?;
         }
-        unreachable!("the last turn has the user's own limit")
+        let (model, mut outcome) = match early {
+            Some(early) => early,
+            None => {
+                let model = self.model(&translation, Chart::Exponential, place)?;
+                admit_bounds(&translation, &model, options, place)?;
+                match self.probe(&model, verb, options, u64::MAX)? {
+                    Ok(Budgeted::Finished(outcome)) => (model, outcome),
+                    Ok(Budgeted::Exceeded) => unreachable!("the last turn has no budget"),
+                    Err(error) => return Err(Diagnostic::of_engine(place, error)),
+                }
+            }
+        };
+        let found = Found {
+            variables: std::mem::take(&mut outcome.value.variables),
+            quotients: std::mem::take(&mut outcome.value.quotients),
+        };
+        let form = self.restored(&translation, &model, found, verb, place)?;
+        Ok(outcome.map(|_| Form { has_dependent_roots, ..form }))
+    }
+
+    /// Probes in z and in unrelated sines and cosines by turns. `None` if all budgets are spent.
+    fn take_turns(
+        &mut self,
+        translation: &Translation,
+        verb: Verb,
+        options: &Options,
+        place: Place,
+    ) -> Fallible<Option<(Model, Outcome<Found>)>> {
+        let mut turns = Vec::new();
+        for turn in ANGLE_TURNS {
+            turns.push((Chart::Exponential, turn.in_exponentials));
+            turns.push((Chart::Loose, turn.in_sines_and_cosines));
+        }
+        turns.retain(|&(_, budget)| budget < options.max_terms);
+        for (chart, budget) in turns {
+            let model = self.model(translation, chart, place)?;
+            let probes_before = self.context.monitor.progress().probes;
+            admit_bounds(translation, &model, options, place)?;
+            match self.probe(&model, verb, options, budget)? {
+                Ok(Budgeted::Finished(outcome)) => {
+                    if chart == Chart::Exponential || has_plain_denominators(&outcome.value) {
+                        return Ok(Some((model, outcome)));
+                    }
+                }
+                Ok(Budgeted::Exceeded) => {}
+                // With sine and cosine unrelated it is another box, whose faults are not the user's.
+                Err(error) if chart == Chart::Loose && error != EngineError::Interrupted => {}
+                Err(error) => return Err(Diagnostic::of_engine(place, error)),
+            }
+            self.probes += self.context.monitor.progress().probes - probes_before;
+        }
+        Ok(None)
     }
 
     fn translated(&mut self, outputs: &[NodeId], place: Place) -> Fallible<Translation> {
@@ -202,7 +219,8 @@ impl Lowering<'_> {
         model: &Model,
         verb: Verb,
         options: &Options,
-    ) -> Fallible<Result<Outcome<Found>, EngineError>> {
+        budget: u64,
+    ) -> Fallible<Result<Budgeted<Outcome<Found>>, EngineError>> {
         let (program, monitor) =
             (self.compile(&model.outputs, &model.ground)?, self.context.monitor);
         // A quotient of roots may be a polynomial once their squares are used.
@@ -210,14 +228,15 @@ impl Lowering<'_> {
             && (options.method != Method::Auto
                 || model.roots.is_empty() && model.charted.is_empty()
                 || spans::spans(&program, monitor).is_some());
-        let outcome = match is_polynomial {
-            true => auto::interp(&program, options, monitor)
-                .map(|own| own.map(|all| all.into_iter().map(Quotient::from).collect())),
-            false => auto::rinterp(&program, options, monitor),
-        };
-        Ok(outcome.map(|own| {
-            own.map(|quotients| Found { variables: program.variables().to_vec(), quotients })
-        }))
+        let found = |quotients| Found { variables: program.variables().to_vec(), quotients };
+        if is_polynomial {
+            let as_found =
+                |all: Vec<Polynomial>| found(all.into_iter().map(Quotient::from).collect());
+            let ending = auto::interp_within(&program, options, budget, monitor);
+            return Ok(ending.map(|budgeted| budgeted.map(|outcome| outcome.map(as_found))));
+        }
+        let ending = auto::rinterp_within(&program, options, budget, monitor);
+        Ok(ending.map(|budgeted| budgeted.map(|outcome| outcome.map(found))))
     }
 
     fn restored(
@@ -228,9 +247,8 @@ impl Lowering<'_> {
         verb: Verb,
         place: Place,
     ) -> Fallible<Form> {
-        let found = self
-            .reduce_roots(model, found, self.context.max_terms, place)?
-            .expect("only a lower limit gives none");
+        let found =
+            self.reduce_roots(model, found, u64::MAX, place)?.expect("only a budget gives none");
         let cleared = self.clear_roots(model, &found, place)?;
         self.context.monitor.set_stage("restoring the functions");
         let restorer = Restorer::new(

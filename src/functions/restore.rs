@@ -14,7 +14,7 @@ use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::program::natural_order;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::EngineError;
 use crate::poly::{Polynomial, Quotient};
 
 /// No multiple of an angle above this is written in powers: the coefficients would be megabytes.

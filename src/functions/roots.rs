@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::model::Model;
 use crate::blackbox::node::{NodeId, Place};
 use crate::engine::auto;
-use crate::engine::run::request::{EngineError, INNER_ERROR_BITS, Options};
+use crate::engine::run::budget::Budgeted;
+use crate::engine::run::request::{INNER_ERROR_BITS, Options};
+use crate::engine::turns::budgets;
 use crate::eval::lower::Lowering;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::{Polynomial, Quotient};
@@ -38,30 +40,30 @@ impl Lowering<'_> {
             .collect()
     }
 
-    /// `None` if there are more than `max_terms`.
+    /// `None` if there are more terms than the `budget`.
     fn find_again(
         &mut self,
         model: &Model,
         outputs: &[NodeId],
-        max_terms: u64,
+        budget: u64,
         place: Place,
     ) -> Fallible<Option<Found>> {
         let program = self.compile(outputs, &model.ground)?;
-        let options = Options { error_bits: INNER_ERROR_BITS, max_terms, ..self.options() };
-        match auto::rinterp(&program, &options, self.context.monitor) {
-            Err(EngineError::TooManyTerms { .. }) if max_terms < self.context.max_terms => Ok(None),
-            outcome => Ok(Some(Found {
-                quotients: self.account(outcome, place)?,
-                variables: program.variables().to_vec(),
-            })),
-        }
+        let options = Options { error_bits: INNER_ERROR_BITS, ..self.options() };
+        let outcome = match auto::rinterp_within(&program, &options, budget, self.context.monitor) {
+            Ok(Budgeted::Exceeded) => return Ok(None),
+            Ok(Budgeted::Finished(outcome)) => Ok(outcome),
+            Err(error) => Err(error),
+        };
+        let quotients = self.account(outcome, place)?;
+        Ok(Some(Found { quotients, variables: program.variables().to_vec() }))
     }
 
     pub(super) fn reduce_roots(
         &mut self,
         model: &Model,
         mut found: Found,
-        max_terms: u64,
+        budget: u64,
         place: Place,
     ) -> Fallible<Option<Found>> {
         loop {
@@ -103,7 +105,7 @@ impl Lowering<'_> {
                 ];
                 outputs.push(self.quotient(sides, place)?);
             }
-            let Some(again) = self.find_again(model, &outputs, max_terms, place)? else {
+            let Some(again) = self.find_again(model, &outputs, budget, place)? else {
                 return Ok(None);
             };
             found = again;
@@ -136,8 +138,9 @@ impl Lowering<'_> {
         first: &Found,
         place: Place,
     ) -> Fallible<Option<Found>> {
-        let most = (8 * first.quotients.iter().map(size).sum::<usize>() as u64 + 4096)
-            .min(self.context.max_terms - 1);
+        let most =
+            budgets::for_clearing_roots(first.quotients.iter().map(size).sum::<usize>() as u64)
+                .min(self.context.max_terms - 1);
         let (mut found, mut cleared) = (first.clone(), 0);
         for (index, root) in model.roots.iter().enumerate().rev() {
             let Some(position) = self.positions(model, &found)[index] else { continue };

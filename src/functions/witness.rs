@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::names::PI;
 use super::translate::Translation;
 use crate::blackbox::node::{Function, Node, NodeId, Place};
-use crate::engine::run::request::Witness;
+use crate::engine::run::outcome::Witness;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::aliases::Alias;
 use crate::field::primes::first_primes;

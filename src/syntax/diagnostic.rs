@@ -3,7 +3,7 @@
 use crate::base::monitor::Stop;
 use crate::blackbox::graph::BuildError;
 use crate::blackbox::node::Place;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::EngineError;
 
 pub type Fallible<T> = Result<T, Box<Diagnostic>>;
 

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 
-use super::{Trials, count_probe};
+use super::trials::{CountAs, Trials};
 use crate::blackbox::program::Program;
-use crate::engine::run::request::{Certainty, EngineError, Method, Verdict, Witness};
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::{Certainty, Verdict, Witness};
+use crate::engine::run::request::Method;
 use crate::engine::run::site::{Site, constants_degree, free_name};
 use crate::engine::run::state::{Point, Run};
 use crate::field::FiniteField;
@@ -15,78 +17,71 @@ use crate::field::ground::{Galois, Ground};
 use crate::field::primes::first_primes;
 use crate::poly::coefficient::Coefficient;
 
+const SOURCE: &str = "Schwartz and Zippel";
+
 /// Once the answer is known, this many short points are tried as its witness, in each field.
 const SHORT_WITNESSES: u32 = 4;
 /// And then this many long ones.
 const LONG_WITNESSES: usize = 1 << 10;
 
+/// Decides whether every output is zero, in a few probes. A "no" comes with its witness.
 pub fn at_random(run: &mut Run, program: &Program) -> Result<Verdict, EngineError> {
     run.method = Method::Random;
     run.monitor.set_stage("probing");
     let trials = Trials::new(program, &[], run.options.error_bits.into());
-    let witness = find_witness(run, program, &trials)?;
-    run.step("Schwartz and Zippel", || match &witness {
-        Some(_) => "The box is not zero at a point, which is certain.".into(),
-        None => format!("The box is zero at {}.", trials.description()),
-    });
-    run.certainty = if witness.is_some() {
-        Certainty::Proven
-    } else {
-        Certainty::ErrorBits(trials.error_bits())
+    let Some(witness) = find_witness(run, &trials)? else {
+        run.step(SOURCE, || format!("The box is zero at {}.", trials.description()));
+        run.certainty = Certainty::ErrorBits(trials.error_bits());
+        return Ok(Verdict::Zero);
     };
-    Ok(witness.map_or(Verdict::Zero, Verdict::NonZero))
+    run.step(SOURCE, || "The box is not zero at a point, which is certain.".into());
+    run.certainty = Certainty::Proven;
+    Ok(Verdict::NonZero(witness))
 }
 
-fn find_witness(
-    run: &mut Run,
-    program: &Program,
-    trials: &Trials,
-) -> Result<Option<Witness>, EngineError> {
-    let variables = program.variables().len();
-    let at_integers = |run: &mut Run, integers: Vec<u64>| {
-        let site = trials.site(run);
-        attempt(run, trials, &site, integers.into_iter().map(|n| vec![n.into()]).collect())
-    };
+fn find_witness(run: &mut Run, trials: &Trials) -> Result<Option<Witness>, EngineError> {
+    let program = trials.program;
+    // Most boxes that are not zero show it at (2, 3, 5, ...), which is the easiest witness to read.
     if !matches!(program.ground, Ground::Finite(_))
-        && let Some(witness) = at_integers(run, first_primes(variables))
+        && let Some(witness) = try_integers(run, trials, first_primes(program.variables().len()))
     {
         return Ok(Some(witness));
     }
     for _ in 0..trials.rounds {
-        let (point, Some(output)) = trials.round(run, count_probe)? else { continue };
-        if let Ground::Finite(galois) = &program.ground {
-            return Ok(Some(in_smallest_extension(run, program, galois, trials)));
-        }
-        let shorter = (1..=SHORT_WITNESSES).find_map(|digits| {
-            let integers =
-                (0..variables).map(|_| run.random.below(10u64.pow(digits)) + 1).collect();
-            at_integers(run, integers)
-        });
-        // The unforeseeable point is shown only for another program that is no function of its own.
-        let mut longer = std::iter::repeat_with(|| {
-            run.monitor.check();
-            let (site, point) = trials.seeded_draw(run);
-            attempt(run, trials, &site, point)
-        });
-        return Ok(shorter
-            .or_else(|| longer.by_ref().take(LONG_WITNESSES).flatten().next())
-            .or(Some(Witness::at(output, &point))));
+        let (point, Some(output)) = trials.round(run, CountAs::Probe)? else { continue };
+        // The verdict is known. But this point differs from run to run, and the output must not.
+        let repeatable = match &program.ground {
+            Ground::Finite(galois) => Some(witness_in_smallest_extension(run, galois, trials)),
+            _ => witness_at_integers(run, trials),
+        };
+        // The search fails only for another program that is no function of its point.
+        return Ok(Some(repeatable.unwrap_or_else(|| Witness::at(output, &point))));
     }
     Ok(None)
 }
 
-fn attempt(run: &mut Run, trials: &Trials, site: &Site, point: Point) -> Option<Witness> {
-    count_probe(run);
-    Some(Witness::at(trials.first_difference(run.monitor, site, &point).ok()??, &point))
+/// For a box in characteristic zero that is not zero: first at short integers, then at long ones.
+fn witness_at_integers(run: &mut Run, trials: &Trials) -> Option<Witness> {
+    let variables = trials.program.variables().len();
+    for digits in 1..=SHORT_WITNESSES {
+        let integers = (0..variables).map(|_| run.random.below(10u64.pow(digits)) + 1).collect();
+        if let Some(witness) = try_integers(run, trials, integers) {
+            return Some(witness);
+        }
+    }
+    for _ in 0..LONG_WITNESSES {
+        run.monitor.check();
+        let (site, point) = trials.seeded_draw(run);
+        if let Some(witness) = try_point(run, trials, &site, &point) {
+            return Some(witness);
+        }
+    }
+    None
 }
 
 /// For a box that is not zero. The chance of a witness grows with the field, so this ends.
-fn in_smallest_extension(
-    run: &mut Run,
-    program: &Program,
-    galois: &Galois,
-    trials: &Trials,
-) -> Witness {
+fn witness_in_smallest_extension(run: &mut Run, galois: &Galois, trials: &Trials) -> Witness {
+    let program = trials.program;
     let step = constants_degree(galois);
     let mut degree = step;
     loop {
@@ -94,12 +89,24 @@ fn in_smallest_extension(
         for _ in 0..2 * SHORT_WITNESSES {
             let element = |_| (0..degree).map(|_| run.random.below_big(&galois.prime)).collect();
             let point = program.variables().iter().map(element).collect();
-            if let Some(witness) = attempt(run, trials, &site, point) {
+            if let Some(witness) = try_point(run, trials, &site, &point) {
                 return witness.in_extension(program, &site, modulus);
             }
         }
         degree += (degree / 2).next_multiple_of(step).max(step);
     }
+}
+
+fn try_integers(run: &mut Run, trials: &Trials, integers: Vec<u64>) -> Option<Witness> {
+    let site = trials.site(run);
+    let point = integers.into_iter().map(|integer| vec![integer.into()]).collect();
+    try_point(run, trials, &site, &point)
+}
+
+fn try_point(run: &mut Run, trials: &Trials, site: &Site, point: &Point) -> Option<Witness> {
+    CountAs::Probe.add_one(run);
+    let output = trials.first_difference(run.monitor, site, point).ok()??;
+    Some(Witness::at(output, point))
 }
 
 fn element(coordinates: &[BigUint]) -> Coefficient {

@@ -1,4 +1,4 @@
-//! Running a command from start to end: its checks, its accounts and its checkpoint.
+//! What surrounds every command: its guards, its accounts, and its record in a checkpoint.
 
-mod execute;
-pub mod finished;
+pub mod checkpoint;
+pub mod execute;

@@ -17,11 +17,13 @@ use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
 use crate::blackbox::node::NodeId;
 use crate::blackbox::program::Program;
-use crate::engine::command::finished::{Finished, unless_answered};
+use crate::engine::command::checkpoint::{Finished, unless_answered};
 use crate::engine::factor;
 use crate::engine::run::domain::Probing;
-use crate::engine::run::request::{EngineError, Method, Options, Outcome};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::run::outcome::Outcome;
+use crate::engine::run::request::{Method, Options};
+use crate::engine::run::state::Run;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
@@ -60,7 +62,7 @@ pub fn apart(
 impl Finished for Vec<Vec<Factored>> {
     const COMMAND: &str = "apart";
 
-    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
         confirm_sums(run, program, self.iter().map(Vec::as_slice)).map(Some)
     }
 }

@@ -15,12 +15,13 @@ use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::pointwise::{evaluate_at, evaluate_each};
 use crate::blackbox::probe::{Embedding, Probe, Progression};
 use crate::blackbox::program::Program;
-use crate::engine::check::{self, Claim, Trials};
-use crate::engine::command::finished::Finished;
+use crate::engine::check;
+use crate::engine::check::trials::{Claim, CountAs, Trials, unforeseeable};
+use crate::engine::command::checkpoint::Finished;
 use crate::engine::run::domain::Probing;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::site::Site;
-use crate::engine::run::state::{Attempt, Point, Run, Setback};
+use crate::engine::run::state::{Point, Run};
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
@@ -67,23 +68,23 @@ pub fn confirm_sums<'a>(
     run: &mut Run,
     program: &Program,
     sums: impl Iterator<Item = &'a [Factored]>,
-) -> Result<bool, EngineError> {
+) -> Result<bool, Halt> {
     let (mut graph, mut differences) = (program.graph.clone(), Vec::new());
     for (&output, sum) in program.outputs().iter().zip(sums) {
         let mut factors = sum.iter().flat_map(|product| &product.factors);
-        factors.try_for_each(|factor| run.admit_result(program, &factor.0))?;
+        factors.try_for_each(|factor| run.enforce_limits(program, &factor.0))?;
         let terms = sum.iter().map(|product| product_node(program, &mut graph, product));
         let terms = terms.collect::<Result<_, _>>()?;
         let claim = graph.sum(terms).map_err(failed)?;
         differences.push(graph.difference(output, claim).map_err(failed)?);
     }
-    check::confirm(run, &program.derive(graph, differences), &[])
+    Ok(check::confirm(run, &program.derive(graph, differences), &[])?)
 }
 
 impl Finished for Vec<Factored> {
     const COMMAND: &str = "factor";
 
-    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
         confirm_sums(run, program, self.chunks(1)).map(Some)
     }
 }
@@ -105,13 +106,13 @@ pub fn confirm_on_lines(
     program: &Program,
     (claims, weight): (&[Claim], u64),
     holds: &dyn Fn(&mut Trial) -> Attempt<bool>,
-) -> Result<bool, EngineError> {
+) -> Result<bool, Halt> {
     run.monitor.set_stage("checking");
-    run.candidates += 1;
-    let error_bits = f64::from(run.options.error_bits) + 2.0 * (run.candidates as f64 + 1.0).log2();
+    let error_bits = check::error_bits_for_next_candidate(run);
     let trials = Trials::weighing(program, claims, error_bits, weight.isqrt() + 1);
     for _ in 0..trials.rounds {
-        let (point, site) = trials.at_a_regular_point(run, |_| {}, |site, _| Ok(site.clone()))?;
+        let (point, site) =
+            trials.at_a_regular_point(run, CountAs::Neither, |site, _| Ok(site.clone()))?;
         let mut trial =
             Trial { run: run.clone_for_checking()?, program, site, point, evaluations: 0.into() };
         let verdict = holds(&mut trial);
@@ -119,7 +120,8 @@ pub fn confirm_on_lines(
         match verdict {
             Ok(true) => {}
             Ok(false) | Err(Setback::Unlucky) => return Ok(false),
-            Err(Setback::Fatal(error)) => return Err(error),
+            Err(Setback::OverBudget(overrun)) => return Err(Halt::OverBudget(overrun)),
+            Err(Setback::Fatal(error)) => return Err(error.into()),
         }
     }
     run.step("check", || {
@@ -131,7 +133,7 @@ pub fn confirm_on_lines(
 impl<'m> Run<'m> {
     fn clone_for_checking(&mut self) -> Result<Self, EngineError> {
         let mut own = self.fork();
-        own.random = check::unforeseeable()?;
+        own.random = unforeseeable()?;
         Ok(own)
     }
 }

@@ -11,11 +11,13 @@ use super::claims::failed;
 use super::written::narrowed;
 use crate::blackbox::node::Place;
 use crate::blackbox::program::Program;
-use crate::engine::auto;
-use crate::engine::check::unforeseeable;
-use crate::engine::run::request::{EngineError, Options};
+use crate::engine::check::trials::unforeseeable;
+use crate::engine::command::checkpoint::unless_saved;
+use crate::engine::run::error::EngineError;
+use crate::engine::run::request::Options;
 use crate::engine::run::state::Run;
 use crate::engine::survey::Section;
+use crate::engine::turns::polynomials;
 use crate::field::random::Random;
 use crate::field::{FiniteField, lift};
 use crate::poly::Polynomial;
@@ -64,7 +66,8 @@ pub fn shared(run: &mut Run, program: &Program, extent: Extent) -> Result<BigUin
         Options { error_bits: error_bits + 4, seed: run.options.seed, ..Options::default() };
     let (monitor, short) = (run.monitor, u64::from(extent.degree.max(1).ilog2()) + 2);
     let mut content = |program: &Program| {
-        let outcome = auto::interp(program, &options, monitor)?;
+        let outcome =
+            unless_saved(program, &options, monitor, |run| polynomials::find(run, program))?;
         run.checks += outcome.checks;
         Ok(of(&outcome.value).unwrap_or_else(BigUint::one))
     };

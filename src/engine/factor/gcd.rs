@@ -21,13 +21,16 @@ use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
 use crate::blackbox::node::Place;
 use crate::blackbox::program::Program;
-use crate::engine::check::Trials;
-use crate::engine::command::finished::{Finished, unless_saved};
+use crate::engine::check::trials::Trials;
+use crate::engine::command::checkpoint::{Finished, unless_saved};
+use crate::engine::factor;
 use crate::engine::run::domain::Probing;
-use crate::engine::run::request::{EngineError, Method, Options, Outcome};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::run::outcome::Outcome;
+use crate::engine::run::request::{Method, Options};
+use crate::engine::run::state::Run;
 use crate::engine::survey::Section;
-use crate::engine::{auto, factor};
+use crate::engine::turns::polynomials;
 use crate::field::FiniteField;
 use crate::field::galois::with_field;
 use crate::field::ground::Ground;
@@ -47,7 +50,7 @@ pub fn gcd(
     unless_saved(program, options, monitor, |run| {
         factor::begin(run, program, Method::Lines)?;
         let (divisor, extent) = checked(run, program)?;
-        run.admit_result(program, &divisor)?;
+        run.enforce_limits(program, &divisor)?;
         Ok(match program.ground == Ground::Rationals && !divisor.is_empty() {
             true => times(divisor, content::shared(run, program, extent)?),
             false => divisor,
@@ -68,7 +71,7 @@ pub fn lcm(
             let evaluator = work.ring.evaluator(run, program)?;
             shadows(run, &work.ring, program, &evaluator, &base).map(drop)
         })?;
-        let inputs = auto::polynomials(run, program)?;
+        let inputs = polynomials::interpolate(run, program)?;
         if let Some(zero) = inputs.iter().find(|input| input.is_empty()) {
             return Ok(CommonMultiple(zero.clone()));
         }
@@ -80,9 +83,10 @@ pub fn lcm(
             let inverse = graph.inverse(divisor, Place::default()).map_err(failed)?;
             multiple = graph.product(vec![multiple, next, inverse]).map_err(failed)?;
         }
-        let found = auto::polynomials(run, &program.derive(graph, vec![multiple]))?.remove(0);
+        let found =
+            polynomials::interpolate(run, &program.derive(graph, vec![multiple]))?.remove(0);
         let found = with_work!(run, &program.ground, work => Ok(work.normalized(found.clone())))?;
-        run.admit_result(program, &found)?;
+        run.enforce_limits(program, &found)?;
         run.method = Method::Lines;
         let contents = inputs.iter().map(|input| content::of([input])).collect::<Option<Vec<_>>>();
         let contents = contents.filter(|_| program.ground == Ground::Rationals).unwrap_or_default();
@@ -109,16 +113,16 @@ impl Wire for CommonMultiple {
 impl Finished for CommonMultiple {
     const COMMAND: &str = "lcm";
 
-    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
-        confirm(run, program, &self.0, true).map(Some)
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
+        Ok(Some(confirm(run, program, &self.0, true)?))
     }
 }
 
 impl Finished for Polynomial {
     const COMMAND: &str = "gcd";
 
-    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
-        confirm(run, program, self, false).map(Some)
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
+        Ok(Some(confirm(run, program, self, false)?))
     }
 }
 
@@ -131,7 +135,7 @@ fn times(mut polynomial: Polynomial, factor: BigUint) -> Polynomial {
 }
 
 /// The primitive or monic gcd, and the size of the largest input.
-fn checked(run: &mut Run, program: &Program) -> Result<(Polynomial, Extent), EngineError> {
+fn checked(run: &mut Run, program: &Program) -> Result<(Polynomial, Extent), Halt> {
     with_work!(run, &program.ground, work => {
         let (divisor, extent) = find(run, work, program)?;
         confirm(run, program, &divisor, false)?.then_some((divisor, extent)).ok_or(Setback::Unlucky)
@@ -144,7 +148,7 @@ fn confirm(
     program: &Program,
     claim: &Polynomial,
     is_multiple: bool,
-) -> Result<bool, EngineError> {
+) -> Result<bool, Halt> {
     let mut graph = program.graph.clone();
     let node = polynomial_node(program, &mut graph, &Arc::new(claim.clone()))?;
     let all = program.derive(graph, [program.outputs(), &[node]].concat());

@@ -3,7 +3,8 @@
 //! A polynomial in t whose coefficients are series in s is known to split at s = 0, in the same way
 //! in every lane. Each further power of s is then a fixed linear map of what is still missing.
 
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, Setback};
+use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::lockstep::{Lockstep, Nodes, Rows, transposed};
 use crate::poly::dense::modulus::Modulus;

@@ -49,11 +49,13 @@ use crate::base::monitor::Monitor;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::Place;
 use crate::blackbox::program::Program;
-use crate::engine::check;
-use crate::engine::command::finished::unless_saved;
-use crate::engine::run::request::{EngineError, Method, Options, Outcome};
+use crate::engine::check::guards;
+use crate::engine::command::checkpoint::unless_saved;
+use crate::engine::run::error::{EngineError, Setback};
+use crate::engine::run::outcome::Outcome;
+use crate::engine::run::request::{Method, Options};
 use crate::engine::run::site::free_name;
-use crate::engine::run::state::{Run, Setback};
+use crate::engine::run::state::Run;
 use crate::field::ground::{Galois, Ground};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
@@ -115,7 +117,7 @@ fn begin(run: &mut Run, program: &Program, method: Method) -> Result<(), EngineE
         )));
     }
     (run.method, run.options.method) = (method, Method::Auto);
-    check::admit_divisions(run, program)
+    guards::refuse_division_by_zero(run, program)
 }
 
 /// A box over GF(p^k) is otherwise taken over GF(p), unless the generator has a name. Its factors

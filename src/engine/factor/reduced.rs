@@ -9,24 +9,15 @@ use super::claims::polynomial_node;
 use super::high_quotient::written_degree;
 use super::sample::Given;
 use super::search;
-use super::work::{Home, Work};
+use super::work::Work;
 use super::written::{multiplied, narrowed, widened};
-use crate::blackbox::bounds::size::Size;
-use crate::blackbox::bounds::spans;
 use crate::blackbox::program::Program;
-use crate::engine::run::request::{EngineError, Options};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, Setback};
+use crate::engine::run::state::Run;
+use crate::engine::turns::rationals_first::{self, Reducible};
 use crate::field::FiniteField;
-use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::factored::Factored;
-
-/// The limits on the terms in each turn: over the finite field, and then over Q, where the factors
-/// may be far larger.
-const TURNS: [(u64, u64); 2] = [(1 << 6, 1 << 17), (1 << 12, 1 << 23)];
-
-/// With longer coefficients, the primes may cost more than an extension does.
-const MOST_BITS: f64 = 4096.0;
 
 /// A program of one output, by whichever way turns out cheaper.
 pub fn factor<F: FiniteField>(
@@ -34,49 +25,48 @@ pub fn factor<F: FiniteField>(
     work: &Work<F>,
     program: &Program,
 ) -> Attempt<Factored> {
-    let (given, names) = (Given::new(program), program.variables());
-    let directly = |run: &mut Run| search::factor(run, work, &given, names);
-    let applies = matches!((&work.home, &given), (Home::Finite(..), Given::Program(_)))
-        && !program.uses_generator()
-        && spans::spans(program, run.monitor).is_some()
-        && coefficient_bits(program) <= MOST_BITS;
-    for (direct_limit, rational_limit) in TURNS.into_iter().filter(|_| applies) {
-        let max_terms = run.options.max_terms.min(direct_limit);
-        match under(run, Options { max_terms, ..run.options.clone() }, directly) {
-            Err(Setback::Fatal(EngineError::TooManyTerms { .. })) => {}
-            other => return other,
-        }
-        run.step("auto", || {
-            format!("A factor has more than {max_terms} terms. Probes are cheaper over Q, so that is tried, to be reduced.")
-        });
-        let mut lifted = program.clone();
-        lifted.ground = Ground::Rationals;
-        let options = Options {
-            max_terms: rational_limit,
-            explain: run.options.explain,
-            ..Options::default()
-        };
-        let over_q = |run: &mut Run| {
-            let work = Work::numbers(run, None);
-            search::factor(run, &work, &Given::Program(&lifted), names)
-        };
-        if let Ok(product) = under(run, options, over_q) {
-            return split_further(run, work, program, product);
+    let job = Factoring { work, program, given: Given::new(program) };
+    // A box that is written out term by term needs no probes to save.
+    if matches!(job.given, Given::Program(_)) && rationals_first::is_valid(run, program) {
+        return rationals_first::take_turns(run, program, &job);
+    }
+    job.in_the_field(run)
+}
+
+struct Factoring<'a, F: FiniteField> {
+    work: &'a Work<'a, F>,
+    program: &'a Program,
+    given: Given<'a>,
+}
+
+impl<F: FiniteField> Reducible for Factoring<'_, F> {
+    type Found = Factored;
+    type Stop = Setback;
+
+    const SUBJECT: &'static str = "A factor has";
+
+    fn coefficient_bits(&self) -> f64 {
+        // A weight counts both the bits and the degree.
+        rationals_first::weight(self.program) - written_degree(self.program)
+    }
+
+    fn in_the_field(&self, run: &mut Run) -> Attempt<Factored> {
+        search::factor(run, self.work, &self.given, self.program.variables())
+    }
+
+    fn over_rationals(&self, run: &mut Run, lifted: &Program) -> Attempt<Option<Factored>> {
+        let work = Work::numbers(run, None);
+        match search::factor(run, &work, &Given::Program(lifted), lifted.variables()) {
+            Ok(product) => Ok(Some(product)),
+            Err(spent @ Setback::OverBudget(_)) => Err(spent),
+            // Whatever is wrong over Q, such as a degree that is too high, may be right modulo p.
+            Err(Setback::Unlucky | Setback::Fatal(_)) => Ok(None),
         }
     }
-    directly(run)
-}
 
-/// An estimate, for the box over Q: a weight counts both the bits and the degree.
-fn coefficient_bits(program: &Program) -> f64 {
-    Size::of_program(program).0.numerator.0.exp2() - written_degree(program)
-}
-
-fn under<T>(run: &mut Run, options: Options, work: impl FnOnce(&mut Run) -> T) -> T {
-    let own = std::mem::replace(&mut run.options, options);
-    let result = work(run);
-    run.options = own;
-    result
+    fn reduce(&self, run: &mut Run, product: Factored) -> Attempt<Option<Factored>> {
+        split_further(run, self.work, self.program, product).map(Some)
+    }
 }
 
 fn split_further<F: FiniteField>(

@@ -11,12 +11,14 @@ use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
 use crate::blackbox::pointwise::evaluate_at;
 use crate::blackbox::program::Program;
-use crate::engine::check::Trials;
-use crate::engine::command::finished::{Finished, unless_answered};
+use crate::engine::check::trials::Trials;
+use crate::engine::command::checkpoint::{Finished, unless_answered};
 use crate::engine::factor;
 use crate::engine::run::domain::Probing;
-use crate::engine::run::request::{EngineError, Method, Options, Outcome};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::run::outcome::Outcome;
+use crate::engine::run::request::{Method, Options};
+use crate::engine::run::state::Run;
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
 use crate::field::galois::with_field;
@@ -174,7 +176,7 @@ impl Wire for Series {
 impl Finished for Series {
     const COMMAND: &str = "series";
 
-    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
         let (mut graph, mut nodes, mut claims, mut weight) =
             (program.graph.clone(), Vec::new(), Vec::new(), 1);
         for coefficient in self.coefficients.iter().flatten() {
@@ -187,7 +189,7 @@ impl Finished for Series {
                 .sum::<u64>()
                 .max(weight);
         }
-        claims.iter().try_for_each(|claim| run.admit_result(program, claim.0))?;
+        claims.iter().try_for_each(|claim| run.enforce_limits(program, claim.0))?;
         weight += self.coefficients.iter().map(Vec::len).max().unwrap_or(0) as u64;
         let (claimed, monitor) = (program.derive(graph, nodes), run.monitor);
         let formula = Formula::of(program, self.variable);

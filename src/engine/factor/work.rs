@@ -11,8 +11,8 @@ use crate::blackbox::probe::Embedding;
 use crate::engine::lift::number_field::NumberField;
 use crate::engine::lift::subfield::Subfield;
 use crate::engine::run::domain::{Domain, Image, Probing, Target};
-use crate::engine::run::request::EngineError;
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Setback};
+use crate::engine::run::state::Run;
 use crate::field::big::BigField;
 use crate::field::exact::{ExactField, fraction_sum};
 use crate::field::ground::Galois;
@@ -289,7 +289,7 @@ fn multiply<F: FiniteField>(run: &Run, field: &F, a: &Image<F>, b: &Image<F>) ->
     let mut sums = FxHashMap::<Vec<i64>, F::Sum>::default();
     for (left, x) in a.coefficients().iter().enumerate() {
         run.monitor.check();
-        run.admit_terms([sums.len()])?;
+        run.enforce_term_limits([sums.len()])?;
         for (right, y) in b.coefficients().iter().enumerate() {
             let exponents = a.exponents(left).zip(b.exponents(right)).map(|(a, b)| a + b).collect();
             let sum = sums.entry(exponents).or_insert_with(|| field.start_sum(&field.zero()));

@@ -9,29 +9,29 @@ mod surds;
 use crate::base::memory;
 use crate::blackbox::bounds::size::Size;
 use crate::blackbox::program::Program;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::{EngineError, Halt};
 use crate::engine::run::state::Run;
 use crate::poly::coefficient::Coefficient;
 use least::least_sizes;
 
 /// Refuses a box whose structure proves that its result is too large.
-pub fn admit(run: &Run, program: &Program) -> Result<(), EngineError> {
+pub fn refuse_if_too_large(run: &Run, program: &Program) -> Result<(), Halt> {
     if program.is_hidden() {
         return Ok(());
     }
     if !is_modest(run, program) {
-        admit_terms(run, program)?;
+        refuse_too_many_terms(run, program)?;
     }
     if coefficients::has_long_coefficient(program, run.monitor) {
-        return Err(EngineError::CoefficientTooLarge);
+        return Err(EngineError::CoefficientTooLarge.into());
     }
     Ok(())
 }
 
-fn admit_terms(run: &Run, program: &Program) -> Result<(), EngineError> {
-    let (sizes, limit) = (least_sizes(program, run.monitor), run.options.max_terms);
-    if sizes.iter().any(|size| size.terms > limit as f64 * (1.0 + ROUNDING)) {
-        return Err(EngineError::TooManyTerms { limit });
+fn refuse_too_many_terms(run: &Run, program: &Program) -> Result<(), Halt> {
+    let sizes = least_sizes(program, run.monitor);
+    for size in &sizes {
+        run.enforce_total_terms((size.terms / (1.0 + ROUNDING)).ceil() as u64)?;
     }
     let a_term = (size_of::<Coefficient>() + size_of::<u64>()) as f64;
     memory::claim(
@@ -46,7 +46,7 @@ fn is_modest(run: &Run, program: &Program) -> bool {
     let Size { numerator, denominator } = Size::of_program(program).0;
     let degree = numerator.0.max(denominator.0).exp2();
     let monomials = choices(degree.ceil(), program.variables().len().max(2) as f64);
-    monomials * program.outputs().len() as f64 <= run.options.max_terms.min(MOST_TERMS) as f64
+    monomials * program.outputs().len() as f64 <= run.most_terms().min(MOST_TERMS) as f64
 }
 
 /// The share by which a count in floating point may be too high.

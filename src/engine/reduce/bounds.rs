@@ -7,7 +7,8 @@
 use super::axis::interpolate;
 use super::denominators::Search;
 use crate::blackbox::probe::{Probe, Progression};
-use crate::engine::run::state::{Attempt, Run};
+use crate::engine::run::error::Attempt;
+use crate::engine::run::state::Run;
 use crate::field::word::WordField;
 use crate::field::{Field, FiniteField, slices};
 

@@ -13,7 +13,7 @@ use crate::base::parallel;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::probe::{Embedding, Points};
 use crate::blackbox::program::Program;
-use crate::engine::run::state::{Attempt, Setback};
+use crate::engine::run::error::{Attempt, Setback};
 use crate::field::random::Random;
 use crate::field::word::WordField;
 use crate::field::{Field, FiniteField, slices};

@@ -7,8 +7,11 @@ use crate::base::monitor::Monitor;
 use crate::blackbox::pointwise::evaluate_at;
 use crate::blackbox::program::Program;
 use crate::blackbox::system::plan::{Plan, Problem};
-use crate::engine::check::{Trials, count_probe};
-use crate::engine::run::request::{Certainty, EngineError, Method, Options, Outcome};
+use crate::engine::check::trials::{CountAs, Trials};
+use crate::engine::command::execute::execute;
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::{Certainty, Outcome};
+use crate::engine::run::request::{Method, Options};
 use crate::engine::run::state::Run;
 use crate::field::galois::with_field;
 use crate::field::random::Random;
@@ -26,7 +29,7 @@ pub fn plan(
     monitor: &Monitor,
 ) -> Result<Outcome<Plan>, EngineError> {
     let options = Options { error_bits: options.error_bits + RESERVE_BITS, ..options.clone() };
-    Run::execute(program, &options, monitor, |run| {
+    execute(program, &options, monitor, |run| {
         run.method = Method::Table;
         let error_bits = f64::from(options.error_bits + ATTEMPTS.ilog2());
         // A term counts with its numerator and its denominator.
@@ -34,7 +37,7 @@ pub fn plan(
         let trials = Trials::weighing(program, &[], error_bits, root_of_weight);
         // With no plan this gives one. With a plan it gives none if that is wrong.
         let visit = |run: &mut Run, plan: Option<Plan>| {
-            let found = trials.at_a_regular_point(run, count_probe, |site, point| {
+            let found = trials.at_a_regular_point(run, CountAs::Probe, |site, point| {
                 let random = &mut Random::unforeseeable().expect("it has just drawn the point");
                 with_field!(&site.field, field => {
                     let point = Trials::located(field, point);
@@ -65,6 +68,6 @@ pub fn plan(
                 return Ok(plan);
             }
         }
-        Err(EngineError::Unlucky { attempts: ATTEMPTS })
+        Err(EngineError::Unlucky { attempts: ATTEMPTS }.into())
     })
 }

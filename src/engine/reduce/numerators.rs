@@ -14,8 +14,8 @@ use crate::blackbox::pointwise::evaluate_at;
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
 use crate::engine::lift::number_field::EXTERNAL_BITS;
-use crate::engine::run::request::EngineError;
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Setback};
+use crate::engine::run::state::Run;
 use crate::field::primes::{FOURIER_BITS, random_prime};
 use crate::field::random::Random;
 use crate::field::word::WordField;
@@ -107,7 +107,7 @@ pub fn recover(
         if primes.fields.len() == 1 {
             let count = |own: &Vec<Vec<u64>>| own[0].iter().filter(|&&value| value != 0).count();
             monitor.set_terms(residues.iter().map(count).sum::<usize>() as u64);
-            run.admit_terms(residues.iter().map(count))?;
+            run.enforce_term_limits(residues.iter().map(count))?;
         }
         monitor.set_stage("lifting");
         let slots = found.iter_mut().zip(&mut residues).enumerate();

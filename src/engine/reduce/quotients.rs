@@ -8,11 +8,12 @@ use super::table::{Numerator, Table, product_nodes};
 use super::{Found, RATIONALS, find};
 use crate::blackbox::evaluator::{Evaluator, evaluate_all};
 use crate::blackbox::program::Program;
-use crate::engine::check;
+use crate::engine::check::{self, guards};
 use crate::engine::methods::{polynomial, quotient};
 use crate::engine::run::domain::Domain;
+use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::request::{Method, Options};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::state::Run;
 use crate::field::FiniteField;
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
@@ -32,7 +33,7 @@ pub fn shares_factors(program: &Program, options: &Options) -> bool {
 
 /// Each output in lowest terms. It sets the method that ran.
 pub fn quotients(run: &mut Run, program: &Program) -> Attempt<Vec<Quotient>> {
-    check::admit_divisions(run, program)?;
+    guards::refuse_division_by_zero(run, program)?;
     let (ring, variables) = (RATIONALS.probing(run), program.variables().len());
     // A checkpoint that `lines` has begun is finished by it.
     if Evaluator::has_saved_points(program, &ring.embedding) {

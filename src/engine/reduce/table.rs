@@ -12,9 +12,9 @@ use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::check;
-use crate::engine::command::finished::Finished;
-use crate::engine::run::request::EngineError;
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::command::checkpoint::Finished;
+use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::run::state::Run;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
@@ -104,10 +104,10 @@ impl Table {
         check::confirm(run, &program.derive(graph, nodes), &claims)
     }
 
-    pub fn admit(&self, run: &Run, program: &Program) -> Result<(), EngineError> {
+    pub fn admit(&self, run: &Run, program: &Program) -> Result<(), Halt> {
         let numerators = || self.numerators.iter().map(|own| &own.primitive);
-        run.admit_terms(numerators().map(Polynomial::len))?;
-        numerators().try_for_each(|primitive| run.admit_result(program, primitive))
+        run.enforce_term_limits(numerators().map(Polynomial::len))?;
+        numerators().try_for_each(|primitive| run.enforce_limits(program, primitive))
     }
 
     /// Each output with the small factors of its numerator, the rest of that, and its denominator.
@@ -134,9 +134,9 @@ impl Table {
 impl Finished for Table {
     const COMMAND: &str = "reduce";
 
-    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, EngineError> {
+    fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
         self.admit(run, program)?;
-        self.is_confirmed(run, program).map(Some)
+        Ok(Some(self.is_confirmed(run, program)?))
     }
 }
 

@@ -1,7 +1,8 @@
 //! The field that an answer lives in, as the random methods see it: a source of finite fields to
 //! probe in, and a way back from them.
 
-use super::state::{Attempt, Run};
+use super::error::Attempt;
+use super::state::Run;
 use crate::base::monitor::Monitor;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::probe::Embedding;

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::engine::methods::polynomial::prony::CONFIRMATIONS;
-use crate::engine::run::state::{Attempt, Setback};
+use crate::engine::run::error::{Attempt, Setback};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::tree::Vandermonde;
 use crate::poly::dense::{Dense, Ring};

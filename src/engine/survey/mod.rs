@@ -17,8 +17,9 @@ use crate::blackbox::program::Program;
 use crate::engine::methods::polynomial::prony::{CONFIRMATIONS, is_settled};
 use crate::engine::methods::zippel::exponents::candidates;
 use crate::engine::run::domain::Probing;
-use crate::engine::run::request::{EngineError, Method};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Setback};
+use crate::engine::run::request::Method;
+use crate::engine::run::state::Run;
 use crate::field::logarithm::Logarithms;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::recurrence::Recurrence;
@@ -181,7 +182,7 @@ impl<'a, F: FiniteField> Survey<'a, F> {
         for section in &sections {
             let span = section.span().unwrap_or(Span::ZERO);
             let below = section.denominator.degree() + (-span.low).max(0) as u64;
-            run.admit_degree(variable, below.max(span.high.max(0) as u64))?;
+            run.enforce_degree_limits(variable, below.max(span.high.max(0) as u64))?;
         }
         Ok(sections)
     }
@@ -329,10 +330,10 @@ impl<'a, F: FiniteField> Survey<'a, F> {
         let (above, numerator) = self.sparse_side(run, &sides[0]).ok_or_else(too_high)?;
         let (below, denominator) = self.sparse_side(run, &sides[1]).ok_or_else(too_high)?;
         let Some(common) = numerator.gcd(ring, &denominator) else { return Ok(None) };
-        let limit = run.options.terms.unwrap_or(u64::MAX).min(run.options.max_terms) as usize;
+        let limit = run.most_terms_of_one() as usize;
         let reduce = |side: Lacunary<F::Elem>| -> Attempt<_> {
             let reduced = side.exact_quotient(ring, &common, limit);
-            run.admit_terms(reduced.is_none().then_some(limit.saturating_add(2)))?;
+            run.enforce_term_limits(reduced.is_none().then_some(limit.saturating_add(2)))?;
             reduced.ok_or(Setback::Unlucky)
         };
         Ok(Some(Section::new(above - below, reduce(numerator)?, reduce(denominator)?)))

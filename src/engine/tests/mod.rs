@@ -13,8 +13,10 @@ use crate::blackbox::evaluator::journaled::UNSAVED_START;
 use crate::blackbox::program::Program;
 use crate::engine::auto::{interp, rinterp, zerotest};
 use crate::engine::check;
-use crate::engine::run::request::{Certainty, EngineError, Method, Options, Verdict, Witness};
-use crate::engine::run::state::Run;
+use crate::engine::command::execute::execute;
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::{Certainty, Verdict, Witness};
+use crate::engine::run::request::{Method, Options};
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
@@ -68,7 +70,7 @@ fn the_check_rejects_a_result_that_is_off_by_a_multiple_of_the_working_prime() {
     let (program, options, monitor) =
         (boxes.compile(&[node]), Options::default(), Monitor::default());
     let right = interp(&program, &options, &monitor).unwrap().value.remove(0);
-    let verdicts = Run::execute(&program, &options, &monitor, |run| {
+    let verdicts = execute(&program, &options, &monitor, |run| {
         let prime = num_bigint::BigInt::from(run.primes.smooth(&mut run.random, |_| true));
         let mut wrong = right.clone();
         wrong.coefficients_mut()[0] = (right.coefficients()[0].rational_part() + prime).into();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Builtin, Call};
 use crate::answer::{Answer, Entry, Shape};
 use crate::blackbox::node::{Function, Node, NodeId, Place};
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::EngineError;
 use crate::eval::lower::Lowering;
 use crate::eval::lower::aliases::Standing;
 use crate::eval::lower::convert::mismatch;

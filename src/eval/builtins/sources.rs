@@ -9,7 +9,7 @@ use crate::answer::Shape;
 use crate::blackbox::external::External;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::source;
-use crate::engine::auto;
+use crate::engine::run::site::probing_degree;
 use crate::eval::lower::{Context, Lowering, Workspace};
 use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
@@ -289,7 +289,7 @@ fn external(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     let array = Array { shape, entries: lowering.graph.call(program, variables), labels: None };
     lowering.depend_on_field();
     match &lowering.ground {
-        Ground::Finite(galois) if !auto::probes_in_prime_field(galois) => {
+        Ground::Finite(galois) if probing_degree(galois) > 1 => {
             lowering.note(format!("an external program cannot be probed in an extension, so it is recovered over Q and then read over {}", lowering.ground));
             let answer =
                 Value::Kept(Arc::new(lowering.recover(&array, &Ground::Rationals, call.place)?));

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use crate::answer::Answer;
 use crate::blackbox::node::{Function, Node, NodeId, Place};
-use crate::engine::check::generic::Question;
+use crate::engine::questions::generic::Question;
 use crate::functions::names::PI;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use crate::answer::Shape;
 use crate::blackbox::node::{Node, NodeId, Place};
-use crate::engine::check::generic::Question;
+use crate::engine::questions::generic::Question;
 use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::Fallible;
 

@@ -1,11 +1,8 @@
 //! `expand`: multiplying a box out, term by term, with no probe. It wins where little cancels.
-//!
-//! The program bounds the work of expanding, but only probes can tell how much cancels. So `auto`
-//! starts to interpolate, and hands over once it has counted terms enough to make that the slower way.
 
 mod minors;
 mod numbers;
-mod plan;
+pub mod plan;
 mod terms;
 mod walk;
 
@@ -13,7 +10,8 @@ use crate::blackbox::evaluator::EXPENSIVE_PROBE;
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
 use crate::blackbox::program::Program;
 use crate::engine::check;
-use crate::engine::run::request::{EngineError, Method};
+use crate::engine::run::error::{EngineError, Halt};
+use crate::engine::run::request::Method;
 use crate::engine::run::state::Run;
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
@@ -24,64 +22,48 @@ use plan::Plan;
 const AUTO_COFACTORS: usize = 1 << 15;
 const NAMED_COFACTORS: usize = 1 << 24;
 
-/// A job that interpolation ends in fewer nanoseconds than this is small, and is left to it.
-const SMALL_JOB: f64 = 5e7;
-/// How many times cheaper expanding must promise to be.
-const MARGIN: f64 = 1.5;
-/// Interpolation costs as much as this many terms before it can count any.
-const FEWEST_TERMS: f64 = 16.0;
 const LONG_CONSTANT_BITS: u64 = 1 << 15;
 
 fn unfit(reason: &str) -> EngineError {
     EngineError::Unfit { method: Method::Expand, reason: format!("{reason}; use method = auto") }
 }
 
-/// What `interpolate` finds, unless `expand` is named or is clearly cheaper: then what `convert`
-/// makes of each expanded output.
-pub fn or_else<T>(
-    run: &mut Run,
-    program: &Program,
-    convert: impl Fn(Polynomial) -> T,
-    interpolate: impl Fn(&mut Run) -> Result<Vec<T>, EngineError>,
-) -> Result<Vec<T>, EngineError> {
-    if run.options.method == Method::Expand {
-        let plan = Plan::new(program, NAMED_COFACTORS, run.monitor).map_err(unfit)?;
-        return checked(run, program, &plan).map(|found| found.into_iter().map(convert).collect());
-    }
-    let Some((plan, enough)) = offer(run, program) else { return interpolate(run) };
-    if enough > FEWEST_TERMS {
-        run.enough_terms = Some(enough as u64);
-        let outcome = interpolate(run);
-        run.enough_terms = None;
-        if !matches!(outcome, Err(EngineError::TooManyTerms { limit }) if limit == enough as u64) {
-            return outcome;
-        }
-    }
-    run.step("auto", || {
-        format!("With about {enough:.0} terms or more, multiplying out is clearly cheaper. expand is chosen.")
-    });
-    match checked(run, program, &plan) {
-        Err(EngineError::Unfit { .. } | EngineError::CoefficientTooLarge) => interpolate(run),
-        found => found.map(|found| found.into_iter().map(convert).collect()),
+/// What multiplying out comes to.
+pub enum Expansion {
+    Done(Vec<Polynomial>),
+    /// It met something that it cannot do, though interpolation may.
+    Stuck(Obstacle),
+}
+
+pub enum Obstacle {
+    /// A divisor that is not a rational number times a monomial.
+    Division,
+    /// A number on the way is beyond the limit, which the result's need not be.
+    LongNumber,
+}
+
+/// `method = expand`: the checked outputs, or the reason why they cannot be multiplied out.
+pub fn by_name(run: &mut Run, program: &Program) -> Result<Vec<Polynomial>, Halt> {
+    let plan = Plan::new(program, NAMED_COFACTORS, run.monitor).map_err(unfit)?;
+    match checked(run, program, &plan)? {
+        Expansion::Done(found) => Ok(found),
+        Expansion::Stuck(Obstacle::Division) => Err(unfit(plan::DIVIDES).into()),
+        Expansion::Stuck(Obstacle::LongNumber) => Err(EngineError::CoefficientTooLarge.into()),
     }
 }
 
-/// A plan, and the number of terms from which it is clearly cheaper, if there may be so many.
-fn offer(run: &Run, program: &Program) -> Option<(Plan, f64)> {
-    // Saved probes are met again only by the method that asked for them.
-    let is_resumed = program.services.journal.as_ref().is_some_and(|own| own.holds_probes());
-    if run.options.method != Method::Auto || is_resumed || run.has_ranks {
-        return None;
-    }
-    let plan = Plan::new(program, AUTO_COFACTORS, run.monitor).ok()?;
-    let (expanding, a_term) = costs(program, &plan);
-    let enough = (MARGIN * expanding).max(SMALL_JOB) / a_term;
-    let is_possible = enough < plan.terms.min(run.options.max_terms as f64);
-    is_possible.then_some((plan, enough))
+/// A plan for a box that was not sent here by name, if one is quick to make.
+pub fn quick_plan(run: &Run, program: &Program) -> Option<Plan> {
+    Plan::new(program, AUTO_COFACTORS, run.monitor).ok()
 }
 
-/// About how many nanoseconds it takes to expand, and to interpolate one term.
-fn costs(program: &Program, plan: &Plan) -> (f64, f64) {
+/// Estimates in nanoseconds.
+pub struct Costs {
+    pub expanding: f64,
+    pub interpolating_a_term: f64,
+}
+
+pub fn costs(program: &Program, plan: &Plan) -> Costs {
     let (bits, fits_words) = match &program.ground {
         Ground::Finite(galois) => (0.0, galois.prime.bits() < 64),
         _ => (plan.bits.min(MAX_CONSTANT_BITS as f64), plan.bits < 127.0 && !plan.has_fractions),
@@ -98,7 +80,8 @@ fn costs(program: &Program, plan: &Plan) -> (f64, f64) {
     let algebra = if operations < EXPENSIVE_PROBE { 200.0 } else { 10_000.0 };
     // The bound on the coefficients may be far too high, so few primes are counted on.
     let passes = 1.0 + words + (bits / 100.0).min(4.0);
-    (expanding, passes * (algebra + 0.5 * operations / outputs) + lifting_cost(program))
+    let probing = passes * (algebra + 0.5 * operations / outputs);
+    Costs { expanding, interpolating_a_term: probing + lifting_cost(program) }
 }
 
 /// A very long constant is likely to reach the result, and each of its many primes reads it again.
@@ -111,39 +94,48 @@ fn lifting_cost(program: &Program) -> f64 {
 
 /// The outputs multiplied out, for another method to check. `None` if the box cannot be, or if
 /// interpolation promises to be cheaper.
-pub fn unchecked(run: &mut Run, program: &Program) -> Result<Option<Vec<Polynomial>>, EngineError> {
-    let is_cheaper = |plan: &Plan| {
-        let (expanding, a_term) = costs(program, plan);
-        expanding < plan.terms * a_term
-    };
-    let plan = Plan::new(program, AUTO_COFACTORS, run.monitor).ok().filter(is_cheaper);
-    plan.map(|plan| expanded(run, program, &plan)).transpose()
-}
-
-fn checked(run: &mut Run, program: &Program, plan: &Plan) -> Result<Vec<Polynomial>, EngineError> {
-    run.method = Method::Expand;
-    let found = expanded(run, program, plan)?;
-    match check::confirm_polynomials(run, program, &found)? {
-        true => Ok(found),
-        false => Err(unfit("its result failed the final check, which is a fault in sparsely")),
+pub fn unchecked(run: &mut Run, program: &Program) -> Result<Option<Vec<Polynomial>>, Halt> {
+    let Some(plan) = quick_plan(run, program) else { return Ok(None) };
+    let costs = costs(program, &plan);
+    if costs.expanding >= plan.terms * costs.interpolating_a_term {
+        return Ok(None);
+    }
+    match expanded(run, program, &plan)? {
+        Expansion::Done(found) => Ok(Some(found)),
+        Expansion::Stuck(_) => Ok(None),
     }
 }
 
-fn expanded(run: &mut Run, program: &Program, plan: &Plan) -> Result<Vec<Polynomial>, EngineError> {
+/// Carries out a plan, and holds the result to the final check.
+pub fn checked(run: &mut Run, program: &Program, plan: &Plan) -> Result<Expansion, Halt> {
+    run.method = Method::Expand;
+    let expansion = expanded(run, program, plan)?;
+    if let Expansion::Done(found) = &expansion
+        && !check::confirm_polynomials(run, program, found)?
+    {
+        return Err(unfit("its result failed the final check, which is a fault in sparsely").into());
+    }
+    Ok(expansion)
+}
+
+fn expanded(run: &mut Run, program: &Program, plan: &Plan) -> Result<Expansion, Halt> {
     run.monitor.set_stage("expanding");
-    let in_words = match Words::of(&program.ground) {
-        Some(words) => walk::outputs(run, program, plan, &words)?,
-        None => None,
-    };
-    let numbers = if in_words.is_some() { "machine words" } else { "exact numbers" };
-    let found = match in_words {
-        None => walk::outputs(run, program, plan, &Exact::of(&program.ground))?,
-        found => found,
-    };
-    let found = found.unwrap_or_default();
-    run.step("expand", || {
-        let (words, terms) = (plan.layout.words(), found.iter().map(Polynomial::len).sum::<usize>());
-        format!("Multiplying out, with exponents in {words} word(s) and coefficients in {numbers}, leaves {terms} terms.")
-    });
-    Ok(found)
+    let mut numbers = "machine words";
+    let mut expansion = None;
+    if let Some(words) = Words::of(&program.ground) {
+        expansion = walk::outputs(run, program, plan, &words)?;
+    }
+    if expansion.is_none() {
+        numbers = "exact numbers";
+        expansion = walk::outputs(run, program, plan, &Exact::of(&program.ground))?;
+    }
+    let expansion = expansion.expect("exact numbers do not overflow");
+    if let Expansion::Done(found) = &expansion {
+        run.step("expand", || {
+            let words = plan.layout.words();
+            let terms: usize = found.iter().map(Polynomial::len).sum();
+            format!("Multiplying out, with exponents in {words} word(s) and coefficients in {numbers}, leaves {terms} terms.")
+        });
+    }
+    Ok(expansion)
 }

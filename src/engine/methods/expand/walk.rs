@@ -6,15 +6,15 @@ use num_traits::{One, Zero};
 
 use super::minors::{Cofactor, Level};
 use super::numbers::{Exact, Numbers};
-use super::plan::{DIVIDES, Plan};
+use super::plan::Plan;
 use super::terms::{Algebra, Of, Terms};
-use super::unfit;
+use super::{Expansion, Obstacle};
 use crate::base::order::Order;
 use crate::base::{memory, parallel};
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
 use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::program::Program;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::{EngineError, Halt};
 use crate::engine::run::state::Run;
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
@@ -28,13 +28,19 @@ struct Walk<'a, N: Numbers> {
     values: Vec<Of<N>>,
 }
 
+/// Why a node has no terms.
+enum Stop {
+    At(Obstacle),
+    DivisionByZero,
+}
+
 /// `None` if a coefficient does not fit these numbers.
 pub fn outputs<N: Numbers>(
     run: &Run,
     program: &Program,
     plan: &Plan,
     numbers: &N,
-) -> Result<Option<Vec<Polynomial>>, EngineError> {
+) -> Result<Option<Expansion>, Halt> {
     let algebra = Algebra { numbers, words: plan.layout.words(), monitor: run.monitor };
     let mut walk = Walk { algebra, program, plan, values: vec![Terms::ZERO; program.graph.len()] };
     let (mut uses, mut repeats) = (program.uses(), vec![0; program.graph.len()]);
@@ -45,16 +51,22 @@ pub fn outputs<N: Numbers>(
         let goes_on = |terms: usize| {
             !is_output || {
                 run.monitor.set_terms((total + terms) as u64);
-                run.admit_terms([terms]).is_ok()
+                run.enforce_term_limits([terms]).is_ok()
             }
         };
         let value = walk.value(id, &goes_on);
         if numbers.has_overflowed() {
             return Ok(None);
         }
-        walk.values[id.index()] = value?;
+        walk.values[id.index()] = match value {
+            Ok(terms) => terms,
+            Err(Stop::At(obstacle)) => return Ok(Some(Expansion::Stuck(obstacle))),
+            Err(Stop::DivisionByZero) => {
+                return Err(EngineError::DivisionByZero(program.place(id)).into());
+            }
+        };
         if is_output {
-            run.admit_terms([walk.values[id.index()].len()])?;
+            run.enforce_term_limits([walk.values[id.index()].len()])?;
             total += repeats[id.index()] * walk.values[id.index()].len();
         }
         for operand in program.graph.node(id).operands() {
@@ -64,7 +76,9 @@ pub fn outputs<N: Numbers>(
             }
         }
     }
-    run.admit_terms(program.outputs().iter().map(|output| walk.values[output.index()].len()))?;
+    run.enforce_term_limits(
+        program.outputs().iter().map(|output| walk.values[output.index()].len()),
+    )?;
     let layout = Layout::new(plan.layout.spans()[1..].to_vec());
     let finish = |output: &NodeId| {
         repeats[output.index()] -= 1;
@@ -74,11 +88,11 @@ pub fn outputs<N: Numbers>(
         };
         walk.polynomial(terms, layout.clone())
     };
-    Ok(Some(program.outputs().iter().map(finish).collect()))
+    Ok(Some(Expansion::Done(program.outputs().iter().map(finish).collect())))
 }
 
 impl<N: Numbers> Walk<'_, N> {
-    fn value(&self, id: NodeId, goes_on: &dyn Fn(usize) -> bool) -> Result<Of<N>, EngineError> {
+    fn value(&self, id: NodeId, goes_on: &dyn Fn(usize) -> bool) -> Result<Of<N>, Stop> {
         let (algebra, numbers) = (&self.algebra, self.algebra.numbers);
         let of = |id: &NodeId| &self.values[id.index()];
         Ok(match self.program.graph.node(id) {
@@ -102,12 +116,12 @@ impl<N: Numbers> Walk<'_, N> {
             Node::Power(base, exponent) => self.power(of(base), *exponent, goes_on)?,
             Node::Inverse(divisor, _) => {
                 let [coefficient] = &of(divisor).coefficients[..] else {
-                    return Err(EngineError::DivisionByZero(self.program.place(id)));
+                    return Err(Stop::DivisionByZero);
                 };
                 let inverse =
                     Exact::of(&self.program.ground).inverse(&numbers.export(coefficient.clone()));
                 let key = of(divisor).keys.iter().map(|word| word.wrapping_neg()).collect();
-                algebra.term(key, numbers.import(&inverse.ok_or_else(|| unfit(DIVIDES))?))
+                algebra.term(key, numbers.import(&inverse.ok_or(Stop::At(Obstacle::Division))?))
             }
             Node::Polynomial(kept, arguments) => {
                 self.substituted(&kept.0, &Vec::from_iter(arguments.iter().map(of)), goes_on)?
@@ -116,7 +130,7 @@ impl<N: Numbers> Walk<'_, N> {
                 let entries = Vec::from_iter(entries.iter().map(of));
                 self.by_minors(&entries, &self.plan.schemes[&id], goes_on)
             }
-            _ => return Err(unfit(DIVIDES)),
+            _ => return Err(Stop::At(Obstacle::Division)),
         })
     }
 
@@ -139,7 +153,7 @@ impl<N: Numbers> Walk<'_, N> {
         base: &Of<N>,
         exponent: u64,
         goes_on: &dyn Fn(usize) -> bool,
-    ) -> Result<Of<N>, EngineError> {
+    ) -> Result<Of<N>, Stop> {
         let (algebra, numbers) = (&self.algebra, self.algebra.numbers);
         let mut power = algebra.constant(N::ONE);
         if let [coefficient] = &base.coefficients[..] {
@@ -156,7 +170,7 @@ impl<N: Numbers> Walk<'_, N> {
         Ok(power)
     }
 
-    fn number_power(&self, base: &N::Number, exponent: u64) -> Result<N::Number, EngineError> {
+    fn number_power(&self, base: &N::Number, exponent: u64) -> Result<N::Number, Stop> {
         /// A power this high shows how fast the number grows.
         const TRIAL: u64 = 1 << 10;
         let numbers = self.algebra.numbers;
@@ -166,7 +180,7 @@ impl<N: Numbers> Walk<'_, N> {
             if bits.unwrap_or(0).saturating_sub(1).saturating_mul(exponent / TRIAL)
                 > MAX_CONSTANT_BITS
             {
-                return Err(EngineError::CoefficientTooLarge);
+                return Err(Stop::At(Obstacle::LongNumber));
             }
         }
         Ok(numbers.power(base, exponent))
@@ -178,7 +192,7 @@ impl<N: Numbers> Walk<'_, N> {
         kept: &Polynomial,
         arguments: &[&Of<N>],
         goes_on: &dyn Fn(usize) -> bool,
-    ) -> Result<Of<N>, EngineError> {
+    ) -> Result<Of<N>, Stop> {
         let (algebra, numbers) = (&self.algebra, self.algebra.numbers);
         let is_one = |c: &N::Number| numbers.export(c.clone()) == Coefficient::Small(1);
         let is_monic: Vec<_> =

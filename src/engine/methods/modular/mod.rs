@@ -16,7 +16,7 @@ use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Node, NodeId, Place, augmented_rows};
 use crate::blackbox::program::Program;
 use crate::engine::check;
-use crate::engine::run::request::{EngineError, Method};
+use crate::engine::run::error::EngineError;
 use crate::engine::run::state::Run;
 use crate::field::ground::Ground;
 use crate::field::lift;
@@ -26,70 +26,36 @@ use integers::{Integer, Matrix};
 /// A smaller matrix is quick by any method.
 const LEAST_SIZE: usize = 24;
 
-/// What `find` gives for the program. If its matrices can be worked out first, `find` gets the
-/// easier program, or `constant` each output, and `confirm` holds the result to the program itself.
-pub fn first<T>(
-    run: &mut Run,
-    program: &Program,
-    constant: fn(&BigRational, usize) -> T,
-    confirm: fn(&mut Run, &Program, &[T]) -> Result<bool, EngineError>,
-    find: fn(&mut Run, &Program) -> Result<Vec<T>, EngineError>,
-) -> Result<Vec<T>, EngineError> {
-    let Some(WorkedOut { easier, graph, pairs }) = worked_out(run, program) else {
-        return find(run, program);
-    };
-    let as_constant =
-        |&output: &_| Some(constant(easier.graph.as_constant(output)?, program.variables().len()));
-    let found = match easier.outputs().iter().map(as_constant).collect() {
-        Some(constants) => {
-            run.method = Method::Modular;
-            Ok(constants)
-        }
-        None if easier.variables() == program.variables() => find(run, &easier),
-        None => return find(run, program),
-    };
-    match found {
-        Ok(found) if confirm(run, program, &found)? => Ok(found),
-        // Only the program itself knows the place of a division.
-        Ok(_) | Err(EngineError::DivisionByZero(_)) => find(run, program),
-        // A refusal such as "this is no polynomial" is only as true as the numbers.
-        Err(error) if are_confirmed(run, program, graph, &pairs)? => Err(error),
-        Err(_) => find(run, program),
-    }
-}
-
 /// A program with guesses in the place of its eliminations on numbers.
-struct WorkedOut {
-    easier: Program,
+pub struct WorkedOut {
+    pub easier: Program,
     /// The first program's graph, with the guesses added.
     graph: Graph,
     /// Each node that was replaced, and its guess.
     pairs: Vec<(NodeId, NodeId)>,
 }
 
-/// Whether each node equals its guess.
-fn are_confirmed(
-    run: &mut Run,
-    program: &Program,
-    mut graph: Graph,
-    pairs: &[(NodeId, NodeId)],
-) -> Result<bool, EngineError> {
-    let differences = pairs.iter().map(|&(node, guess)| graph.difference(node, guess));
-    let Ok(differences) = differences.collect() else { return Ok(false) };
-    check::confirm(run, &program.derive(graph, differences), &[])
+impl WorkedOut {
+    /// Whether each guess equals the elimination in `program` that it stands for.
+    pub fn is_confirmed(mut self, run: &mut Run, program: &Program) -> Result<bool, EngineError> {
+        let mut differences = Vec::new();
+        for (node, guess) in self.pairs {
+            let Ok(difference) = self.graph.difference(node, guess) else { return Ok(false) };
+            differences.push(difference);
+        }
+        check::confirm(run, &program.derive(self.graph, differences), &[])
+    }
 }
 
-fn worked_out(run: &mut Run, program: &Program) -> Option<WorkedOut> {
-    // Saved probes are met again only by the method that asked for them.
-    let is_resumed = program.services.journal.as_ref().is_some_and(|own| own.holds_probes());
+/// `None` unless the program holds a large matrix of rational numbers.
+pub fn worked_out(run: &mut Run, program: &Program) -> Option<WorkedOut> {
     let is_large = |id: &NodeId| match program.graph.node(*id) {
         Node::Determinant(entries) => entries.len() >= LEAST_SIZE.pow(2),
         Node::Cramer(size, _) => *size >= LEAST_SIZE,
         _ => false,
     };
     let large = Vec::from_iter(program.instructions().iter().copied().filter(is_large));
-    let is_free = run.options.method == Method::Auto && !is_resumed && !program.is_hidden();
-    if large.is_empty() || !is_free || program.ground != Ground::Rationals {
+    if large.is_empty() || program.is_hidden() || program.ground != Ground::Rationals {
         return None;
     }
     let (mut graph, mut pairs, mut count) = (program.graph.clone(), Vec::new(), 0);

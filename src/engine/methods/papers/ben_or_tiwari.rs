@@ -20,11 +20,12 @@ use super::monomials::monomial_value;
 use super::points::{Outputs, Powers, Sequence, Spacing};
 use super::positive_coefficients::probe_until_singular;
 use super::power_sums::PowerSums;
-use super::term_bound;
+use super::{Fit, term_bound};
 use crate::base::monitor::Monitor;
 use crate::blackbox::program::Program;
+use crate::engine::run::error::EngineError;
 use crate::engine::run::explain::{in_z, list};
-use crate::engine::run::request::{EngineError, Witness};
+use crate::engine::run::outcome::Witness;
 use crate::engine::run::state::Run;
 use crate::field::Field;
 use crate::field::exact::ExactField;
@@ -37,12 +38,15 @@ use crate::poly::notation::Speller;
 const MOST_REPEATED_ROOTS: usize = 8;
 
 /// Each output as a polynomial, from 2T exact probes, or from 2t + 1 if the coefficients are
-/// positive and no T is given. `None` if no polynomial within the bounds has the box's values.
-pub fn interp(run: &mut Run, program: &Program) -> Result<Option<Vec<Polynomial>>, EngineError> {
+/// positive and no T is given.
+pub fn interp(run: &mut Run, program: &Program) -> Result<Fit, EngineError> {
     // Step 1: the values v_i.
     let mut points = ExactPoints::of_primes(run, program);
     let probes = if run.options.positive && run.options.terms.is_none() {
-        probe_until_singular(run, &mut points)?
+        let Some(probes) = probe_until_singular(run, &mut points)? else {
+            return Ok(Fit::SuspectedQuotient);
+        };
+        probes
     } else {
         let count = 2 * term_bound(run)?;
         points.sequence(run, count)?
@@ -59,11 +63,11 @@ pub fn interp(run: &mut Run, program: &Program) -> Result<Option<Vec<Polynomial>
     let mut polynomials = Vec::new();
     for output in 0..program.outputs().len() {
         let Some(polynomial) = decode(run, &points.powers, &probes.column(output)) else {
-            return Ok(None);
+            return Ok(Fit::Nothing);
         };
         polynomials.push(polynomial);
     }
-    Ok(Some(polynomials))
+    Ok(Fit::Polynomials(polynomials))
 }
 
 /// Steps 2 to 7: the polynomial with these values, if it has at most half as many terms.

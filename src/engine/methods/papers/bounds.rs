@@ -5,7 +5,7 @@ use super::unfit;
 use crate::blackbox::bounds::size::Size;
 use crate::blackbox::bounds::spans;
 use crate::blackbox::program::Program;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::EngineError;
 use crate::engine::run::state::Run;
 
 /// A run of more word operations than this would take days.

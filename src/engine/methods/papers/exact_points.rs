@@ -14,7 +14,7 @@ use crate::blackbox::bounds::spans;
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
-use crate::engine::run::request::EngineError;
+use crate::engine::run::error::EngineError;
 use crate::engine::run::state::Run;
 use crate::field::Field;
 use crate::field::exact::ExactField;

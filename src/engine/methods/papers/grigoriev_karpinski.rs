@@ -18,8 +18,8 @@ use crate::blackbox::program::Program;
 use crate::engine::lift::number_field::NumberField;
 use crate::engine::methods::quotient;
 use crate::engine::run::domain::{Domain, Image, Probing, Target};
-use crate::engine::run::request::EngineError;
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, EngineError, Setback};
+use crate::engine::run::state::Run;
 use crate::field::Field;
 use crate::field::exact::ExactField;
 use crate::field::random::Random;
@@ -103,6 +103,7 @@ fn attempt_at(
         Ok(quotients) => Ok(Ok(quotients)),
         Err(Setback::Unlucky) => Ok(Err(SearchFailure::BadPoint)),
         Err(Setback::Fatal(error)) => Err(error),
+        Err(Setback::OverBudget(_)) => unreachable!("the papers' methods have no budget"),
     }
 }
 

@@ -20,8 +20,9 @@ use crate::base::order::Order;
 use crate::blackbox::evaluator::evaluate_all;
 use crate::blackbox::program::Program;
 use crate::engine::lift::subfield::Subfield;
+use crate::engine::run::error::EngineError;
 use crate::engine::run::explain::list;
-use crate::engine::run::request::{EngineError, Method};
+use crate::engine::run::request::Method;
 use crate::engine::run::site::Site;
 use crate::engine::run::state::Run;
 use crate::field::galois::with_field;
@@ -95,7 +96,7 @@ fn find_terms<F: FiniteField>(
     loop {
         for candidates in level {
             let outputs = test_candidates(run, test, &candidates)?;
-            run.admit_terms(outputs.iter().map(Vec::len))?;
+            run.enforce_user_term_limits(outputs.iter().map(Vec::len))?;
             let mut supports = Vec::new();
             for terms in &outputs {
                 supports.push(terms.iter().map(|(monomial, _)| monomial.clone()).collect());

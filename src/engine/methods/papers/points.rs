@@ -10,8 +10,9 @@ use super::unfit;
 use crate::blackbox::evaluator::evaluate_all;
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
-use crate::engine::check::Trials;
-use crate::engine::run::request::{ERROR_BITS, EngineError, Method};
+use crate::engine::check::trials::{CountAs, Trials};
+use crate::engine::run::error::EngineError;
+use crate::engine::run::request::{ERROR_BITS, Method};
 use crate::engine::run::state::Run;
 use crate::field::Field;
 
@@ -90,7 +91,7 @@ pub fn too_many_poles(method: Method) -> EngineError {
 
 /// Fails if the box divides by zero everywhere. It costs one round of the final check.
 pub fn refuse_division_by_zero(run: &mut Run, program: &Program) -> Result<(), EngineError> {
-    Trials::new(program, &[], ERROR_BITS.into()).round(run, |run| run.checks += 1)?;
+    Trials::new(program, &[], ERROR_BITS.into()).round(run, CountAs::Check)?;
     Ok(())
 }
 

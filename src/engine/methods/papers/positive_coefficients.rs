@@ -9,10 +9,9 @@ use super::auxiliary_polynomial::{AuxiliaryPolynomial, HashedPrimes, with_root_r
 use super::exact_points::ExactPoints;
 use super::monomials::divide_out;
 use super::points::{Outputs, Sequence};
-use super::{diagnose_polynomials, unfit};
 use crate::base::monitor::Monitor;
 use crate::blackbox::bounds::spans;
-use crate::engine::run::request::{EngineError, Method};
+use crate::engine::run::error::EngineError;
 use crate::engine::run::state::Run;
 use crate::field::exact::ExactField;
 use crate::field::primes::first_primes;
@@ -26,10 +25,11 @@ const SUSPECT_ORDER: usize = 32;
 type Probes = Sequence<Outputs<ExactField>>;
 
 /// The 2t + 1 values that make the first singular matrix, where t is the most terms of an output.
+/// `None` if the values look like a quotient's.
 pub fn probe_until_singular(
     run: &mut Run,
     points: &mut ExactPoints,
-) -> Result<Probes, EngineError> {
+) -> Result<Option<Probes>, EngineError> {
     let program = points.powers.program;
     let may_be_quotient = program.is_hidden() || spans::spans(program, run.monitor).is_none();
     let mut probes = Probes { start: 0, values: Vec::new() };
@@ -38,7 +38,7 @@ pub fn probe_until_singular(
     let mut order = 0;
     while !still_regular.is_empty() {
         order += 1;
-        run.admit_terms([order - 1])?;
+        run.enforce_user_term_limits([order - 1])?;
         run.monitor.set_terms(order as u64 - 1);
         // The matrix of order l holds 2l - 1 values.
         while probes.values.len() < 2 * order - 1 {
@@ -59,9 +59,7 @@ pub fn probe_until_singular(
             && order.is_power_of_two()
             && denominators_grow(&probes.values, program.variables().len(), run.monitor)
         {
-            let reason = "the denominators of its values grow as a quotient's do, so `positive` \
-                          might never stop; give `terms = T`";
-            return Err(diagnose_polynomials(run, program).unwrap_or(unfit(Method::Bt, reason)));
+            return Ok(None);
         }
     }
     run.step("Ben-Or and Tiwari, §8", || {
@@ -71,7 +69,7 @@ pub fn probe_until_singular(
              terms."
         )
     });
-    Ok(probes)
+    Ok(Some(probes))
 }
 
 /// The growing Hankel matrix of one output.

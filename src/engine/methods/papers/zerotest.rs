@@ -9,7 +9,9 @@ use super::{
 use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::check::zerotest::at_random;
-use crate::engine::run::request::{Certainty, EngineError, Method, Verdict, Witness};
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::{Certainty, Verdict, Witness};
+use crate::engine::run::request::Method;
 use crate::engine::run::state::Run;
 use crate::field::ground::Ground;
 

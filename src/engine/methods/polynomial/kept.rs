@@ -10,7 +10,8 @@ use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::probe::{Points, Probe, ProbeError, Progression, Values};
 use crate::blackbox::program::Program;
 use crate::engine::run::domain::{Image, Probing};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, Setback};
+use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
 use crate::poly::Polynomial;
 

@@ -16,12 +16,13 @@ use crate::blackbox::bounds::spans;
 use crate::blackbox::evaluator::EXPENSIVE_PROBE;
 use crate::blackbox::probe::Probe;
 use crate::blackbox::program::Program;
-use crate::engine::check;
+use crate::engine::check::{self, guards};
 use crate::engine::methods::zippel;
 use crate::engine::run::domain::{Domain, Image, Probing, Target};
+use crate::engine::run::error::{Attempt, EngineError};
 use crate::engine::run::explain::{coordinates, list};
-use crate::engine::run::request::{EngineError, Method};
-use crate::engine::run::state::{Attempt, Run};
+use crate::engine::run::request::Method;
+use crate::engine::run::state::Run;
 use crate::engine::survey::{Section, Survey, covering};
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
@@ -42,7 +43,7 @@ const LEAST_TRANSFORM: usize = 1 << 14;
 const SORTING_BYTES: usize = 24;
 
 pub fn interp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Polynomial>> {
-    check::admit_divisions(run, program)?;
+    guards::refuse_division_by_zero(run, program)?;
     let judge = |run: &mut Run, guess: Vec<Polynomial>| {
         Ok(check::confirm_polynomials(run, program, &guess)?.then_some(guess))
     };

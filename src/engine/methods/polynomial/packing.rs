@@ -6,7 +6,8 @@
 
 use crate::base::order::Order;
 use crate::blackbox::probe::{Probe, Progression};
-use crate::engine::run::state::{Attempt, Run};
+use crate::engine::run::error::Attempt;
+use crate::engine::run::state::Run;
 use crate::field::logarithm::Logarithms;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;

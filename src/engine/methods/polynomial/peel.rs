@@ -12,9 +12,10 @@ use super::{prony, sorted};
 use crate::base::{memory, parallel};
 use crate::blackbox::probe::Probe;
 use crate::engine::run::domain::Image;
-use crate::engine::run::request::{EngineError, Method};
+use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::run::request::Method;
 use crate::engine::run::site::is_roomy;
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 
@@ -147,7 +148,7 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
 
     /// Throws until no term is left, or throwing no longer helps; says whether it was the former.
     fn peel(&mut self, run: &mut Run) -> Attempt<bool> {
-        let limit = run.options.terms.unwrap_or(u64::MAX).min(run.options.max_terms) as f64;
+        let limit = run.most_terms_of_one() as f64;
         let (mut wanted, mut stalls) = (FIRST_SIZE, 0);
         let most_stalls = if run.options.method == Method::Peel { NAMED_STALLS } else { STALLS };
         for _ in 0..MOST_THROWS {
@@ -250,25 +251,25 @@ impl<'a, F: FiniteField> Peeler<'a, F> {
             };
             occupied_by_output[index] = occupied;
         }
-        self.admit_terms(run, &occupied_by_output)?;
+        self.enforce_term_limits(run, &occupied_by_output)?;
         let left: f64 = self.outputs.iter().map(|output| output.left).sum();
-        run.expect_terms(self.found() as u64 + left as u64)?;
+        run.report_estimate(self.found() as u64 + left as u64)?;
         Ok((pass, occupied_by_output.into_iter().max().unwrap_or(0)))
     }
 
     /// Refuses if the terms found and the buckets that each output still fills pass a limit.
-    fn admit_terms(&self, run: &Run, occupied: &[usize]) -> Result<(), EngineError> {
+    fn enforce_term_limits(&self, run: &Run, occupied: &[usize]) -> Result<(), Halt> {
         let at_least = |count: &dyn Fn(&Image<F>) -> usize| -> Vec<usize> {
             let outputs = self.outputs.iter().zip(occupied);
             outputs.map(|(output, &occupied)| least_terms(count(&output.found), occupied)).collect()
         };
         let mut counts = at_least(&Image::<F>::len);
-        if run.admit_terms(counts.iter().copied()).is_err() {
+        if run.enforce_term_limits(counts.iter().copied()).is_err() {
             // Only a refusal is worth the sorting that takes out the pairs that cancel.
             counts = at_least(&|found| sorted(&self.ring.field, found).len());
         }
         show_terms(run, counts.iter().sum());
-        run.admit_terms(counts)
+        run.enforce_term_limits(counts)
     }
 
     /// Probes a throw's other passes, and peels all that it frees.

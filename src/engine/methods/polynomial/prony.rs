@@ -11,8 +11,9 @@ use super::residual::{monomials_at, values_at};
 use crate::base::memory;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::engine::run::domain::Image;
+use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::explain::{coordinates, in_z, list};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 use crate::poly::dense::recurrence::Recurrence;
@@ -35,7 +36,7 @@ pub fn find_terms<F: FiniteField>(
 ) -> Attempt<Vec<Image<F>>> {
     let mut sequences = Sequences::new(run, ring, packing, probe);
     while !sequences.recurrences.iter().all(is_settled) {
-        run.admit_terms(sequences.recurrences.iter().map(Recurrence::order))?;
+        run.enforce_term_limits(sequences.recurrences.iter().map(Recurrence::order))?;
         sequences.extend(run)?;
     }
     sequences.solve(run, &(0..probe.output_count()).collect::<Vec<_>>())
@@ -53,7 +54,7 @@ pub fn find_sparsest<F: FiniteField>(
         if let Some(winner) = sequences.recurrences.iter().position(is_settled) {
             return Ok((winner, sequences.solve(run, &[winner])?.remove(0)));
         }
-        run.admit_terms(sequences.recurrences.iter().map(Recurrence::order).min())?;
+        run.enforce_term_limits(sequences.recurrences.iter().map(Recurrence::order).min())?;
         sequences.extend(run)?;
     }
 }

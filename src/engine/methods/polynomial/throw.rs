@@ -8,7 +8,7 @@ use num_integer::Integer;
 use crate::base::parallel;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::engine::run::domain::Image;
-use crate::engine::run::state::Attempt;
+use crate::engine::run::error::Attempt;
 use crate::field::random::Random;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;

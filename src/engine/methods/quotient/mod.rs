@@ -17,10 +17,11 @@ use crate::blackbox::bounds::spans;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::NodeId;
 use crate::blackbox::program::Program;
-use crate::engine::check;
+use crate::engine::check::{self, guards};
 use crate::engine::methods::polynomial;
 use crate::engine::run::domain::{Domain, Probing};
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, Setback};
+use crate::engine::run::state::Run;
 use crate::engine::survey::{Section, Survey, covering};
 use crate::poly::coefficient::Coefficient;
 use crate::poly::{Polynomial, Quotient};
@@ -28,7 +29,7 @@ use factors::{Candidates, Shadow, is_constant, unshifted};
 use race::Remainder;
 
 pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Quotient>> {
-    check::admit_divisions(run, program)?;
+    guards::refuse_division_by_zero(run, program)?;
     let ring = domain.probing(run);
     rinterp_over(run, domain, &ring, program)
 }

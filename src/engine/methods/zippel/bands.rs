@@ -8,7 +8,7 @@ use super::Pair;
 use super::stage::Plan;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::probe::Points;
-use crate::engine::run::state::{Attempt, Setback};
+use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::survey::{Section, Survey};
 use crate::field::{FiniteField, slices};
 

@@ -22,7 +22,8 @@ use crate::blackbox::probe::Points;
 use crate::engine::methods::polynomial::residual::monomials_at;
 use crate::engine::methods::polynomial::sorted;
 use crate::engine::run::domain::Image;
-use crate::engine::run::state::{Attempt, Run, Setback};
+use crate::engine::run::error::{Attempt, Setback};
+use crate::engine::run::state::Run;
 use crate::engine::survey::{Section, Survey, covering};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
@@ -86,7 +87,7 @@ pub fn find_terms<F: FiniteField>(
             let name = &evaluator.program().variables()[axis];
             format!("Adding {name}: of {candidates} candidates, {probes} probes leave {above} terms over {below}.")
         });
-        run.admit_terms(pairs.iter().flatten().map(Image::<F>::len))?;
+        run.enforce_term_limits(pairs.iter().flatten().map(Image::<F>::len))?;
         run.monitor.set_terms(pairs.iter().flatten().map(|side| side.len() as u64).sum());
     }
     Ok(stage.unscaled(pairs))

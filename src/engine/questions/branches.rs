@@ -11,15 +11,18 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::generic::{Question, answer};
-use super::{Trials, count_probe, unforeseeable};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::NodeId;
 use crate::blackbox::pointwise::evaluate_at;
 use crate::blackbox::probe::{Embedding, ProbeError};
 use crate::blackbox::program::Program;
-use crate::engine::run::request::{EngineError, INNER_ERROR_BITS, Options, Outcome};
+use crate::engine::check::trials::{CountAs, Trials, unforeseeable};
+use crate::engine::command::execute::execute;
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::Outcome;
+use crate::engine::run::request::{INNER_ERROR_BITS, Options};
 use crate::engine::run::site::Site;
-use crate::engine::run::state::{Point, Run};
+use crate::engine::run::state::Point;
 use crate::field::big::BigField;
 use crate::field::galois::{AnyField, with_field};
 use crate::field::primes::random_prime;
@@ -95,12 +98,13 @@ pub fn ask(
         )));
     }
     let options = Options { error_bits: INNER_ERROR_BITS, ..Options::default() };
-    Run::execute(program, &options, monitor, |run| {
+    execute(program, &options, monitor, |run| {
         let dependent = dependent_roots(&levels, program.variables().len(), monitor)?;
         if dependent.len() > MOST_DEPENDENT {
             return Err(EngineError::Failed(format!(
                 "cannot decide this: the signs of more than {MOST_DEPENDENT} roots may matter"
-            )));
+            ))
+            .into());
         }
         let outputs = program.outputs().len() - 2 * tower.roots;
         // What is not zero has a norm that is not, with a factor for each choice of all signs.
@@ -121,9 +125,9 @@ pub fn ask(
                     if all.iter().all(Result::is_err) { all[0].clone().map(|_| all) } else { Ok(all) }
                 })
             };
-            let all = trials.at_a_regular_point(run, count_probe, trial)?.1;
+            let all = trials.at_a_regular_point(run, CountAs::Probe, trial)?.1;
             if all.iter().any(Result::is_err) || attempt > 64 << nested << 4 {
-                return Err(EngineError::DependsOnSign);
+                return Err(EngineError::DependsOnSign.into());
             }
             let Some(all) = all.into_iter().flatten().collect::<Option<Vec<_>>>() else { continue };
             question.improve(&mut best, agreed(question, all)?);

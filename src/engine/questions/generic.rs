@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Trials, count_probe};
 use crate::base::monitor::Monitor;
 use crate::blackbox::pointwise::evaluate_at;
 use crate::blackbox::program::Program;
-use crate::engine::run::request::{Certainty, EngineError, INNER_ERROR_BITS, Options, Outcome};
-use crate::engine::run::state::Run;
+use crate::engine::check::trials::{CountAs, Trials};
+use crate::engine::command::execute::execute;
+use crate::engine::run::error::EngineError;
+use crate::engine::run::outcome::{Certainty, Outcome};
+use crate::engine::run::request::{INNER_ERROR_BITS, Options};
 use crate::field::Field;
 use crate::field::galois::with_field;
 use crate::field::matrix::Echelon;
@@ -67,12 +69,12 @@ pub fn ask(
 ) -> Result<Outcome<Vec<usize>>, EngineError> {
     let outputs = program.outputs().len();
     let options = Options { error_bits: INNER_ERROR_BITS, ..Options::default() };
-    Run::execute(program, &options, monitor, |run| {
+    execute(program, &options, monitor, |run| {
         // A minor weighs no more than all the entries together.
         let trials = Trials::weighing(program, &[], INNER_ERROR_BITS.into(), outputs as u64);
         let mut best = Vec::new();
         for _ in 0..trials.rounds {
-            let found = trials.at_a_regular_point(run, count_probe, |site, point| {
+            let found = trials.at_a_regular_point(run, CountAs::Probe, |site, point| {
                 with_field!(&site.field, field => {
                     let values = evaluate_at(program, &site.embedding(field), &Trials::located(field, point), monitor)?;
                     Ok(answer(field, question, &values, monitor))
