@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::sample::{SPECIAL, Sample, single};
+use super::boxes::{SPECIAL, Sample, single};
 use crate::blackbox::graph::MAX_DEGREE;
 use crate::blackbox::probe::ProbeError;
 use crate::engine::factor;

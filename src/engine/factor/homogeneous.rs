@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use super::curves::{Curve, Shape, Surveyor};
-use super::recover::in_one_variable;
-use super::reduced;
-use super::work::Work;
-use super::written::{narrowed, widened};
+use super::interpolate::in_one_variable;
+use super::over_rationals;
+use super::split::{narrowed, widened};
+use super::working_field::Work;
 use crate::blackbox::evaluator::evaluate_all;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::blackbox::program::Program;
@@ -25,11 +25,11 @@ pub fn factor<F: FiniteField>(
     program: &Program,
 ) -> Attempt<Factored> {
     let Some((affine, mut missing)) = flattened(run, work, program)? else {
-        return reduced::factor(run, work, program);
+        return over_rationals::factor(run, work, program);
     };
     let (names, last) = (program.variables(), program.variables().len() - 1);
     run.step("planes", || format!("The box is homogeneous, so {} is set to one.", names[last]));
-    let product = widened(reduced::factor(run, work, &affine)?, affine.variables(), names);
+    let product = widened(over_rationals::factor(run, work, &affine)?, affine.variables(), names);
     let (mut units, mut factors) = (vec![(product.unit, 1)], Vec::new());
     for (factor, power) in product.factors {
         let degree: i64 = factor.exponents(0).sum();

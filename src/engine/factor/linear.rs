@@ -7,9 +7,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+use super::boxes::Subject;
 use super::curves::{Curve, Surveyor, hint, shadow, sides};
-use super::sample::Subject;
-use super::work::{Home, Work, image_of};
+use super::working_field::{Home, Work, image_of};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::Attempt;
 use crate::engine::run::state::Run;

@@ -13,34 +13,28 @@
 //! | `gcd`, `divisor`, `content`, `apart`, `series`, `truncated` | The other commands |
 //! | `claims`, `exact_line` | The final checks |
 
-mod anchor;
-pub mod apart;
-mod claims;
-mod class;
-mod content;
-mod curves;
-mod divisor;
+pub mod boxes;
+mod capelli;
+mod class_factors;
+pub mod curves;
 mod exact_line;
-mod examine;
-mod expanded;
-pub mod gcd;
+pub mod final_check;
 mod hensel;
-mod high_class;
-mod high_quotient;
+pub mod high_quotient;
 mod homogeneous;
+pub mod interpolate;
+mod kaltofen_trager;
 mod linear;
-mod members;
-mod planes;
-mod quotients;
-mod recover;
-mod reduced;
-mod sample;
-mod scaled;
-mod search;
-pub mod series;
-mod truncated;
-mod work;
-mod written;
+mod over_rationals;
+pub mod quotients;
+mod recombine;
+pub mod scaled;
+pub mod search;
+pub mod split;
+mod squarefree;
+mod univariate;
+pub mod working_field;
+pub mod written_out;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -61,7 +55,7 @@ use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::factored::Factored;
-use work::with_work;
+use working_field::with_work;
 
 /// Each output as a constant times powers of irreducible polynomials.
 pub fn factor(
@@ -73,8 +67,8 @@ pub fn factor(
     let outcome = unless_saved(named, options, monitor, |run| {
         begin(run, named, Method::Planes)?;
         with_work!(run, &named.ground, work => {
-            let found = written::factor(run, work, named)?;
-            claims::confirm_sums(run, named, found.chunks(1))?.then_some(found).ok_or(Setback::Unlucky)
+            let found = split::factor(run, work, named)?;
+            final_check::confirm_sums(run, named, found.chunks(1))?.then_some(found).ok_or(Setback::Unlucky)
         })
     })?;
     admit_generator(program, &outcome.value)?;
@@ -100,12 +94,12 @@ pub fn factor_polynomial(
     let node = node.map_err(|error| EngineError::Failed(error.to_string()))?;
     let program = Program::compile(&graph, &[node], &Ground::Rationals).expect("it holds no root");
     let widened =
-        |mut all: Vec<Factored>| written::widened(all.remove(0), program.variables(), &names);
+        |mut all: Vec<Factored>| split::widened(all.remove(0), program.variables(), &names);
     Ok(factor(&program, options, monitor)?.map(widened))
 }
 
 /// Refuses another method than this one, a field of several roots, and a box that divides by zero.
-fn begin(run: &mut Run, program: &Program, method: Method) -> Result<(), EngineError> {
+pub fn begin(run: &mut Run, program: &Program, method: Method) -> Result<(), EngineError> {
     if ![Method::Auto, method].contains(&run.options.method) {
         let reason = format!("this is computed by `{}` alone", method.name());
         return Err(EngineError::Unfit { method: run.options.method, reason });
@@ -122,7 +116,7 @@ fn begin(run: &mut Run, program: &Program, method: Method) -> Result<(), EngineE
 
 /// A box over GF(p^k) is otherwise taken over GF(p), unless the generator has a name. Its factors
 /// depend on the field.
-fn with_generator(program: &Program) -> Cow<'_, Program> {
+pub fn with_generator(program: &Program) -> Cow<'_, Program> {
     match &program.ground {
         Ground::Finite(galois) if galois.degree() > 1 && galois.generator.is_none() => {
             let mut named = program.clone();
@@ -135,7 +129,7 @@ fn with_generator(program: &Program) -> Cow<'_, Program> {
 }
 
 /// Refuses factors that hold a generator with no name.
-fn admit_generator<'a>(
+pub fn admit_generator<'a>(
     program: &Program,
     products: impl IntoIterator<Item = &'a Factored>,
 ) -> Result<(), EngineError> {
@@ -155,7 +149,7 @@ fn admit_generator<'a>(
     }
 }
 
-fn too_high(variable: &str) -> EngineError {
+pub fn too_high(variable: &str) -> EngineError {
     EngineError::Failed(format!(
         "the degree in {variable} is too high: this needs a polynomial written out along a line, \
          and the limit on its degree is {}",

@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
+use super::boxes::{Batched, Lanewise, Prepared, Probed, Sample, Subject};
 use super::curves::{Surveyor, shadow};
-use super::recover::{self, in_one_variable};
-use super::sample::{Batched, Lanewise, Prepared, Probed, Sample, Subject};
+use super::interpolate::{self, in_one_variable};
 use super::scaled::{Multiple, Scaled};
 use super::search::{divide_out, poles};
-use super::work::{Work, image_of};
+use super::working_field::{Work, image_of};
 use crate::engine::check::trials::Trials;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
@@ -61,7 +61,7 @@ pub fn quotients<F: FiniteField>(
         (0..names.len()).map(|axis| covering(shadows.iter().map(|own| own[axis].span()))).collect();
     let cleared = Scaled { subject: &subject, factors, outputs };
     for (multiple, mut numerator) in
-        cleared.outputs.iter().zip(recover::polynomials(run, work, &cleared, spans)?)
+        cleared.outputs.iter().zip(interpolate::polynomials(run, work, &cleared, spans)?)
     {
         let lifts = numerator.negative_exponents();
         numerator.shift(&lifts);

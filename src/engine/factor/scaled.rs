@@ -4,9 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::boxes::{Probed, SPECIAL, Sample, Subject, columns_along};
 use super::curves::Trace;
-use super::sample::{Probed, SPECIAL, Sample, Subject, columns_along};
-use super::work::image_of;
+use super::working_field::image_of;
 use crate::base::parallel;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::engine::methods::polynomial::residual::subtract_along;

@@ -5,15 +5,15 @@
 
 use std::sync::Arc;
 
-use super::class::{Class, classes};
+use super::boxes::{Prepared, Subject, single};
+use super::class_factors::Progress;
 use super::curves::{Surveyor, shadow, sides};
 use super::exact_line::ExactLine;
-use super::examine::Progress;
+use super::interpolate::{self, in_one_variable, without_monomial};
 use super::linear;
-use super::recover::{self, in_one_variable, without_monomial};
-use super::sample::{Prepared, Subject, single};
 use super::scaled::Scaled;
-use super::work::{Work, image_of};
+use super::squarefree::{Class, classes};
+use super::working_field::{Work, image_of};
 use crate::base::order::Order;
 use crate::engine::factor;
 use crate::engine::run::error::{Attempt, Setback};
@@ -195,7 +195,7 @@ impl<'a, F: FiniteField> Search<'a, F> {
         let last =
             match self.subject.terms().filter(|_| self.found.iter().all(|own| own.0.len() == 1)) {
                 Some(terms) => without_monomial(&self.work.tidied(terms)?),
-                None => recover::polynomials(run, self.work, &rest, spans.clone())?.remove(0),
+                None => interpolate::polynomials(run, self.work, &rest, spans.clone())?.remove(0),
             };
         // A factor that the prime or the base point hides would have lowered a degree.
         if spans.iter().enumerate().any(|(axis, span)| last.exponent_range(axis).1 != span.high) {

@@ -6,11 +6,11 @@
 
 use indexmap::IndexMap;
 
-use super::anchor::{Anchor, Target};
+use super::boxes::{Subject, single};
 use super::curves::{Curve, Shape, Surveyor};
-use super::planes::{Frame, Member, Planes};
-use super::sample::{Subject, single};
-use super::work::{Home, Work};
+use super::kaltofen_trager::{Frame, Member, Planes};
+use super::univariate::{Anchor, Target};
+use super::working_field::{Home, Work};
 use crate::engine::check::trials::Trials;
 use crate::engine::factor;
 use crate::engine::run::error::{Attempt, Setback};

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use super::anchor::{Anchor, Target};
-use super::class::Class;
+use super::boxes::Prepared;
+use super::capelli;
 use super::curves::{Curve, Surveyor, hint, sides};
-use super::high_class;
-use super::members;
-use super::planes::{Frame, Member, Members};
-use super::recover::{self, joined};
-use super::sample::Prepared;
+use super::interpolate::{self, joined};
+use super::kaltofen_trager::{Frame, Member, Members};
+use super::recombine;
 use super::scaled::Scaled;
 use super::search::Search;
-use super::work::{Home, norms};
+use super::squarefree::Class;
+use super::univariate::{Anchor, Target};
+use super::working_field::{Home, norms};
 use crate::base::order::Order;
 use crate::engine::factor;
 use crate::engine::run::error::{Attempt, Setback};
@@ -130,7 +130,7 @@ impl<F: FiniteField> Search<'_, F> {
             if may_defer && !is_all {
                 return Ok(Progress::Deferred(size));
             }
-            if let Some(factors) = high_class::factors(run, work, &target, is_irreducible)? {
+            if let Some(factors) = capelli::factors(run, work, &target, is_irreducible)? {
                 factors.into_iter().try_for_each(|factor| self.take(run, factor))?;
                 return Ok(Progress::Found);
             }
@@ -156,7 +156,7 @@ impl<F: FiniteField> Search<'_, F> {
             if let Some(mover) = too_high {
                 return Err(factor::too_high(&self.names[mover]).into());
             }
-            let (frame, mut members) = match members::find(run, work, &target, &anchor, &movers) {
+            let (frame, mut members) = match recombine::find(run, work, &target, &anchor, &movers) {
                 Err(Setback::Unlucky) => continue,
                 found => found?,
             };
@@ -212,10 +212,10 @@ impl<F: FiniteField> Search<'_, F> {
                 end - member.degree - 1..end
             })
             .collect();
-        let images = recover::images(run, ring, &subject, spans)?;
+        let images = interpolate::images(run, ring, &subject, spans)?;
         let factors: Vec<_> = match &self.work.home {
             Home::Numbers { .. } => {
-                let parts = recover::lifted(run, self.work, &subject, images, &groups)?;
+                let parts = interpolate::lifted(run, self.work, &subject, images, &groups)?;
                 let factors: Vec<_> =
                     groups.into_iter().map(|group| joined(&parts[group], Some(axis))).collect();
                 if let Some(line) = &frame.anchor.exact_line {

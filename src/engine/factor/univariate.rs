@@ -8,12 +8,12 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::class::Class;
+use super::boxes::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
 use super::curves::{Curve, Slicer, Surveyor};
 use super::exact_line::ExactLine;
-use super::recover::in_one_variable;
-use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use super::work::{Home, Work};
+use super::interpolate::in_one_variable;
+use super::squarefree::Class;
+use super::working_field::{Home, Work};
 use crate::engine::check::trials::Trials;
 use crate::engine::factor;
 use crate::engine::lift::subfield::Subfield;

@@ -1,22 +1,15 @@
 //! `gcd` and `lcm`. Along the axes, the gcds of the inputs' sections give the gcd's degrees; its
 //! terms come from the box that `divisor` makes of it.
 
+mod content;
+mod divisor_box;
+
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::One;
 
-use super::claims::{Trial, confirm_on_lines, failed, polynomial_node};
-use super::content::{self, Extent};
-use super::curves::{Curve, Surveyor, hint};
-use super::divisor::Divisor;
-use super::expanded::Expanded;
-use super::high_quotient::is_written_high;
-use super::recover::{self, in_one_variable};
-use super::sample::{self, Given, Prepared, Sample, Subject};
-use super::scaled::{Multiple, Scaled};
-use super::work::{Work, with_work};
 use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
 use crate::blackbox::node::Place;
@@ -24,6 +17,14 @@ use crate::blackbox::program::Program;
 use crate::engine::check::trials::Trials;
 use crate::engine::command::checkpoint::{Finished, unless_saved};
 use crate::engine::factor;
+use crate::engine::factor::boxes::{self, Given, Prepared, Sample, Subject};
+use crate::engine::factor::curves::{Curve, Surveyor, hint};
+use crate::engine::factor::final_check::{Trial, confirm_on_lines, failed, polynomial_node};
+use crate::engine::factor::high_quotient::is_written_high;
+use crate::engine::factor::interpolate::{self, in_one_variable};
+use crate::engine::factor::scaled::{Multiple, Scaled};
+use crate::engine::factor::working_field::{Work, with_work};
+use crate::engine::factor::written_out::Expanded;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::outcome::Outcome;
@@ -39,6 +40,8 @@ use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::lacunary::Lacunary;
+use content::Extent;
+use divisor_box::Divisor;
 
 /// Of the outputs, which are polynomials. With integer coefficients it includes their gcd, with
 /// fractions it is primitive, and over other fields monic.
@@ -243,7 +246,7 @@ fn find<F: FiniteField>(
     let given = Given::new(program);
     let (whole, anchor) = (Prepared::new(run, &given, ring)?, work.anchor(run, names.len(), 48));
     let base = Trials::located(&ring.field, &anchor);
-    let values = whole.sample.at(&sample::single::<F>(&base), 1)?;
+    let values = whole.sample.at(&boxes::single::<F>(&base), 1)?;
     let shadows = shadows(run, ring, program, &*whole.sample, &base)?;
     let extent = Extent::of(&shadows);
     let present: Vec<_> =
@@ -299,7 +302,7 @@ fn find<F: FiniteField>(
             work.exact_by(run, first, &image)?
         }
         (_, Some(&output)) => {
-            recover::polynomials(run, work, &unshifted(&[output]), spans)?.remove(0)
+            interpolate::polynomials(run, work, &unshifted(&[output]), spans)?.remove(0)
         }
         _ => {
             let is_high = |&axis: &usize| {

@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::claims::polynomial_node;
+use super::boxes::Given;
+use super::final_check::polynomial_node;
 use super::high_quotient::written_degree;
-use super::sample::Given;
 use super::search;
-use super::work::Work;
-use super::written::{multiplied, narrowed, widened};
+use super::split::{multiplied, narrowed, widened};
+use super::working_field::Work;
 use crate::blackbox::program::Program;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;

@@ -1,12 +1,8 @@
 //! Laurent series. On a line along the variable the box is a quotient, whose expansion gives the
 //! value of every coefficient. Those are boxes in the other variables.
 
-use super::claims::{Trial, confirm_on_lines, product_node};
-use super::curves::{self, Curve, Shape, Slicer, Surveyor};
-use super::quotients::quotients;
-use super::sample::{Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject};
-use super::truncated::{Formula, Truncated};
-use super::work::{Work, with_work};
+mod truncated;
+
 use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
 use crate::blackbox::pointwise::evaluate_at;
@@ -14,6 +10,13 @@ use crate::blackbox::program::Program;
 use crate::engine::check::trials::Trials;
 use crate::engine::command::checkpoint::{Finished, unless_answered};
 use crate::engine::factor;
+use crate::engine::factor::boxes::{
+    Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject,
+};
+use crate::engine::factor::curves::{self, Curve, Shape, Slicer, Surveyor};
+use crate::engine::factor::final_check::{Trial, confirm_on_lines, product_node};
+use crate::engine::factor::quotients::quotients;
+use crate::engine::factor::working_field::{Work, with_work};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::outcome::Outcome;
@@ -26,6 +29,7 @@ use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row};
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::factored::Factored;
+use truncated::{Formula, Truncated};
 
 /// Each coefficient takes some hundreds of bytes, even if it is zero.
 const MOST_COEFFICIENTS: usize = 1 << 22;

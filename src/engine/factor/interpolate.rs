@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::sample::{Sample, Subject};
-use super::work::{Work, rescale};
+use super::boxes::{Sample, Subject};
+use super::working_field::{Work, rescale};
 use crate::blackbox::evaluator::EXPENSIVE_PROBE;
 use crate::blackbox::probe::Progression;
 use crate::engine::methods::polynomial::packing::Packing;

@@ -4,14 +4,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use super::series;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::program::Program;
+use crate::engine::factor::boxes::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
+use crate::engine::series;
 use crate::engine::survey::Section;
 use crate::field::FiniteField;
 use crate::poly::dense::lockstep::{Row, lane, transposed};

@@ -4,21 +4,23 @@
 
 use std::sync::Arc;
 
-use super::claims::confirm_sums;
-use super::curves::{Curve, Shape, Slicer, Surveyor};
-use super::high_quotient;
-use super::recover::in_one_variable;
-use super::sample::{Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject};
-use super::scaled::{Explicit, Powers, Scaled};
-use super::search;
-use super::work::{Work, with_work};
-use super::written::{self, narrowed, widened};
 use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
 use crate::blackbox::node::NodeId;
 use crate::blackbox::program::Program;
 use crate::engine::command::checkpoint::{Finished, unless_answered};
 use crate::engine::factor;
+use crate::engine::factor::boxes::{
+    Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject,
+};
+use crate::engine::factor::curves::{Curve, Shape, Slicer, Surveyor};
+use crate::engine::factor::final_check::confirm_sums;
+use crate::engine::factor::high_quotient;
+use crate::engine::factor::interpolate::in_one_variable;
+use crate::engine::factor::scaled::{Explicit, Powers, Scaled};
+use crate::engine::factor::search;
+use crate::engine::factor::split::{self, narrowed, widened};
+use crate::engine::factor::working_field::{Work, with_work};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::outcome::Outcome;
@@ -104,7 +106,7 @@ fn fractions<F: FiniteField>(
             }
             sum
         }
-        None => written::factor(run, work, &program)?,
+        None => split::factor(run, work, &program)?,
     };
     sum.retain(|product| product.unit != Coefficient::Small(0));
     Ok(sum
@@ -128,7 +130,7 @@ fn about_poles<F: FiniteField>(
         .remove(0);
     let Shape { shift, lengths } = Shape::of(&section);
     if shift >= 0 && lengths[1] == 1 {
-        return written::factor(run, work, program);
+        return split::factor(run, work, program);
     }
     let [above, below] =
         [lengths[0] + shift.max(0) as usize, lengths[1] + (-shift).max(0) as usize];
@@ -138,7 +140,7 @@ fn about_poles<F: FiniteField>(
     let graph = &mut program.graph.clone();
     let mut powers =
         match high_quotient::denominator(run, ring, program, graph, program.outputs()[0])? {
-            Some(_) => written::factor(run, work, program)?.remove(0).factors,
+            Some(_) => split::factor(run, work, program)?.remove(0).factors,
             None => search::poles(run, work, &whole, names)?,
         };
     powers.retain(|(pole, power)| *power < 0 && pole.len() > 1 && pole.exponent_range(axis).1 > 0);

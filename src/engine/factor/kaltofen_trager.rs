@@ -5,10 +5,10 @@
 //! factors are lifted across it. Each is scaled to be monic on the anchor, so the planes agree, and
 //! at s = 1 they give the value at x of each of a factor's coefficients in t.
 
-use super::anchor::{Anchor, Target};
+use super::boxes::{self, Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
 use super::curves::{Curve, Slicer};
 use super::hensel::Hensel;
-use super::sample::{self, Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
+use super::univariate::{Anchor, Target};
 use crate::blackbox::probe::ProbeError;
 use crate::engine::check::trials::Trials;
 use crate::engine::run::domain::Probing;
@@ -232,7 +232,7 @@ impl<F: FiniteField> Subject<F> for Members<'_, F> {
             return Ok(Batched::boxed(run, field, Lifted { planes, members: self.members }));
         };
         // With one mover all planes are one plane.
-        let mut ends = sample::single::<F>(&planes.start);
+        let mut ends = boxes::single::<F>(&planes.start);
         ends[mover][0] = field.add(&ends[mover][0], &field.one());
         let coefficients =
             planes.coefficients(&Lockstep { ring, lanes: 1 }, &ends, self.members)?;

@@ -7,12 +7,12 @@
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use super::claims::failed;
-use super::written::narrowed;
 use crate::blackbox::node::Place;
 use crate::blackbox::program::Program;
 use crate::engine::check::trials::unforeseeable;
 use crate::engine::command::checkpoint::unless_saved;
+use crate::engine::factor::final_check::failed;
+use crate::engine::factor::split::narrowed;
 use crate::engine::run::error::EngineError;
 use crate::engine::run::request::Options;
 use crate::engine::run::state::Run;

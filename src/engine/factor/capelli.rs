@@ -7,12 +7,12 @@
 
 use num_integer::Integer;
 
-use super::anchor::Target;
+use super::boxes::{Batched, Lanewise, Probed, Sample, Subject};
 use super::quotients::quotients;
-use super::sample::{Batched, Lanewise, Probed, Sample, Subject};
 use super::scaled::{Explicit, Powers};
 use super::search;
-use super::work::Work;
+use super::univariate::Target;
+use super::working_field::Work;
 use crate::engine::factor;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};

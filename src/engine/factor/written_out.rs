@@ -7,9 +7,9 @@ use num_rational::BigRational;
 use num_traits::One;
 use rustc_hash::FxHashMap;
 
+use super::boxes::{Probed, SPECIAL, Sample, Subject, columns_along};
 use super::curves::{Curve, Trace};
-use super::sample::{Probed, SPECIAL, Sample, Subject, columns_along};
-use super::work::image_of;
+use super::working_field::image_of;
 use crate::base::parallel;
 use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::probe::{Probe, Progression};

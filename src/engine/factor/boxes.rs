@@ -1,7 +1,7 @@
 //! Boxes that are made of other boxes, and can be asked at any points.
 
 use super::curves::Trace;
-use super::expanded::Expanded;
+use super::written_out::Expanded;
 use crate::base::parallel;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::probe::{Points, Probe, ProbeError, Progression, Values};

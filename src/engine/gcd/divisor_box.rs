@@ -4,13 +4,15 @@
 //! of one direction it is a constant. Where each variable is multiplied by a power of z, it is a
 //! monomial if an input's is, and then each coefficient in z is a box with a share of the terms.
 
-use super::curves::{Curve, Shape, Slicer, Surveyor};
-use super::recover::{self, joined};
-use super::sample::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject, columns_along};
-use super::work::Work;
 use crate::blackbox::probe::Progression;
 use crate::engine::check::trials::Trials;
 use crate::engine::factor;
+use crate::engine::factor::boxes::{
+    Batched, Lanewise, Probed, SPECIAL, Sample, Subject, columns_along,
+};
+use crate::engine::factor::curves::{Curve, Shape, Slicer, Surveyor};
+use crate::engine::factor::interpolate::{self, joined};
+use crate::engine::factor::working_field::Work;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::{Point, Run};
@@ -134,9 +136,9 @@ impl<'a, F: FiniteField> Divisor<'a, F> {
         mut spans: Vec<Span>,
     ) -> Attempt<Polynomial> {
         spans.iter_mut().filter(|_| self.torus.is_some()).for_each(|span| span.low = -span.high);
-        let (before, images) = (run.probes(), recover::images(run, &work.ring, self, spans)?);
+        let (before, images) = (run.probes(), interpolate::images(run, &work.ring, self, spans)?);
         let all = 0..self.parts;
-        let found = joined(&recover::lifted(run, work, self, images, &[all])?, None);
+        let found = joined(&interpolate::lifted(run, work, self, images, &[all])?, None);
         let probes = run.probes() - before;
         run.step("lines", || {
             let curves =

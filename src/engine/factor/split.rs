@@ -9,11 +9,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::claims::failed;
 use super::curves::{Surveyor, sides};
+use super::final_check::failed;
 use super::high_quotient::{self, is_written_high};
 use super::homogeneous;
-use super::work::Work;
+use super::working_field::Work;
 use crate::base::order::Order;
 use crate::blackbox::evaluator::evaluate_all;
 use crate::blackbox::graph::{Graph, MAX_DEGREE};

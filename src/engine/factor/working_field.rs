@@ -31,18 +31,18 @@ macro_rules! with_work {
             $crate::field::ground::Ground::Finite(galois) => {
                 let site = $crate::engine::run::site::Site::for_probes($run, galois);
                 $crate::field::galois::with_field!(&site.field, field => $run.retrying(|$run| {
-                    let $work = &$crate::engine::factor::work::Work::finite($run, galois, site.embedding(field));
+                    let $work = &$crate::engine::factor::working_field::Work::finite($run, galois, site.embedding(field));
                     $body
                 }))
             }
             ground => $run.retrying(|$run| {
-                let $work = &$crate::engine::factor::work::Work::numbers($run, ground.radicand());
+                let $work = &$crate::engine::factor::working_field::Work::numbers($run, ground.radicand());
                 $body
             }),
         }
     };
 }
-pub(super) use with_work;
+pub(crate) use with_work;
 
 pub struct Work<'a, F: FiniteField> {
     pub ring: Probing<'a, F>,

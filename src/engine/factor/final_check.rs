@@ -7,9 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::boxes::{Probed, Sample, Subject, columns_along};
 use super::curves::{Curve, Surveyor};
-use super::expanded::Expanded;
-use super::sample::{Probed, Sample, Subject, columns_along};
+use super::written_out::Expanded;
 use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::pointwise::{evaluate_at, evaluate_each};
