@@ -12,6 +12,7 @@ pub mod padic;
 pub mod side;
 pub mod sparse;
 mod stored;
+pub mod terms;
 
 use coefficient::Coefficient;
 use sparse::Sparse;

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
-use rustc_hash::FxHashMap;
 
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
 use crate::blackbox::probe::Embedding;
@@ -19,6 +18,7 @@ use crate::field::ground::Galois;
 use crate::field::word::WordField;
 use crate::field::{Field, FiniteField, lift, slices};
 use crate::poly::coefficient::Coefficient;
+use crate::poly::terms::Terms;
 use crate::poly::{Polynomial, Quotient};
 
 /// A residue is taken for a fraction if that leaves this many bits of the prime unused.
@@ -286,17 +286,19 @@ pub fn norms<F: FiniteField>(
 }
 
 fn multiply<F: FiniteField>(run: &Run, field: &F, a: &Image<F>, b: &Image<F>) -> Attempt<Image<F>> {
-    let mut sums = FxHashMap::<Vec<i64>, F::Sum>::default();
+    let mut sums = Terms::<F::Sum>::default();
     for (left, x) in a.coefficients().iter().enumerate() {
         run.monitor.check();
         run.enforce_term_limits([sums.len()])?;
         for (right, y) in b.coefficients().iter().enumerate() {
             let exponents = a.exponents(left).zip(b.exponents(right)).map(|(a, b)| a + b).collect();
-            let sum = sums.entry(exponents).or_insert_with(|| field.start_sum(&field.zero()));
+            let sum = sums.coefficient_mut(exponents, || field.start_sum(&field.zero()));
             field.add_product(sum, x, y);
         }
     }
-    let terms = sums.into_iter().map(|(exponents, sum)| (exponents, field.finish_sum(sum)));
-    let terms = terms.filter(|term| !field.is_zero(&term.1)).collect();
-    Ok(Image::<F>::from_terms(a.variable_count(), terms))
+    let finish = |sum| {
+        let coefficient = field.finish_sum(sum);
+        if field.is_zero(&coefficient) { None } else { Some(coefficient) }
+    };
+    Ok(sums.into_sparse(a.variable_count(), finish))
 }
