@@ -8,6 +8,7 @@ pub mod expand;
 pub mod external;
 pub mod graph;
 pub mod magnitude;
+pub mod monomials;
 pub mod node;
 pub mod pointwise;
 pub mod probe;

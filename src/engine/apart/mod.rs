@@ -13,13 +13,15 @@ use crate::engine::factor;
 use crate::engine::factor::boxes::{
     Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject,
 };
-use crate::engine::factor::curves::{Curve, Shape, Slicer, Surveyor};
+use crate::engine::factor::curve::Curve;
 use crate::engine::factor::final_check::confirm_sums;
 use crate::engine::factor::high_quotient;
 use crate::engine::factor::interpolate::in_one_variable;
 use crate::engine::factor::scaled::{Explicit, Powers, Scaled};
 use crate::engine::factor::search;
+use crate::engine::factor::slicer::{Shape, Slicer};
 use crate::engine::factor::split::{self, narrowed, widened};
+use crate::engine::factor::surveyor::Surveyor;
 use crate::engine::factor::working_field::{Work, with_work};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
@@ -33,6 +35,7 @@ use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Lockstep, Row, Rows};
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::factored::Factored;
+use crate::poly::side::Sides;
 
 /// For each output, its polynomial part in the `variable`, and a fraction for each power of each
 /// irreducible factor of its denominator that holds it. Of those that are zero, none is given.
@@ -129,11 +132,11 @@ fn about_poles<F: FiniteField>(
         .curve(run, &*whole.sample, &base, (Curve::Axis(axis), 8))?
         .remove(0);
     let Shape { shift, lengths } = Shape::of(&section);
-    if shift >= 0 && lengths[1] == 1 {
+    if shift >= 0 && lengths.denominator == 1 {
         return split::factor(run, work, program);
     }
     let [above, below] =
-        [lengths[0] + shift.max(0) as usize, lengths[1] + (-shift).max(0) as usize];
+        [lengths.numerator + shift.max(0) as usize, lengths.denominator + (-shift).max(0) as usize];
     if above.max(below) > HIGHEST_DEGREE {
         return Err(factor::too_high(&names[axis]).into());
     }
@@ -194,7 +197,7 @@ struct Digit<'a, F: FiniteField> {
 
 impl<F: FiniteField> Subject<F> for Digit<'_, F> {
     fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
-        let shape = Shape { shift: 0, lengths: [self.length, 1] };
+        let shape = Shape { shift: 0, lengths: Sides::new(self.length, 1) };
         let slicer = Slicer::new(run, ring, Curve::Axis(self.axis), vec![shape])?;
         let pole = |pole: &(Vec<Polynomial>, u64)| {
             pole.0.iter().map(|own| Explicit::new(ring, own)).collect()

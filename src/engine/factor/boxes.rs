@@ -1,6 +1,6 @@
 //! Boxes that are made of other boxes, and can be asked at any points.
 
-use super::curves::Trace;
+use super::curve::Trace;
 use super::written_out::Expanded;
 use crate::base::parallel;
 use crate::blackbox::evaluator::Evaluator;

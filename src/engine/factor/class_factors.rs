@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use super::boxes::Prepared;
 use super::capelli;
-use super::curves::{Curve, Surveyor, hint, sides};
+use super::curve::Curve;
 use super::interpolate::{self, joined};
 use super::kaltofen_trager::{Frame, Member, Members};
 use super::recombine;
 use super::scaled::Scaled;
 use super::search::Search;
 use super::squarefree::Class;
+use super::surveyor::{Surveyor, hint};
 use super::univariate::{Anchor, Target};
 use super::working_field::{Home, norms};
 use crate::base::order::Order;
@@ -25,6 +26,7 @@ use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::lacunary::Lacunary;
 use crate::poly::layout::Span;
+use crate::poly::side::Side;
 
 const SOURCE: &str = "Kaltofen and Trager";
 /// Up to this degree, so many lines are tried for a proof of irreducibility modulo one prime.
@@ -53,7 +55,7 @@ impl<F: FiniteField> Search<'_, F> {
     fn reach(&self, run: &mut Run, target: &Target<F>) -> Attempt<Vec<u64>> {
         let (ring, Class { axis, side, .. }) = (&self.work.ring, target.class);
         let mut degrees: Vec<_> =
-            self.shadows.iter().map(|own| sides(own)[side].degree()).collect();
+            self.shadows.iter().map(|own| own.side(Side::BOTH[side]).degree()).collect();
         let others: Vec<_> = (0..degrees.len()).filter(|&j| j != axis && degrees[j] > 0).collect();
         let curves: Vec<_> =
             others.iter().map(|&j| (Curve::Axis(j), hint([&self.shadows[j]]))).collect();
@@ -62,7 +64,9 @@ impl<F: FiniteField> Search<'_, F> {
         let sections =
             Surveyor::new(run, ring, self.names).curves(run, &*sample, &moved, &curves)?;
         for (&other, section) in others.iter().zip(&sections[0]) {
-            let common = sides(&self.shadows[other])[side].gcd(ring, sides(section)[side]);
+            let common = self.shadows[other]
+                .side(Side::BOTH[side])
+                .gcd(ring, section.side(Side::BOTH[side]));
             degrees[other] -= common.ok_or_else(|| factor::too_high(&self.names[other]))?.degree();
         }
         Ok(degrees)
@@ -110,7 +114,7 @@ impl<F: FiniteField> Search<'_, F> {
                 .shadows
                 .iter()
                 .zip(&reach)
-                .all(|(own, &degree)| sides(own)[class.side].degree() == degree);
+                .all(|(own, &degree)| own.side(Side::BOTH[class.side]).degree() == degree);
         let size = reach.iter().map(|&degree| (degree as f64).ln_1p()).sum();
         let alone = || match is_all {
             true => Some(Progress::Last),
@@ -140,7 +144,12 @@ impl<F: FiniteField> Search<'_, F> {
                 return Err(factor::too_high(&self.names[mover]).into());
             }
         }
-        let spread: u64 = self.shadows.iter().flat_map(sides).map(Lacunary::degree).sum();
+        let spread: u64 = self
+            .shadows
+            .iter()
+            .flat_map(|section| Side::BOTH.map(|side| section.side(side)))
+            .map(Lacunary::degree)
+            .sum();
         for attempt in 1..=ANCHORS {
             let bits = (u64::from(spread.ilog2()) + attempt * ANCHOR_BITS).min(48);
             let anchor = match Anchor::new(run, work, &target, bits, is_irreducible) {

@@ -6,13 +6,13 @@
 
 use num_bigint::BigInt;
 
-use super::curves::shadow_along;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
 use crate::engine::check::trials::{Trials, unforeseeable};
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::{Point, Run};
+use crate::engine::survey::section::polynomial_along_axis;
 use crate::field::galois::with_field;
 use crate::field::ground::Ground;
 use crate::field::{FiniteField, slices};
@@ -71,7 +71,7 @@ impl ExactLine {
         let dense = |polynomial: &Polynomial, point: &[F::Elem], axis: usize| {
             let values = polynomial.coefficients().iter().map(|c| c.value(field, generator));
             let image = polynomial.with_coefficients(values.collect::<Option<_>>()?);
-            shadow_along(field, &image, point, axis).to_dense(field)
+            polynomial_along_axis(field, &image, point, axis).to_dense(field)
         };
         let divisor = dense(factor, &Trials::located(field, &self.point), self.axis)?;
         let mut rest = dense(&self.product, &[field.one()], 0)?;

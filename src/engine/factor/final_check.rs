@@ -8,7 +8,8 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::boxes::{Probed, Sample, Subject, columns_along};
-use super::curves::{Curve, Surveyor};
+use super::curve::Curve;
+use super::surveyor::Surveyor;
 use super::written_out::Expanded;
 use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{NodeId, Place};
@@ -22,13 +23,14 @@ use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::site::Site;
 use crate::engine::run::state::{Point, Run};
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::dense::lockstep::{Row, transposed};
 use crate::poly::factored::Factored;
+use crate::poly::side::Side;
 
 pub fn failed(error: BuildError) -> EngineError {
     EngineError::Failed(error.to_string())
@@ -177,7 +179,10 @@ impl Trial<'_, '_> {
         let value = |(section, x): (&Section<F>, &F::Elem)| {
             let term =
                 |(exponent, c): &(i64, F::Elem)| field.mul(c, &field.signed_power(x, *exponent));
-            section.sides()[0].iter().fold(field.zero(), |sum, own| field.add(&sum, &term(own)))
+            section
+                .terms(Side::Numerator)
+                .iter()
+                .fold(field.zero(), |sum, own| field.add(&sum, &term(own)))
         };
         let agree = |(own, expected): (&Vec<_>, &F::Elem)| {
             own.iter().zip(&point).all(|pair| value(pair) == *expected)

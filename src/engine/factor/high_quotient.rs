@@ -3,7 +3,7 @@
 //! A line finds a polynomial of few terms at any degree, but not a quotient. So the program's own
 //! denominator is cleared, and the two sides are factored apart.
 
-use super::curves::Shape;
+use super::slicer::Shape;
 use crate::blackbox::bounds::divisors::clearing_factors;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Node, NodeId};
@@ -11,7 +11,7 @@ use crate::blackbox::program::Program;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::Attempt;
 use crate::engine::run::state::Run;
-use crate::engine::survey::{Subject, Survey};
+use crate::engine::survey::axes::{Subject, Survey};
 use crate::field::FiniteField;
 use crate::poly::factor::HIGHEST_DEGREE;
 

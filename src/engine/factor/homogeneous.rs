@@ -3,10 +3,12 @@
 
 use std::sync::Arc;
 
-use super::curves::{Curve, Shape, Surveyor};
+use super::curve::Curve;
 use super::interpolate::in_one_variable;
 use super::over_rationals;
+use super::slicer::Shape;
 use super::split::{narrowed, widened};
+use super::surveyor::Surveyor;
 use super::working_field::Work;
 use crate::blackbox::evaluator::evaluate_all;
 use crate::blackbox::probe::{Probe, Progression};
@@ -17,6 +19,7 @@ use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
+use crate::poly::side::Sides;
 
 /// A program of one output that is not zero.
 pub fn factor<F: FiniteField>(
@@ -81,5 +84,5 @@ fn flattened<F: FiniteField>(
     let affine = narrowed(program, &graph, &outputs);
     let point = ray.first[..affine.variables().len()].to_vec();
     let is_regular = evaluate_all(&affine, &ring.embedding, &[point], run.monitor)[0].is_some();
-    Ok((is_regular && shape.lengths == [1, 1]).then_some((affine, shape.shift)))
+    Ok((is_regular && shape.lengths == Sides::new(1, 1)).then_some((affine, shape.shift)))
 }

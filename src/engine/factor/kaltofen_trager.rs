@@ -6,8 +6,9 @@
 //! at s = 1 they give the value at x of each of a factor's coefficients in t.
 
 use super::boxes::{self, Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use super::curves::{Curve, Slicer};
+use super::curve::Curve;
 use super::hensel::Hensel;
+use super::slicer::Slicer;
 use super::univariate::{Anchor, Target};
 use crate::blackbox::probe::ProbeError;
 use crate::engine::check::trials::Trials;

@@ -8,15 +8,18 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::boxes::Subject;
-use super::curves::{Curve, Surveyor, hint, shadow, sides};
+use super::curve::Curve;
+use super::surveyor::{Surveyor, hint};
 use super::working_field::{Home, Work, image_of};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::Attempt;
 use crate::engine::run::state::Run;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
+use crate::engine::survey::section::polynomial_along_axes;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
+use crate::poly::side::Side;
 
 /// Roots are not sought beyond this degree.
 const HIGHEST_DEGREE: u64 = 1 << 12;
@@ -33,8 +36,9 @@ pub fn factors<F: FiniteField>(
     wanted: &[usize],
 ) -> Attempt<Vec<Polynomial>> {
     let (ring, field) = (&work.ring, &work.ring.field);
-    let degree =
-        |axis: usize| wanted.iter().map(|&side| sides(&shadows[axis])[side].degree()).sum();
+    let degree = |axis: usize| {
+        wanted.iter().map(|&side| shadows[axis].side(Side::BOTH[side]).degree()).sum()
+    };
     let axes: Vec<_> =
         (0..base.len()).filter(|&axis| (1..=HIGHEST_DEGREE).contains(&degree(axis))).collect();
     if axes.len() < 2 || axes.iter().map(|&axis| degree(axis)).sum::<u64>() < LEAST_DEGREES {
@@ -58,8 +62,10 @@ pub fn factors<F: FiniteField>(
             let mut distances = Vec::<Vec<F::Elem>>::new();
             for (section, point) in [(&shadows[axis], base), (second, &other), (last, &third)] {
                 let is_open = distances.last().is_none_or(|found| !found.is_empty());
-                let dense =
-                    sides(section)[side].to_dense(field).filter(|own| is_open && own.len() > 1);
+                let dense = section
+                    .side(Side::BOTH[side])
+                    .to_dense(field)
+                    .filter(|own| is_open && own.len() > 1);
                 let roots =
                     dense.map_or(Vec::new(), |own| ring.distinct_roots(&own, &mut run.random));
                 distances.push(roots.iter().map(|root| field.sub(&point[axis], root)).collect());
@@ -90,14 +96,15 @@ pub fn factors<F: FiniteField>(
         Some(Polynomial::from_terms(base.len(), terms))
     };
     let mut guesses: Vec<_> = matched.values().filter_map(polynomial).collect();
-    let divides = |guess: &Polynomial,
-                   ring: &Probing<F>,
-                   point: &[F::Elem],
-                   sections: &[Section<F>]| {
-        let (axis, line) = shadow(&ring.field, &image_of(ring, guess).ok()?, point).pop()?;
-        let section = &sections[axes.binary_search(&axis).ok()?];
-        wanted.iter().find_map(|&side| sides(section)[side].exact_quotient(ring, &line, usize::MAX))
-    };
+    let divides =
+        |guess: &Polynomial, ring: &Probing<F>, point: &[F::Elem], sections: &[Section<F>]| {
+            let (axis, line) =
+                polynomial_along_axes(&ring.field, &image_of(ring, guess).ok()?, point).pop()?;
+            let section = &sections[axes.binary_search(&axis).ok()?];
+            wanted.iter().find_map(|&side| {
+                section.side(Side::BOTH[side]).exact_quotient(ring, &line, usize::MAX)
+            })
+        };
     let (Home::Numbers { spare, .. }, false) = (&work.home, guesses.is_empty()) else {
         // A variable of too high a degree has passed for a constant, but at the base point alone.
         if axes.len() < base.len() {

@@ -6,7 +6,7 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `work`, `sample`, `scaled`, `expanded`, `curves`, `recover`, `quotients` | Boxes made of boxes, their sections, and their terms |
+//! | `work`, `sample`, `scaled`, `expanded`, `curve`, `surveyor`, `slicer`, `recover`, `quotients` | Boxes made of boxes, their sections, and their terms |
 //! | `written`, `homogeneous`, `reduced`, `search`, `linear`, `class`, `examine` | Which factors to find next |
 //! | `anchor`, `members`, `planes`, `hensel` | Factors on a line, and their lifting across planes |
 //! | `high_quotient`, `high_class` | Few terms, of degrees that are too high for a line or a plane |
@@ -16,7 +16,7 @@
 pub mod boxes;
 mod capelli;
 mod class_factors;
-pub mod curves;
+pub mod curve;
 mod exact_line;
 pub mod final_check;
 mod hensel;
@@ -30,8 +30,10 @@ pub mod quotients;
 mod recombine;
 pub mod scaled;
 pub mod search;
+pub mod slicer;
 pub mod split;
 mod squarefree;
+pub mod surveyor;
 mod univariate;
 pub mod working_field;
 pub mod written_out;

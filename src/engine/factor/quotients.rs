@@ -4,16 +4,17 @@
 use std::sync::Arc;
 
 use super::boxes::{Batched, Lanewise, Prepared, Probed, Sample, Subject};
-use super::curves::{Surveyor, shadow};
 use super::interpolate::{self, in_one_variable};
 use super::scaled::{Multiple, Scaled};
 use super::search::{divide_out, poles};
+use super::surveyor::Surveyor;
 use super::working_field::{Work, image_of};
 use crate::engine::check::trials::Trials;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::{Point, Run};
-use crate::engine::survey::{Section, covering};
+use crate::engine::survey::section::polynomial_along_axes;
+use crate::engine::survey::section::{Section, covering};
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
@@ -37,7 +38,9 @@ pub fn quotients<F: FiniteField>(
         let mixture = Mixture { subject: &subject, weights: work.anchor(run, shadows.len(), 48) };
         factors.extend(poles(run, work, &mixture, names)?.into_iter().map(|power| power.0));
     }
-    let own_shadow = |factor: &Arc<Polynomial>| Ok(shadow(field, &image_of(ring, factor)?, &base));
+    let own_shadow = |factor: &Arc<Polynomial>| {
+        Ok(polynomial_along_axes(field, &image_of(ring, factor)?, &base))
+    };
     let divisors = factors.iter().map(own_shadow).collect::<Attempt<Vec<_>>>()?;
     let mut outputs = Vec::new();
     for (output, sections) in

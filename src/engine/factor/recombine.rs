@@ -7,8 +7,10 @@
 use indexmap::IndexMap;
 
 use super::boxes::{Subject, single};
-use super::curves::{Curve, Shape, Surveyor};
+use super::curve::Curve;
 use super::kaltofen_trager::{Frame, Member, Planes};
+use super::slicer::Shape;
+use super::surveyor::Surveyor;
 use super::univariate::{Anchor, Target};
 use super::working_field::{Home, Work};
 use crate::engine::check::trials::Trials;
@@ -65,9 +67,10 @@ pub fn find<'a, F: FiniteField>(
         frame.degrees = [section.numerator.degree() as usize, lead.len() - 1];
         if class.is_whole() && lead.len() > 1 {
             let whole = Shape::of(&surveyor.curve(run, &*rest, &start, line)?[0]);
-            let is_cheaper =
-                whole.shift == 0 && whole.lengths[1] == 1 && whole.lengths[0] <= frame.lines();
-            frame.whole_degree = is_cheaper.then(|| whole.lengths[0] - 1);
+            let is_cheaper = whole.shift == 0
+                && whole.lengths.denominator == 1
+                && whole.lengths.numerator <= frame.lines();
+            frame.whole_degree = is_cheaper.then(|| whole.lengths.numerator - 1);
         }
     }
     if frame.lines() > HIGHEST_DEGREE || frame.lines() * class.shape.points() > MOST_PLANE_PROBES {

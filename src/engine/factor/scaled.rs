@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::boxes::{Probed, SPECIAL, Sample, Subject, columns_along};
-use super::curves::Trace;
+use super::curve::Trace;
 use super::working_field::image_of;
 use crate::base::parallel;
 use crate::blackbox::probe::{Probe, Progression};

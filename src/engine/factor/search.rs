@@ -7,18 +7,19 @@ use std::sync::Arc;
 
 use super::boxes::{Prepared, Subject, single};
 use super::class_factors::Progress;
-use super::curves::{Surveyor, shadow, sides};
 use super::exact_line::ExactLine;
 use super::interpolate::{self, in_one_variable, without_monomial};
 use super::linear;
 use super::scaled::Scaled;
 use super::squarefree::{Class, classes};
+use super::surveyor::Surveyor;
 use super::working_field::{Work, image_of};
 use crate::base::order::Order;
 use crate::engine::factor;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
+use crate::engine::survey::section::polynomial_along_axes;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
@@ -26,6 +27,7 @@ use crate::poly::dense::Ring;
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::factored::Factored;
 use crate::poly::lacunary::Lacunary;
+use crate::poly::side::Side;
 
 pub type Powers = Vec<(Arc<Polynomial>, i64)>;
 
@@ -68,7 +70,7 @@ pub fn divide_out<F: FiniteField>(
 ) -> i64 {
     for power in 0.. {
         let quotient = |(axis, own): &(usize, Lacunary<F::Elem>)| {
-            let whole = Some(sides(&shadows[*axis])[side])
+            let whole = Some(shadows[*axis].side(Side::BOTH[side]))
                 .filter(|whole| whole.degree() >= own.degree())?;
             whole.exact_quotient(ring, own, 1 << 24)
         };
@@ -130,7 +132,7 @@ impl<'a, F: FiniteField> Search<'a, F> {
 
     pub fn take(&mut self, run: &Run, factor: Polynomial) -> Attempt<()> {
         let (ring, factor) = (&self.work.ring, self.work.normalized(factor));
-        let own = shadow(&ring.field, &image_of(ring, &factor)?, &self.base);
+        let own = polynomial_along_axes(&ring.field, &image_of(ring, &factor)?, &self.base);
         let power = match divide_out(ring, &mut self.shadows, 0, &own) {
             0 => -divide_out(ring, &mut self.shadows, 1, &own),
             power => power,
@@ -145,7 +147,7 @@ impl<'a, F: FiniteField> Search<'a, F> {
 
     /// An axis on which this side is not constant.
     pub fn open_axis(&self, side: usize) -> Option<usize> {
-        self.shadows.iter().position(|section| sides(section)[side].degree() > 0)
+        self.shadows.iter().position(|section| section.side(Side::BOTH[side]).degree() > 0)
     }
 
     fn take_all_but_the_last(&mut self, run: &mut Run) -> Attempt<()> {
@@ -189,7 +191,8 @@ impl<'a, F: FiniteField> Search<'a, F> {
     /// Recovers what is left, which is a constant or irreducible.
     fn finish(mut self, run: &mut Run) -> Attempt<Factored> {
         let side = usize::from(self.open_axis(1).is_some());
-        let spans: Vec<_> = self.shadows.iter().map(|own| sides(own)[side].span()).collect();
+        let spans: Vec<_> =
+            self.shadows.iter().map(|own| own.side(Side::BOTH[side]).span()).collect();
         let (rest, before) =
             (Scaled::over_powers(self.subject, &self.found, side == 1), run.probes());
         let last =

@@ -9,10 +9,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::curves::{Surveyor, sides};
 use super::final_check::failed;
 use super::high_quotient::{self, is_written_high};
 use super::homogeneous;
+use super::surveyor::Surveyor;
 use super::working_field::Work;
 use crate::base::order::Order;
 use crate::blackbox::evaluator::evaluate_all;
@@ -21,11 +21,12 @@ use crate::blackbox::node::{Node, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::run::error::{Attempt, EngineError, Setback};
 use crate::engine::run::state::Run;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
+use crate::poly::side::Side;
 
 /// A part with at most this many possible terms is factored even if it cancels.
 const SMALL_PART: f64 = 4096.0;
@@ -246,7 +247,7 @@ fn untangled<F: FiniteField>(
         let on_axis = |(x, y): (&Section<F>, &Section<F>)| {
             (0..2).any(|side| {
                 let opposite = side ^ usize::from((parts[a].1 > 0) == (parts[b].1 > 0));
-                let (x, y) = (sides(x)[side], sides(y)[opposite]);
+                let (x, y) = (x.side(Side::BOTH[side]), y.side(Side::BOTH[opposite]));
                 x.degree().min(y.degree()) > 0 && x.gcd(ring, y).is_some_and(|gcd| gcd.degree() > 0)
             })
         };
@@ -254,8 +255,11 @@ fn untangled<F: FiniteField>(
     };
     let mut is_tangled = vec![false; parts.len()];
     for (large, sections) in shadows.iter().enumerate() {
-        let terms: f64 =
-            sections.iter().flat_map(sides).map(|own| own.degree() as f64 + 1.0).product();
+        let terms: f64 = sections
+            .iter()
+            .flat_map(|section| Side::BOTH.map(|side| section.side(side)))
+            .map(|own| own.degree() as f64 + 1.0)
+            .product();
         for other in (0..parts.len()).filter(|&other| terms > SMALL_PART && other != large) {
             if !(is_tangled[large] && is_tangled[other]) && cancel(large, other) {
                 (is_tangled[large], is_tangled[other]) = (true, true);

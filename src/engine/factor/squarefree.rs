@@ -6,12 +6,13 @@
 
 use num_traits::ToPrimitive;
 
-use super::curves::{Shape, sides};
-use crate::engine::survey::Section;
+use super::slicer::Shape;
+use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
 use crate::poly::dense::lockstep::{Lockstep, Rows};
 use crate::poly::dense::{Dense, Ring};
 use crate::poly::lacunary::Lacunary;
+use crate::poly::side::Side;
 
 /// No section of a higher degree is written out.
 const HIGHEST_DEGREE: usize = 1 << 18;
@@ -32,7 +33,8 @@ pub struct Class {
 
 /// The classes of one side, given the box's section along each axis.
 pub fn classes<F: FiniteField>(ring: &Ring<F>, shadows: &[Section<F>], side: usize) -> Vec<Class> {
-    let exponents = || shadows.iter().flat_map(|own| sides(own)[side].terms()).map(|term| term.0);
+    let exponents =
+        || shadows.iter().flat_map(|own| own.side(Side::BOTH[side]).terms()).map(|term| term.0);
     let (mut root, highest) = (1, exponents().max().unwrap_or(0));
     if let Some(prime) = ring.field.characteristic().to_u64() {
         while prime <= highest / root && exponents().all(|exponent| exponent % (root * prime) == 0)
@@ -43,10 +45,10 @@ pub fn classes<F: FiniteField>(ring: &Ring<F>, shadows: &[Section<F>], side: usi
     let mut classes = Vec::new();
     for (axis, section) in shadows.iter().enumerate() {
         let shape = Shape::of(section);
-        if shape.lengths[side] < 2 || shape.points() > HIGHEST_DEGREE {
+        if shape.lengths[Side::BOTH[side]] < 2 || shape.points() > HIGHEST_DEGREE {
             continue;
         }
-        let Some(whole) = rooted(ring, sides(section)[side], root) else { continue };
+        let Some(whole) = rooted(ring, section.side(Side::BOTH[side]), root) else { continue };
         let class = |power, degree| Class { axis, side, root, power, degree, shape };
         let (distinct, weighted) = without_repeats(ring, &whole);
         if distinct.len() == whole.len() {
@@ -105,13 +107,13 @@ impl Class {
 
     /// Whether the box is a squarefree polynomial along the axis.
     pub fn is_whole(&self) -> bool {
-        self.root == 1 && self.power.is_none() && self.shape.lengths[1] == 1
+        self.root == 1 && self.power.is_none() && self.shape.lengths.denominator == 1
     }
 
     /// Its monic product on one line. `None` if that line is special.
     pub fn of<F: FiniteField>(&self, ring: &Ring<F>, section: &Section<F>) -> Option<Dense<F>> {
         (Shape::of(section) == self.shape).then_some(())?;
-        let whole = rooted(ring, sides(section)[self.side], self.root)?;
+        let whole = rooted(ring, section.side(Side::BOTH[self.side]), self.root)?;
         let product = match self.power {
             None => Some(whole).filter(|whole| ring.is_squarefree(whole))?,
             Some(power) => {

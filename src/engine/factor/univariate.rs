@@ -9,10 +9,12 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use super::boxes::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use super::curves::{Curve, Slicer, Surveyor};
+use super::curve::Curve;
 use super::exact_line::ExactLine;
 use super::interpolate::in_one_variable;
+use super::slicer::Slicer;
 use super::squarefree::Class;
+use super::surveyor::Surveyor;
 use super::working_field::{Home, Work};
 use crate::engine::check::trials::Trials;
 use crate::engine::factor;

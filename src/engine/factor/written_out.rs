@@ -8,13 +8,14 @@ use num_traits::One;
 use rustc_hash::FxHashMap;
 
 use super::boxes::{Probed, SPECIAL, Sample, Subject, columns_along};
-use super::curves::{Curve, Trace};
+use super::curve::{Curve, Trace};
 use super::working_field::image_of;
 use crate::base::parallel;
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::probe::{Probe, Progression};
 use crate::blackbox::program::Program;
-use crate::engine::methods::polynomial::residual::{monomials_at, subtract_along};
+use crate::engine::methods::polynomial::residual::subtract_along;
 use crate::engine::run::domain::{Image, Probing};
 use crate::engine::run::error::Attempt;
 use crate::engine::run::state::Run;

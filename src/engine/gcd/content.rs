@@ -16,7 +16,7 @@ use crate::engine::factor::split::narrowed;
 use crate::engine::run::error::EngineError;
 use crate::engine::run::request::Options;
 use crate::engine::run::state::Run;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
 use crate::engine::turns::polynomials;
 use crate::field::random::Random;
 use crate::field::{FiniteField, lift};

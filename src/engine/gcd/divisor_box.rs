@@ -10,8 +10,10 @@ use crate::engine::factor;
 use crate::engine::factor::boxes::{
     Batched, Lanewise, Probed, SPECIAL, Sample, Subject, columns_along,
 };
-use crate::engine::factor::curves::{Curve, Shape, Slicer, Surveyor};
+use crate::engine::factor::curve::Curve;
 use crate::engine::factor::interpolate::{self, joined};
+use crate::engine::factor::slicer::{Shape, Slicer};
+use crate::engine::factor::surveyor::Surveyor;
 use crate::engine::factor::working_field::Work;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};

@@ -6,9 +6,11 @@
 use super::words::{combined, dot};
 use crate::base::parallel;
 use crate::blackbox::probe::{Probe, Progression};
-use crate::engine::methods::polynomial::prony::CONFIRMATIONS;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
+use crate::engine::survey::dense::DenseFitter;
+use crate::engine::survey::sampling::{Growth, Sampling, Verdict};
+use crate::engine::survey::section::polynomial_along_axis;
 use crate::field::random::Random;
 use crate::field::word::WordField;
 use crate::field::{Field, FiniteField, slices};
@@ -41,55 +43,75 @@ impl Axis {
         base: &[u64],
         variable: usize,
     ) -> Attempt<Option<Self>> {
-        let (field, outputs) = (&ring.field, probe.output_count());
+        let field = &ring.field;
+        let outputs = probe.output_count();
         let mut points = Progression { first: base.to_vec(), ratio: vec![1; base.len()] };
         points.ratio[variable] = field.random_unit(&mut run.random);
         let weights = field.random_units(&mut run.random, outputs);
-        let (mut values, mut sums) = (vec![Vec::new(); outputs], Vec::new());
-        loop {
-            let count = (sums.len() / 2).max(1).next_multiple_of(BATCH);
-            if sums.len() + count > MOST_POINTS.min((MOST_VALUES / outputs).max(MATRIX_POINTS)) {
-                return Ok(None);
-            }
-            let fresh = probe.along(&points.skipping(field, sums.len()), count)?;
-            sums.extend(combined(field, &weights, &fresh));
-            values.iter_mut().zip(fresh).for_each(|(values, fresh)| values.extend(fresh));
-            let nodes =
-                slices::progression(field, &base[variable], &points.ratio[variable], sums.len());
-            let solver = Vandermonde::new(ring, &nodes).ok_or(Setback::Unlucky)?;
-            if let Some([above, below]) = solver.interpolate_quotient(ring, &sums, CONFIRMATIONS) {
-                let nodes = &nodes[..above.len().max(1)];
-                let scales = slices::horner(field, &below, nodes);
-                let numerators = interpolate(ring, nodes, &scales, &values)?;
-                let is_whole = numerators.iter().all(|numerator| !numerator.is_empty());
-                let axis = Self { variable, numerators, denominator: below };
-                return is_whole.then_some(Some(axis)).ok_or(Setback::Unlucky);
-            }
+        let most_points = MOST_POINTS.min((MOST_VALUES / outputs).max(MATRIX_POINTS));
+        let growth = Growth::ByHalf { multiple: BATCH };
+        let mut values = vec![Vec::new(); outputs];
+        let sampling = Sampling {
+            outputs: 1,
+            first_points: &[BATCH],
+            growth,
+            probe: &mut |requests, _| {
+                let nodes = &requests[0].nodes;
+                let fresh = probe.along(&points.skipping(field, nodes.start), nodes.len())?;
+                let sums = combined(field, &weights, &fresh);
+                for (values, fresh) in values.iter_mut().zip(fresh) {
+                    values.extend(fresh);
+                }
+                Ok(vec![sums])
+            },
+            fall_back: &mut |_, samples| {
+                let has_room = growth.after(samples.points) <= most_points;
+                Ok(if has_room { Verdict::GoOn } else { Verdict::GiveUp })
+            },
+        };
+        let mut fitter = DenseFitter::new(base[variable], points.ratio[variable]);
+        let mut samples = sampling.run(ring, &mut fitter)?.remove(0);
+        let Some(combination) = samples.sections.remove(0) else { return Ok(None) };
+
+        let degrees = combination.degrees();
+        let mut denominator = vec![0; degrees.denominator as usize + 1];
+        let pole_at_zero = degrees.denominator - combination.denominator.degree();
+        for &(exponent, coefficient) in combination.denominator.terms() {
+            denominator[(exponent + pole_at_zero) as usize] = coefficient;
         }
+        // No output's numerator has a higher degree than that of the random combination.
+        let nodes = fitter.nodes(field, degrees.numerator as usize + 1);
+        let scales = slices::horner(field, &denominator, &nodes);
+        let numerators = interpolate(ring, &nodes, &scales, &values)?;
+        if numerators.iter().any(Vec::is_empty) {
+            return Err(Setback::Unlucky); // The base point is a zero of an output.
+        }
+        Ok(Some(Self { variable, numerators, denominator }))
     }
 
-    /// A polynomial along this axis.
+    /// A polynomial along this axis. `None` if the prime or the base point lowers its degree.
     pub fn section(
         &self,
         ring: &Ring<WordField>,
         base: &[u64],
-        of: &Polynomial,
+        polynomial: &Polynomial,
     ) -> Option<Vec<u64>> {
         let field = &ring.field;
-        let mut section = vec![0; of.exponent_range(self.variable).1 as usize + 1];
-        for (term, coefficient) in of.coefficients().iter().enumerate() {
-            let (mut value, mut degree) = (coefficient.value(field, &0)?, 0);
-            for (variable, exponent) in of.exponents(term).enumerate() {
-                match variable == self.variable {
-                    true => degree = exponent as usize,
-                    false => {
-                        value = field.mul(&value, &field.signed_power(&base[variable], exponent))
-                    }
-                }
-            }
-            section[degree] = field.add(&section[degree], &value);
+        let mut residues = Vec::with_capacity(polynomial.len());
+        for coefficient in polynomial.coefficients() {
+            residues.push(coefficient.value(field, &0)?);
         }
-        (section.last() != Some(&0)).then_some(section)
+        let image = polynomial.with_coefficients(residues);
+        let section = polynomial_along_axis(field, &image, base, self.variable);
+        let (_, degree) = polynomial.exponent_range(self.variable);
+        if section.is_zero() || section.degree() < degree as u64 {
+            return None;
+        }
+        let mut dense = vec![0; degree as usize + 1];
+        for &(exponent, coefficient) in section.terms() {
+            dense[exponent as usize] = coefficient;
+        }
+        Some(dense)
     }
 
     /// The power of an irreducible polynomial in each output, given its section of positive degree.

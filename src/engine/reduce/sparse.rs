@@ -9,7 +9,6 @@ use crate::blackbox::probe::{Probe, Progression};
 use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::methods::polynomial;
-use crate::engine::methods::polynomial::prony::is_settled;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::request::Method;
 use crate::engine::run::state::Run;
@@ -57,7 +56,7 @@ pub fn dense_bounds(
         let count = length.clamp(32, SMALL_GRID).min(largest / TRIAL_SHARE - length);
         let values = evaluator.along(&points.skipping(field, length), count)?;
         recurrence.extend(ring, &words::combined(field, &weights, &values));
-        if is_settled(&recurrence) {
+        if recurrence.is_settled() {
             return Ok(None);
         }
     }

@@ -13,16 +13,18 @@ use crate::engine::factor;
 use crate::engine::factor::boxes::{
     Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject,
 };
-use crate::engine::factor::curves::{self, Curve, Shape, Slicer, Surveyor};
+use crate::engine::factor::curve::Curve;
 use crate::engine::factor::final_check::{Trial, confirm_on_lines, product_node};
 use crate::engine::factor::quotients::quotients;
+use crate::engine::factor::slicer::{Shape, Slicer};
+use crate::engine::factor::surveyor::Surveyor;
 use crate::engine::factor::working_field::{Work, with_work};
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::outcome::Outcome;
 use crate::engine::run::request::{Method, Options};
 use crate::engine::run::state::Run;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
 use crate::field::galois::with_field;
 use crate::poly::dense::Ring;
@@ -231,7 +233,7 @@ impl Series {
             if series.is_empty() {
                 return section.numerator.is_zero() || section.shift >= self.bound;
             }
-            let [above, below] = curves::sides(section).map(|side| {
+            let [above, below] = [&section.numerator, &section.denominator].map(|side| {
                 let mut dense = vec![field.zero(); series.len()];
                 let terms = side.terms().iter().take_while(|term| term.0 < series.len() as u64);
                 terms.for_each(|(exponent, c)| dense[*exponent as usize] = c.clone());

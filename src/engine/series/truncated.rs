@@ -12,7 +12,7 @@ use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
 use crate::engine::series;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
 use crate::poly::dense::lockstep::{Row, lane, transposed};
 use crate::poly::dense::{Dense, Ring};

@@ -7,6 +7,9 @@
 use super::{Dense, Ring, reversed};
 use crate::field::{FiniteField, slices};
 
+/// A recurrence, or a quotient, is trusted once it has foretold this many values.
+pub const CONFIRMATIONS: usize = 2;
+
 /// Up to this many terms are taken one at a time.
 const PLAIN_CUTOFF: usize = 96;
 
@@ -55,6 +58,11 @@ impl<F: FiniteField> Recurrence<F> {
     /// How many terms the recurrence has foretold, beyond those that determine it.
     pub fn confirmations(&self) -> usize {
         self.terms.len().saturating_sub(2 * self.order())
+    }
+
+    /// Whether it has foretold enough terms to be trusted.
+    pub fn is_settled(&self) -> bool {
+        self.confirmations() >= CONFIRMATIONS
     }
 
     /// The degree of Euclid's largest quotient, and the number of terms before it shows.

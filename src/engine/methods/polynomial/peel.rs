@@ -6,10 +6,11 @@
 
 use super::buckets::{Context, Output, count_occupied};
 use super::packing::Packing;
-use super::residual::{Residual, monomials_at};
+use super::residual::Residual;
 use super::throw::{Throw, roughest_size, size_near};
 use super::{prony, sorted};
 use crate::base::{memory, parallel};
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::Probe;
 use crate::engine::run::domain::Image;
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};

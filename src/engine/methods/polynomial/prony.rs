@@ -7,8 +7,8 @@
 //! transposed Vandermonde system gives the coefficients.
 
 use super::packing::Packing;
-use super::residual::{monomials_at, values_at};
 use crate::base::memory;
+use crate::blackbox::monomials::{monomials_at, values_at};
 use crate::blackbox::probe::{Probe, Progression};
 use crate::engine::run::domain::Image;
 use crate::engine::run::error::{Attempt, Setback};
@@ -16,11 +16,8 @@ use crate::engine::run::explain::{coordinates, in_z, list};
 use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
-use crate::poly::dense::recurrence::Recurrence;
+use crate::poly::dense::recurrence::{CONFIRMATIONS, Recurrence};
 use crate::poly::dense::tree::Vandermonde;
-
-/// A recurrence is trusted once it has foretold this many values.
-pub const CONFIRMATIONS: usize = 2;
 
 /// Each batch of probes adds this share to those made, so this share at most is wasted.
 const BATCH_SHARE: usize = 16;
@@ -35,7 +32,7 @@ pub fn find_terms<F: FiniteField>(
     probe: &dyn Probe<F>,
 ) -> Attempt<Vec<Image<F>>> {
     let mut sequences = Sequences::new(run, ring, packing, probe);
-    while !sequences.recurrences.iter().all(is_settled) {
+    while !sequences.recurrences.iter().all(Recurrence::is_settled) {
         run.enforce_term_limits(sequences.recurrences.iter().map(Recurrence::order))?;
         sequences.extend(run)?;
     }
@@ -51,16 +48,12 @@ pub fn find_sparsest<F: FiniteField>(
 ) -> Attempt<(usize, Image<F>)> {
     let mut sequences = Sequences::new(run, ring, packing, probe);
     loop {
-        if let Some(winner) = sequences.recurrences.iter().position(is_settled) {
+        if let Some(winner) = sequences.recurrences.iter().position(Recurrence::is_settled) {
             return Ok((winner, sequences.solve(run, &[winner])?.remove(0)));
         }
         run.enforce_term_limits(sequences.recurrences.iter().map(Recurrence::order).min())?;
         sequences.extend(run)?;
     }
-}
-
-pub fn is_settled<F: FiniteField>(recurrence: &Recurrence<F>) -> bool {
-    recurrence.confirmations() >= CONFIRMATIONS
 }
 
 struct Sequences<'a, F: FiniteField> {
@@ -96,7 +89,7 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
 
     fn extend(&mut self, run: &Run) -> Attempt<()> {
         run.monitor.set_stage("probing");
-        let open = self.recurrences.iter().filter(|recurrence| !is_settled(recurrence));
+        let open = self.recurrences.iter().filter(|recurrence| !recurrence.is_settled());
         let order = open.map(Recurrence::order).max().unwrap_or(0);
         // More terms than monomials: this is no polynomial within the spans.
         let mut counts =
@@ -113,7 +106,7 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
             self.probe.along(&self.points.skipping(&self.ring.field, self.length), count)?;
         self.length += count;
         for (recurrence, values) in self.recurrences.iter_mut().zip(values) {
-            if !is_settled(recurrence) {
+            if !recurrence.is_settled() {
                 recurrence.extend(self.ring, &values);
             }
         }

@@ -4,8 +4,9 @@
 //! prime divided its coefficient.
 
 use super::peel::buckets_for;
-use super::residual::{Residual, monomials_at};
+use super::residual::Residual;
 use super::throw::{Throw, size_near};
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::engine::run::domain::Image;
 use crate::engine::run::error::{Attempt, Setback};

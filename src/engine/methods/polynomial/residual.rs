@@ -1,50 +1,17 @@
 //! A box less the terms that are already known.
 
-use crate::base::parallel;
-use crate::blackbox::pointwise::monomial_values;
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::{Probe, ProbeError, Progression, Values};
 use crate::engine::run::domain::Image;
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 use crate::poly::dense::tree::ProductTree;
-use crate::poly::layout::Layout;
 
 pub struct Residual<'a, F: FiniteField> {
     pub ring: &'a Ring<'a, F>,
     pub whole: &'a dyn Probe<F>,
     /// For each output.
     pub known: &'a [Image<F>],
-}
-
-/// The value at `point` of each of the polynomial's monomials.
-pub fn monomials_at<F: FiniteField>(
-    field: &F,
-    image: &Image<F>,
-    point: &[F::Elem],
-) -> Vec<F::Elem> {
-    values_at(field, image.layout(), image.packed(0..image.len()), point)
-}
-
-/// The same for monomials that lie one after another.
-pub fn values_at<F: FiniteField>(
-    field: &F,
-    layout: &Layout,
-    monomials: &[u64],
-    point: &[F::Elem],
-) -> Vec<F::Elem> {
-    const TERMS_A_TASK: usize = 1 << 11;
-    let (words, count) = (layout.words(), monomials.len() / layout.words());
-    let tables = monomial_values(field, layout, point, count);
-    let mut values = vec![tables.origin().clone(); count];
-    parallel::for_runs(&mut values, TERMS_A_TASK, &|start, values| {
-        let (own, mut factors) = (&monomials[start * words..][..values.len() * words], Vec::new());
-        for lookup in tables.lookups() {
-            factors.clear();
-            factors.extend(own.chunks_exact(words).map(lookup));
-            slices::multiply(field, values, &factors);
-        }
-    });
-    values
 }
 
 impl<F: FiniteField> Probe<F> for Residual<'_, F> {

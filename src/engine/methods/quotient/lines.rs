@@ -8,11 +8,11 @@ use crate::base::parallel;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::probe::{Points, Probe, ProbeError, Progression, Values};
 use crate::blackbox::program::Program;
-use crate::engine::methods::polynomial::prony::CONFIRMATIONS;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
+use crate::poly::dense::recurrence::CONFIRMATIONS;
 use crate::poly::dense::tree::Vandermonde;
 use crate::poly::dense::{Dense, Ring};
 

@@ -22,7 +22,8 @@ use crate::engine::methods::polynomial;
 use crate::engine::run::domain::{Domain, Probing};
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
-use crate::engine::survey::{Section, Survey, covering};
+use crate::engine::survey::axes::Survey;
+use crate::engine::survey::section::{Section, covering};
 use crate::poly::coefficient::Coefficient;
 use crate::poly::{Polynomial, Quotient};
 use factors::{Candidates, Shadow, is_constant, unshifted};
@@ -55,7 +56,9 @@ pub fn rinterp_over<D: Domain>(
             denominators = find_denominators(run, domain, survey, &axes, (program, &mut graph))?;
         }
         let exponents = |section: &Section<D::Field>| {
-            section.spans().into_iter().take(1 + usize::from(has_denominator))
+            [section.span(), Some(section.denominator.span())]
+                .into_iter()
+                .take(1 + usize::from(has_denominator))
         };
         spans = Some(
             axes.iter().map(|sections| covering(sections.iter().flat_map(exponents))).collect(),

@@ -17,7 +17,7 @@ use crate::engine::methods::polynomial::{prony, resample, sorted};
 use crate::engine::run::domain::{Domain, Image, Probing, Target};
 use crate::engine::run::error::{Attempt, EngineError, Setback};
 use crate::engine::run::state::Run;
-use crate::engine::survey::Section;
+use crate::engine::survey::section::Section;
 use crate::field::{Field, FiniteField, slices};
 use crate::poly::Polynomial;
 use crate::poly::lacunary::{DENSE_LIMIT, Lacunary};

@@ -9,7 +9,8 @@ use super::stage::Plan;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::probe::Points;
 use crate::engine::run::error::{Attempt, Setback};
-use crate::engine::survey::{Section, Survey};
+use crate::engine::survey::axes::Survey;
+use crate::engine::survey::section::Section;
 use crate::field::{FiniteField, slices};
 
 /// A band is measured if it may cost at most one probe for this many candidates.
@@ -89,7 +90,7 @@ fn line<F: FiniteField>(
     is_radial: bool,
 ) -> Attempt<Vec<Section<F>>> {
     let (field, base) = (&survey.ring.field, survey.base.clone());
-    survey.fit_curve(evaluator, |nodes| {
+    survey.fit_curve(evaluator, &|nodes| {
         let column = |(variable, base): (usize, &F::Elem)| {
             let start = match (moving.contains(&variable), is_radial) {
                 (false, _) => return vec![base.clone(); nodes.len()],

@@ -10,7 +10,6 @@
 //! skeletons already fix the scale of numerator and denominator.
 
 mod bands;
-pub mod exponents;
 mod line;
 mod stage;
 
@@ -18,16 +17,18 @@ use rustc_hash::FxHashMap;
 
 use crate::base::order::Order;
 use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::Points;
-use crate::engine::methods::polynomial::residual::monomials_at;
 use crate::engine::methods::polynomial::sorted;
 use crate::engine::run::domain::Image;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
-use crate::engine::survey::{Section, Survey, covering};
+use crate::engine::survey::axes::Survey;
+use crate::engine::survey::section::{Section, covering};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 use crate::poly::layout::Layout;
+use crate::poly::side::Side;
 use stage::{Class, Plan, Stage};
 
 /// An output's numerator and denominator.
@@ -40,13 +41,21 @@ pub fn find_terms<F: FiniteField>(
     evaluator: &Evaluator<F>,
     axes: &[Vec<Section<F>>],
 ) -> Attempt<Vec<Pair<F>>> {
-    let spans = axes.iter().map(|sections| covering(sections.iter().flat_map(Section::spans)));
+    let spans = axes.iter().map(|sections| {
+        covering(
+            sections.iter().flat_map(|section| [section.span(), Some(section.denominator.span())]),
+        )
+    });
     let (ring, layout) = (survey.ring, Layout::new(spans.collect()));
     let digit = |axis: usize, exponent| {
         layout.spans()[axis].position(exponent).expect("the span covers its sections")
     };
     let count = |axis: usize| {
-        axes[axis].iter().flat_map(Section::sides).map(|terms| terms.len()).sum::<usize>()
+        axes[axis]
+            .iter()
+            .flat_map(|section| Side::BOTH.map(|side| section.terms(side)))
+            .map(|terms| terms.len())
+            .sum::<usize>()
     };
     let mut order: Vec<usize> = (0..axes.len()).collect();
     order.order_by_key(|&axis| count(axis));
@@ -63,11 +72,13 @@ pub fn find_terms<F: FiniteField>(
         }
         image
     };
-    let mut pairs: Vec<Pair<F>> =
-        axes[first].iter().map(|section| section.sides().map(skeleton)).collect();
+    let mut pairs: Vec<Pair<F>> = axes[first]
+        .iter()
+        .map(|section| Side::BOTH.map(|side| skeleton(section.terms(side))))
+        .collect();
     for (done, &axis) in order.iter().enumerate().skip(1) {
         let plan = |(pair, section): (&Pair<F>, &Section<F>)| {
-            let sides = section.sides();
+            let sides = Side::BOTH.map(|side| section.terms(side));
             [0, 1].map(|side| {
                 let class = |term: &(i64, _)| {
                     Class::new(digit(axis, term.0), (0..pair[side].len() as u32).collect())

@@ -8,9 +8,8 @@ use super::Pair;
 use super::line::LineSolver;
 use crate::base::parallel;
 use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::Points;
-use crate::engine::methods::polynomial::prony::is_settled;
-use crate::engine::methods::polynomial::residual::monomials_at;
 use crate::engine::run::domain::Image;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
@@ -161,7 +160,7 @@ impl<F: FiniteField> Class<F> {
         let nodes = |candidates: &[u32]| {
             candidates.iter().map(|&c| ratios[c as usize].clone()).collect::<Vec<_>>()
         };
-        if let Some(recurrence) = self.recurrence.take_if(|recurrence| is_settled(recurrence)) {
+        if let Some(recurrence) = self.recurrence.take_if(|recurrence| recurrence.is_settled()) {
             let tree = ProductTree::new(ring, &nodes(&self.candidates));
             let mut values = tree.evaluate(ring, &recurrence.polynomial(ring)).into_iter();
             self.candidates.retain(|_| values.next().is_some_and(|value| field.is_zero(&value)));

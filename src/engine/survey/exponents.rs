@@ -17,7 +17,11 @@ type Exponents = BTreeSet<i64>;
 
 /// Those of all outputs, rising. `None` if they are too many, or if the program is hidden or
 /// divides by more than a power of the variable.
-pub fn candidates(program: &Program, variable: usize, monitor: &Monitor) -> Option<Vec<i64>> {
+pub fn possible_exponents(
+    program: &Program,
+    variable: usize,
+    monitor: &Monitor,
+) -> Option<Vec<i64>> {
     let mut known = vec![Exponents::new(); program.graph.len()];
     for &id in program.instructions() {
         monitor.check();
