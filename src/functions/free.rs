@@ -2,20 +2,31 @@
 
 use std::sync::Arc;
 
+use super::related::commands::Related;
 use crate::answer::{Answer, Atom, Atoms, Shape};
 use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::eval::lower::Lowering;
 use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
-use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::diagnostic::Fallible;
 
 /// Opens an atom's name while it is a variable: it sorts after letters, and a message hides it.
-const AFTER_VARIABLES: char = '\u{200b}';
+pub const AFTER_VARIABLES: char = '\u{200b}';
+
+/// What a command takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operands {
+    Quotients,
+    /// A denominator that holds only functions and their variables is dropped.
+    Polynomials,
+}
 
 /// A rational box, some of whose variables stand for atoms.
 pub struct Freed {
     pub program: Program,
+    /// The same box, if an engine would miss relations among its atoms.
+    pub related: Option<Related>,
     atoms: Arc<Atoms>,
 }
 
@@ -30,36 +41,90 @@ impl Freed {
         Answer { atoms: Arc::new(atoms), ..answer }
     }
 
-    pub fn has_atoms(&self) -> bool {
-        !self.atoms.by_name.is_empty()
+    /// The program's variables, but for the roots of constants.
+    pub fn variables(&self) -> Vec<String> {
+        let is_constant = |name: &str| {
+            let atom = self.atoms.by_name.get(name.trim_start_matches(AFTER_VARIABLES));
+            atom.is_some_and(|atom| atom.function == Function::Root && !atom.holds(&|_| true))
+        };
+        self.program.variables().iter().filter(|name| !is_constant(name)).cloned().collect()
     }
 }
 
 impl Lowering<'_> {
     /// The box is multiplied out only if its atoms are related, to use what that cancels.
-    pub fn freed(&mut self, outputs: &[NodeId], place: Place) -> Fallible<Freed> {
+    pub fn freed(
+        &mut self,
+        outputs: &[NodeId],
+        operands: Operands,
+        place: Place,
+    ) -> Fallible<Freed> {
         self.depend_on_field();
-        admit_field(&self.ground, place)?;
         if !self.has_atoms(outputs)? {
             let program = self.compile(outputs, &self.ground)?;
-            return Ok(Freed { program, atoms: Arc::default() });
+            return Ok(Freed { program, related: None, atoms: Arc::default() });
         }
-        let mut leaves = self.graph.reachable(outputs);
+        let leaves = self.leaves(outputs);
+        let images = self.in_lowest_terms(&leaves, place)?;
+        let drops_denominators =
+            operands == Operands::Polynomials && self.divides_by_atoms(outputs, &images);
+        if is_independent(&images) && !drops_denominators {
+            let nodes = self.with_atoms_renamed(images.clone(), place)?;
+            let pairs: Vec<_> = leaves.into_iter().zip(nodes).collect();
+            let outputs = self.build(place, |graph| graph.substitute(outputs, &pairs))?;
+            let program = self.compile(&outputs, &images.ground)?;
+            return Ok(Freed { program, related: None, atoms: images.atoms });
+        }
+        let mut answer = self.in_lowest_terms(outputs, place)?;
+        if operands == Operands::Polynomials {
+            drop_functions_below(&mut answer);
+        }
+        let mut related = None;
+        if !is_independent(&answer) {
+            let has_dependent_roots = self.has_dependent_roots(&answer, place)?;
+            related = Some(Related::new(&answer, has_dependent_roots, place));
+        }
+        if let Some(boxes) = &related
+            && boxes.has_several_constants
+        {
+            let outputs = boxes.nodes(self)?;
+            let program = self.compile(&outputs, &Ground::Rationals)?;
+            let atoms = Arc::new(boxes.symbols.all_atoms());
+            return Ok(Freed { program, related, atoms });
+        }
+        let outputs = self.with_atoms_renamed(answer.clone(), place)?;
+        Ok(Freed { program: self.compile(&outputs, &answer.ground)?, related, atoms: answer.atoms })
+    }
+
+    /// The functions and roots that the nodes hold.
+    fn leaves(&self, nodes: &[NodeId]) -> Vec<NodeId> {
+        let mut leaves = self.graph.reachable(nodes);
         leaves.retain(|&id| {
             matches!(self.graph.node(id), Node::Apply(..) | Node::SquareRoot(..))
                 || self.graph.as_variable(id) == Some("I")
         });
-        let mut answer = self.in_lowest_terms(&leaves, place)?;
-        let outputs = if is_independent(&answer) {
-            let images = self.with_atoms_renamed(answer.clone(), place)?;
-            let pairs: Vec<_> = leaves.into_iter().zip(images).collect();
-            self.build(place, |graph| graph.substitute(outputs, &pairs))?
-        } else {
-            answer = self.in_lowest_terms(outputs, place)?;
-            self.with_atoms_renamed(answer.clone(), place)?
-        };
-        admit_field(&answer.ground, place)?;
-        Ok(Freed { program: self.compile(&outputs, &answer.ground)?, atoms: answer.atoms })
+        leaves
+    }
+
+    /// `images` are the leaves in atoms.
+    fn divides_by_atoms(&self, outputs: &[NodeId], images: &Answer) -> bool {
+        let mut inverses = self.graph.reachable(outputs);
+        inverses.retain(|&id| matches!(self.graph.node(id), Node::Inverse(..)));
+        let mut denominators = images.entries.iter().flat_map(|entry| &entry.denominator);
+        !self.leaves(&inverses).is_empty() || denominators.any(|below| !below.is_constant())
+    }
+
+    fn has_dependent_roots(&mut self, answer: &Answer, place: Place) -> Fallible<bool> {
+        if !answer.atoms.by_name.values().any(|atom| atom.function == Function::Root) {
+            return Ok(false);
+        }
+        let mut nodes = self.arguments_of(answer, place)?;
+        for radicand in answer.ground.radicands() {
+            nodes.push(
+                self.build(place, |graph| graph.square_root(radicand.clone().into(), place))?,
+            );
+        }
+        Ok(self.form(&nodes, place)?.has_dependent_roots)
     }
 
     fn in_lowest_terms(&mut self, nodes: &[NodeId], place: Place) -> Fallible<Answer> {
@@ -76,20 +141,30 @@ impl Lowering<'_> {
     }
 }
 
-fn admit_field(ground: &Ground, place: Place) -> Fallible<()> {
-    let Ground::Radicals(_) = ground else { return Ok(()) };
-    let message =
-        format!("this works over a field with at most one square root, and {ground} has more");
-    Err(Diagnostic::at(place, message).hint("give each further root a variable of its own"))
+/// `x + tan(a)` and `x + cosh(a)` are polynomials in x, though they are written as quotients.
+fn drop_functions_below(answer: &mut Answer) {
+    let atoms = &answer.atoms.by_name;
+    let belongs_to_function = |name: &String| {
+        atoms.contains_key(name) || atoms.values().any(|atom| atom.holds(&|held| held == name))
+    };
+    for entry in &mut answer.entries {
+        let Some(below) = &entry.denominator else { continue };
+        let mut variables = answer.variables.iter().enumerate();
+        if !below.is_constant()
+            && variables
+                .all(|(j, name)| below.exponent_range(j).1 == 0 || belongs_to_function(name))
+        {
+            entry.denominator = None;
+        }
+    }
 }
 
 fn is_independent(answer: &Answer) -> bool {
     let atoms = || answer.atoms.by_name.values();
     let is_related = |atom: &Atom| match atom.function {
         Function::Root => true,
-        Function::Sine => {
-            atoms().any(|own| own.function == Function::Cosine && own.arguments == atom.arguments)
-        }
+        Function::Sine => atoms()
+            .any(|other| other.function == Function::Cosine && other.arguments == atom.arguments),
         _ => false,
     };
     !matches!(answer.ground, Ground::Radicals(_)) && !atoms().any(is_related)

@@ -3,15 +3,17 @@
 //!
 //! `translate` gives each independent atom a variable, `model` chooses coordinates for the angles and
 //! a field for the constants, `roots` and `restore` use the relations in what an engine has found,
-//! and `witness` finds a point for a "no". `free` serves the engines that know of no relation.
+//! and `witness` finds a point for a "no". `free` serves the engines that know of no relation, and
+//! `related` finds the factors that those miss.
 
 mod circle;
 mod directions;
 pub mod form;
-mod free;
+pub mod free;
 mod imaginary;
 mod model;
 pub mod names;
+pub mod related;
 mod restore;
 mod roots;
 mod surd;
@@ -112,6 +114,7 @@ impl Lowering<'_> {
         }
         let answer =
             Answer { labels: array.labels.clone(), ..form.answer(array.shape, &self.ground) };
+        let answer = self.without_hidden_factors(answer, form.has_dependent_roots, place)?;
         if answer.ground.generator_name().is_some()
             && answer.variables.iter().any(|name| name == "I")
         {

@@ -1,86 +1,12 @@
 //! Sines, exponentials, roots and unknown functions, held to floating-point evaluation.
 
+use crate::reader::{Complex, read};
 use crate::support::{Dice, assert_refusals, assert_results, plain, run, sparsely};
 
-/// Reads the `plain` format as a real number.
-struct Reader<'a> {
-    rest: &'a str,
-    point: [f64; 2],
-}
-
-impl Reader<'_> {
-    fn eat(&mut self, token: &str) -> bool {
-        self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(token).inspect(|rest| self.rest = rest).is_some()
-    }
-
-    /// Also the sum of its terms' sizes, by which its rounding error goes.
-    fn sum(&mut self) -> [f64; 2] {
-        let [mut sum, mut size] = [0.0; 2];
-        loop {
-            let term = if self.eat("-") { -self.product() } else { self.product() };
-            [sum, size] = [sum + term, size + term.abs()];
-            if !self.eat("+") && !self.rest.starts_with('-') {
-                return [sum, size];
-            }
-        }
-    }
-
-    fn product(&mut self) -> f64 {
-        let mut product = self.power();
-        loop {
-            match () {
-                () if self.eat("*") => product *= self.power(),
-                () if self.eat("/") => product /= self.power(),
-                () => return product,
-            }
-        }
-    }
-
-    fn power(&mut self) -> f64 {
-        self.eat("");
-        let word;
-        (word, self.rest) = self
-            .rest
-            .split_at(self.rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(self.rest.len()));
-        let base = match word {
-            "x" => self.point[0],
-            "y" => self.point[1],
-            "pi" => std::f64::consts::PI,
-            _ if self.eat("(") => {
-                let [inner, size] = self.sum();
-                assert!(self.eat(")"), "{}", self.rest);
-                let functions = [
-                    f64::sin,
-                    f64::cos,
-                    f64::tan,
-                    f64::exp,
-                    f64::sinh,
-                    f64::cosh,
-                    f64::sqrt,
-                    |same| same,
-                ];
-                let position = ["sin", "cos", "tan", "exp", "sinh", "cosh", "sqrt", ""]
-                    .iter()
-                    .position(|own| *own == word);
-                // Where most digits have cancelled, the value is no evidence.
-                if inner.abs() < 1e-6 * size && word.is_empty() {
-                    f64::NAN
-                } else {
-                    functions[position.expect(word)](inner)
-                }
-            }
-            _ => word.parse().expect(word),
-        };
-        if self.eat("^") { base.powf(self.power()) } else { base }
-    }
-}
-
-fn value(text: &str, point: [f64; 2]) -> [f64; 2] {
-    let mut reader = Reader { rest: text, point };
-    let value = reader.sum();
-    assert_eq!(reader.rest, "", "{text}");
-    value
+/// The real part, or NaN where it is no evidence, and the sum of its terms' sizes.
+fn value(text: &str, [x, y]: [f64; 2]) -> [f64; 2] {
+    let reading = read(text, &[("x", Complex(x, 0.0)), ("y", Complex(y, 0.0))]);
+    [if reading.is_reliable { reading.value.0 } else { f64::NAN }, reading.size]
 }
 
 /// Equal sides, in which U and V stand for any two expressions.
@@ -248,7 +174,5 @@ fn factors_and_poles_take_atoms_as_variables() {
     assert_refusals(&[
         ("series(sin(x), x)", "rational in x"),
         ("apart(1/(s + exp(s)), s)", "rational in s"),
-        ("apart(1/((s - sqrt(a + b))*(s^2 - a - b)), s)", "zero"),
-        ("factor sqrt(2)*x + sqrt(3)*y", "at most one square root"),
     ]);
 }

@@ -5,6 +5,7 @@ mod bad_luck;
 mod building;
 mod checkpoint;
 mod command_line;
+mod compositions;
 mod consumers;
 mod docs;
 mod errors;
@@ -24,6 +25,7 @@ mod methods;
 mod numbers;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod reader;
 mod reduction;
 mod reduction_runs;
 mod saving;

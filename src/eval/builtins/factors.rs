@@ -4,20 +4,19 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
+use num_rational::BigRational;
 
 use super::{ANY, Builtin, Call};
 use crate::answer::{Answer, Compact, Entry, Shape, Summand};
-use crate::base::monitor::Monitor;
 use crate::blackbox::node::{Node, NodeId, Place};
-use crate::blackbox::program::Program;
 use crate::engine::questions::generic::Question;
-use crate::engine::run::error::EngineError;
-use crate::engine::run::outcome::Outcome;
-use crate::engine::run::request::Options;
 use crate::engine::{apart, factor, gcd, series};
 use crate::eval::lower::Lowering;
 use crate::eval::lower::convert::mismatch;
 use crate::eval::value::{Array, Value};
+use crate::field::ground::Ground;
+use crate::functions::free::Operands;
+use crate::functions::related::commands::Common;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
@@ -55,7 +54,7 @@ pub const ALL: &[Builtin] = &[
         help: "The greatest common divisor of polynomials. With integer coefficients it includes their gcd, with fractions it is primitive, and over other fields monic.",
         example: "gcd(6*x^2 - 6*y^2, 4*(x + y)^2)",
         arguments: 1..=ANY,
-        lower: |lowering, call| common(lowering, call, BigInt::gcd, gcd::gcd),
+        lower: |lowering, call| common(lowering, call, Common::Divisor),
     },
     Builtin {
         names: &["lcm", "LCM", "PolynomialLCM"],
@@ -63,7 +62,7 @@ pub const ALL: &[Builtin] = &[
         help: "The least common multiple of polynomials, scaled as their gcd is.",
         example: "lcm(x^2 - 1, x^2 + x)",
         arguments: 1..=ANY,
-        lower: |lowering, call| common(lowering, call, BigInt::lcm, gcd::lcm),
+        lower: |lowering, call| common(lowering, call, Common::Multiple),
     },
     Builtin {
         names: &["apart", "Apart", "partfrac"],
@@ -95,11 +94,20 @@ fn name(lowering: &Lowering, variable: NodeId) -> String {
 
 fn factored(lowering: &mut Lowering, value: &Value, call: &Call) -> Fallible<Arc<Answer<Compact>>> {
     let array = entries(lowering, value, call.arguments[0].place)?;
-    let (freed, monitor) = (lowering.freed(&array.entries, call.place)?, lowering.context.monitor);
+    let freed = lowering.freed(&array.entries, Operands::Quotients, call.place)?;
+    let monitor = lowering.context.monitor;
     let products = lowering
         .run_engine(call.place, |options| factor::factor(&freed.program, options, monitor))?;
-    let answer = freed.answer(array.shape, products.into_iter().map(Compact::Product).collect());
-    Ok(Arc::new(Answer { labels: array.labels.clone(), ..answer }))
+    let refined = match &freed.related {
+        Some(related) => related.factors(lowering, &freed.program, &products)?,
+        None => None,
+    };
+    let mut found = refined.unwrap_or_else(|| freed.answer(array.shape, products));
+    let products = found.entries.drain(..).map(Compact::Product).collect();
+    Ok(Arc::new(Answer {
+        labels: array.labels.clone(),
+        ..found.with_entries(array.shape, products)
+    }))
 }
 
 fn factors(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
@@ -129,15 +137,8 @@ fn factors(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     })
 }
 
-type Common = fn(&Program, &Options, &Monitor) -> Result<Outcome<Polynomial>, EngineError>;
-
-/// Of the arguments, or of the entries of one list. Integers stay integers, whatever the field.
-fn common(
-    lowering: &mut Lowering,
-    call: &Call,
-    of_integers: fn(&BigInt, &BigInt) -> BigInt,
-    of_boxes: Common,
-) -> Fallible<Value> {
+/// Of the arguments, or of the entries of one list.
+fn common(lowering: &mut Lowering, call: &Call, common: Common) -> Fallible<Value> {
     let nodes = match call.arguments {
         [list] => {
             let value = lowering.value(list)?;
@@ -145,17 +146,66 @@ fn common(
         }
         all => all.iter().map(|argument| lowering.node(argument)).collect::<Fallible<_>>()?,
     };
-    let integer = |&node: &NodeId| {
-        Some(lowering.graph.as_constant(node).filter(|own| own.is_integer())?.numer())
-    };
-    if let Some(integers) = nodes.iter().map(integer).collect::<Option<Vec<_>>>() {
-        let result = integers.iter().fold(integers[0].clone(), |all, next| of_integers(&all, next));
-        return lowering.number(result, call.place);
+    let numbers: Option<Vec<_>> =
+        nodes.iter().map(|&node| lowering.graph.as_constant(node).cloned()).collect();
+    if let Some(numbers) = numbers {
+        return lowering.number(common_of_numbers(&numbers, common), call.place);
     }
-    let (freed, monitor) = (lowering.freed(&nodes, call.place)?, lowering.context.monitor);
-    let found =
-        lowering.run_engine(call.place, |options| of_boxes(&freed.program, options, monitor))?;
-    Ok(Value::Kept(Arc::new(freed.answer(Shape::Scalar, vec![found]))))
+    let freed = lowering.freed(&nodes, Operands::Polynomials, call.place)?;
+    if freed.variables().is_empty() && freed.related.is_none() {
+        return common_of_constants(lowering, nodes, common, call.place);
+    }
+    let monitor = lowering.context.monitor;
+    let found = lowering.run_engine(call.place, |options| match common {
+        Common::Divisor => gcd::gcd(&freed.program, options, monitor),
+        Common::Multiple => gcd::lcm(&freed.program, options, monitor),
+    })?;
+    let refined = match &freed.related {
+        Some(related) => related.common(lowering, &freed.program, &found, common)?,
+        None => None,
+    };
+    Ok(Value::Kept(Arc::new(refined.unwrap_or_else(|| freed.answer(Shape::Scalar, vec![found])))))
+}
+
+/// Numbers stay numbers, whatever the field. Each is an integer times the gcd, and the lcm is an
+/// integer times each.
+fn common_of_numbers(numbers: &[BigRational], common: Common) -> BigRational {
+    let numerators = numbers.iter().map(BigRational::numer);
+    let denominators = numbers.iter().map(BigRational::denom);
+    let gcd = |all: BigInt, next: &BigInt| all.gcd(next);
+    let lcm = |all: BigInt, next: &BigInt| all.lcm(next);
+    match common {
+        Common::Divisor => {
+            BigRational::new(numerators.fold(0.into(), gcd), denominators.fold(1.into(), lcm))
+        }
+        Common::Multiple => {
+            BigRational::new(numerators.fold(1.into(), lcm), denominators.fold(0.into(), gcd))
+        }
+    }
+}
+
+/// Of boxes with no variable that are not written as numbers, such as determinants and roots.
+fn common_of_constants(
+    lowering: &mut Lowering,
+    nodes: Vec<NodeId>,
+    common: Common,
+    place: Place,
+) -> Fallible<Value> {
+    let array = Array::new(Shape::List(nodes.len()), nodes);
+    let answer = lowering.recover(&array, &lowering.ground.clone(), place)?;
+    let mut numbers = Vec::new();
+    for entry in &answer.entries {
+        let [above, below] = entry.sides().map(|side| side.coefficients().first().cloned());
+        numbers.push(match above.zip(below) {
+            None => BigRational::default(),
+            Some((above, below)) if answer.ground == Ground::Rationals => {
+                above.rational_part() / below.rational_part()
+            }
+            // Over any other field the result is monic.
+            Some(_) => BigInt::from(1).into(),
+        });
+    }
+    lowering.number(common_of_numbers(&numbers, common), place)
 }
 
 fn apart(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
@@ -165,8 +215,8 @@ fn apart(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     if let Some(variable) = variable {
         admit_variable(lowering, &array.entries, variable, call)?;
     }
-    let (freed, monitor) = (lowering.freed(&array.entries, call.place)?, lowering.context.monitor);
-    let variable = match (variable, freed.program.variables()) {
+    let freed = lowering.freed(&array.entries, Operands::Quotients, call.place)?;
+    let variable = match (variable, &freed.variables()[..]) {
         (Some(variable), _) => name(lowering, variable),
         (None, names @ ([] | [_])) => names.concat(),
         (None, [first, ..]) => {
@@ -177,19 +227,28 @@ fn apart(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
             return Err(refusal.help(format!("write {}(f, {first})", call.name)));
         }
     };
-    let sums = lowering.run_engine(call.place, |options| {
-        apart::apart(&freed.program, &variable, options, monitor)
-    })?;
-    let sum = |products: Vec<Factored>| match products.is_empty() {
-        true => Compact::Product(Factored::constant(Coefficient::Small(0))),
-        false => {
-            Compact::Sum(products.into_iter().map(|value| Summand { of: None, value }).collect())
+    let (counts, mut found) = match &freed.related {
+        Some(related) => related.fractions(lowering, &variable)?,
+        None => {
+            let monitor = lowering.context.monitor;
+            let sums = lowering.run_engine(call.place, |options| {
+                apart::apart(&freed.program, &variable, options, monitor)
+            })?;
+            let counts = sums.iter().map(Vec::len).collect();
+            (counts, freed.answer(array.shape, sums.into_iter().flatten().collect()))
         }
     };
-    let answer = freed.answer(array.shape, sums.into_iter().map(sum).collect());
-    let fractions = Value::Factored(Arc::new(Answer { labels: array.labels.clone(), ..answer }));
-    if freed.has_atoms() {
-        // Related atoms can give two factors a common root, and so a coefficient a zero divisor.
+    let mut summands = found.entries.drain(..).map(|value| Summand { of: None, value });
+    let sum = |count| match count {
+        0 => Compact::Product(Factored::constant(Coefficient::Small(0))),
+        _ => Compact::Sum(summands.by_ref().take(count).collect()),
+    };
+    let sums = counts.into_iter().map(sum).collect();
+    drop(summands);
+    let answer = Answer { labels: array.labels.clone(), ..found.with_entries(array.shape, sums) };
+    let fractions = Value::Factored(Arc::new(answer));
+    if freed.related.is_some_and(|related| related.symbols.has_dependent_roots) {
+        // For some signs of the roots, a coefficient may divide by zero.
         let nodes = lowering.as_array(&fractions, call.place)?;
         let outcome = lowering.ask_with_atoms(&nodes.entries, Question::Nothing, call.place)?;
         lowering.account(Ok(outcome), call.place)?;
@@ -273,8 +332,11 @@ fn series(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     if lowering.has_atoms(&outputs)? || !lowering.graph.reachable(&outputs).contains(&variable) {
         outputs.push(variable);
     }
-    let (freed, monitor, x) =
-        (lowering.freed(&outputs, place)?, lowering.context.monitor, name(lowering, variable));
+    let (freed, monitor, x) = (
+        lowering.freed(&outputs, Operands::Quotients, place)?,
+        lowering.context.monitor,
+        name(lowering, variable),
+    );
     let axis =
         freed.program.variables().iter().position(|own| *own == x).expect("an output holds it");
     let found = lowering.run_engine(place, |options| {
