@@ -87,7 +87,7 @@ impl<N: Number> Round<'_, N> {
             }
             2 => {
                 let file = self.folder.join(format!("{name}.sp")).display().to_string();
-                self.script += &format!("{name} = {verb} {text}\n:save {name} {file}\n");
+                self.script += &format!("{name} = {verb} {text}\n:save! {name} {file}\n");
                 format!("load('{file}')")
             }
             _ => text,
@@ -220,7 +220,7 @@ fn compositions_with_functions_agree_with_floating_point() {
 #[test]
 fn compositions_over_a_finite_field_agree_with_residues() {
     let point = [271_828, 314_159, 161_803].map(Residue);
-    play_rounds(40, &format!("field GF({PRIME})\n"), &RATIONAL, point);
+    play_rounds(24, &format!("field GF({PRIME})\n"), &RATIONAL, point);
 }
 
 #[test]

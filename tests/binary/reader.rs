@@ -75,13 +75,13 @@ impl Number for Complex {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Residue(pub u64);
+pub struct Residue(pub u128);
 
-pub const PRIME: u64 = 1_000_003;
+pub const PRIME: u128 = (1 << 61) - 1;
 
 impl Number for Residue {
     fn integer(digits: &str) -> Self {
-        Self(digits.parse::<u64>().expect(digits) % PRIME)
+        Self(digits.parse::<u128>().expect(digits) % PRIME)
     }
 
     fn plus(self, other: Self) -> Self {
@@ -97,7 +97,7 @@ impl Number for Residue {
     }
 
     fn inverse(self) -> Self {
-        self.power(PRIME - 2)
+        self.power(PRIME as u64 - 2)
     }
 
     fn apply(self, name: &str) -> Self {
