@@ -4,6 +4,6 @@
 tip = [l1*cos(q1) + l2*cos(q1 + q2), l1*sin(q1) + l2*sin(q1 + q2)]
 det(jacobian(tip, [q1, q2]))
 
-# Turn that plane about a vertical axis, and the tip must also stay off the axis.
+# If the plane can turn about a vertical axis, the arm is also singular with its tip on that axis.
 hand = [tip[1]*cos(q0), tip[1]*sin(q0), tip[2]]
 factor det(jacobian(hand, [q0, q1, q2]))

@@ -9,7 +9,7 @@ voltages = solve([node_a, node_b, out == K*vb], [va, vb, out])
 H = rinterp voltages[out]
 H
 
-# Its gain at DC, and how it depends on R1.
+# These give the gain at zero frequency, and show how the denominator depends on R1.
 subs(H, s = 0)
 numerator(diff(1/H, R1))
 

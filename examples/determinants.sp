@@ -6,7 +6,7 @@ interp det(load("matrix.txt"))
 # The squared area of a triangle from its sides, by the Cayley-Menger determinant.
 interp -det([[0, 1, 1, 1], [1, 0, c^2, b^2], [1, c^2, 0, a^2], [1, b^2, a^2, 0]])/16
 
-# The entries of this product are long, but its determinant is short. Only the latter costs.
+# The entries of this product are long, but its determinant is short. Only the answer sets the cost.
 n = 12
 L = matrix(n, n, (i, j) -> if(i > j, l[i, j], if(i == j, 1, 0)))
 U = matrix(n, n, (i, j) -> if(i < j, u[i, j], if(i == j, x^i, 0)))

@@ -5,11 +5,12 @@ curve = interp resultant(t^2 - 1 - x, t^3 - t - y, t)
 curve
 assert subs(curve, x = t^2 - 1, y = t^3 - t) == 0
 
-# The lines y = m*x + c that touch it: there the cubic in x has a double root.
+# A line y = m*x + c touches the curve where the cubic in x has a double root. The squared factor
+# gives the lines through the curve's double point.
 touching = discriminant(subs(curve, y = m*x + c), x)
 factor touching
 
-# The polynomial whose root is sqrt(2) + sqrt(3).
+# A resultant also gives the minimal polynomial of sqrt(2) + sqrt(3).
 minimal = interp resultant(u^2 - 2, (x - u)^2 - 3, u)
 minimal
 assert subs(minimal, x = sqrt(2) + sqrt(3)) == 0

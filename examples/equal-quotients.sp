@@ -1,6 +1,6 @@
 # Are two sparse quotients equal? In lowest terms these have a hundred terms, so neither is reduced.
-# If each side of each has at most T terms, the numerator of their difference has at most 2*T^2, and
-# so many points decide it (Ben-Or and Tiwari, §9).
+# If every numerator and denominator has at most T terms, the numerator of the difference has at
+# most 2*T^2, and that many points decide the question (Ben-Or and Tiwari, §9).
 
 f = (x^100 - y^100)/(x - y)
 g = (x^101*z - x*y^100*z)/(x^2*z - x*y*z)

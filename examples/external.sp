@@ -7,5 +7,5 @@ rinterp Z
 section(y) = 1/(r + 1/(s + y))
 zerotest Z == 1/section(section(section(0)))
 
-# `opaque` hides a formula's structure, to see how few probes a program for it would be asked.
+# `opaque` hides a formula's structure, which shows how many probes a program for it would need.
 rinterp opaque(1/section(section(0)))

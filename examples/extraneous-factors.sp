@@ -5,7 +5,7 @@ f = [x - u*v, y - u - v^2, z - u^2]
 eliminated(a, b, c) = resultant(resultant(f[a], f[b], u), resultant(f[a], f[c], u), v)
 factor eliminated(1, 2, 3)
 
-# Another order squares the equation, so the surface is what the two have in common.
+# Another order squares the equation. The surface is the factor that the two results have in common.
 factor eliminated(3, 1, 2)
 surface = gcd(eliminated(1, 2, 3), eliminated(3, 1, 2))
 surface

@@ -1,4 +1,4 @@
-# The field of AES. Its generator is a root of the modulus, and is no variable.
+# This is the field of AES. Its generator `a` is a root of the modulus, and not a variable.
 field GF(2^8, a, a^8 + a^4 + a^3 + a + 1)
 
 # The bytes 0x53 and 0xCA are each other's inverses.

@@ -8,5 +8,5 @@ rinterp Z
 # Its conjugate is Z at -ω. The imaginary part vanishes at resonance.
 rinterp (Z - subs(Z, ω = -ω))/(2*I)
 
-# One square root may be a constant too.
+# The field may hold a real square root in place of I.
 interp (x - (1 + sqrt(5))/2)*(x - (1 - sqrt(5))/2) over Q(sqrt(5))

@@ -5,7 +5,7 @@ step(i, j) = if(j == i + 1, p, if(j == i - 1, q, 0))
 P = matrix(n, n, (i, j) -> step(i, j))
 P = P + diag([1 - sum(P[i]) for i in 1..n])
 
-# The stationary distribution spans the null space of P' - 1.
+# The stationary distribution spans the null space of the transpose of P minus the identity.
 weights = nullspace(P' - identity(n))[1]
 stationary = rinterp weights/sum(weights)
 stationary

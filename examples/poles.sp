@@ -5,7 +5,7 @@ nodes = solve([
     (vb - va)/R2 + vb*s*C2 == 0,
     (out - vb)/R + out/(s*L + 1/(s*C)) == 0], [va, vb, out])
 
-# Each factor below is a pole or a pair of poles, and the one above is the notch.
+# Each factor of the denominator is a pole or a pair of poles, and the numerator is the notch.
 factor nodes[3]
 
 # The step response after the second stage, ready for a table of Laplace transforms.

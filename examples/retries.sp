@@ -6,5 +6,5 @@ chain = load("retries.kira")
 chances = reduce(chain, load("retries.targets"), [done[0]])
 chances
 
-# On a line that loses one message in ten.
+# This is the chance of success on a line that loses one message in ten.
 subs(chances[send[0, 0]], p = 1/10, q = 1/10, done[0] = 1)

@@ -14,7 +14,7 @@ interp (s + 1)^53*(s - 1)^53 - (s^2 - 1)^53 + x[1]*x[9]
 g(u, v) = 1/u + 1/v
 rinterp g(x, x + 1)
 
-# `zerotest` decides an identity. "No" comes with a witness.
+# `zerotest` decides an identity. A "no" comes with a point at which the two sides differ.
 zerotest det([[a, b], [c, d]]) == a*d - b*c
 zerotest (x + y)^2 == x^2 + y^2
 

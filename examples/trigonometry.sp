@@ -1,4 +1,4 @@
-# A table of identities, with two that are none.
+# Six of these equations are identities, and the last two are false.
 
 sin(3*x) == 3*sin(x) - 4*sin(x)^3
 tan(x/2) == sin(x)/(1 + cos(x))
