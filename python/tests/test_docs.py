@@ -23,7 +23,11 @@ def test_docstring(name: str) -> None:
     check(getattr(sparsely, name).__doc__, dict(NAMES))
 
 
-def test_the_package_and_its_page() -> None:
+def test_the_package() -> None:
     check(sparsely.__doc__, {})
-    page = Path(__file__).parents[2] / "docs" / "python.md"
+
+
+@pytest.mark.parametrize("name", ["python.md", "tutorial.md"])
+def test_page(name: str) -> None:
+    page = Path(__file__).parents[2] / "docs" / name
     check(page.read_text(encoding="utf-8").replace("```", ""), {})
