@@ -1,4 +1,4 @@
-//! Numbers that are too large for a float, kept as logarithms.
+//! Numbers that are too large for a float, kept as their logarithms.
 
 use std::ops::{Add, Mul};
 
@@ -8,6 +8,7 @@ pub struct Magnitude(pub f64);
 
 impl Magnitude {
     pub const ZERO: Self = Self(f64::NEG_INFINITY);
+    pub const ONE: Self = Self(0.0);
 
     pub fn of(value: u64) -> Self {
         Self((value as f64).log2())
@@ -22,12 +23,13 @@ impl Add for Magnitude {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let (larger, smaller) = (self.0.max(other.0), self.0.min(other.0));
+        let larger = self.0.max(other.0);
+        let smaller = self.0.min(other.0);
         if smaller == Self::ZERO.0 {
-            Self(larger)
-        } else {
-            Self(larger + (1.0 + (smaller - larger).exp2()).log2())
+            return Self(larger);
         }
+        // 2^a + 2^b = 2^a (1 + 2^(b - a)), in which nothing overflows if b <= a.
+        Self(larger + (1.0 + (smaller - larger).exp2()).log2())
     }
 }
 

@@ -2,11 +2,14 @@
 //!
 //! This shares nothing with the tape, so the final check is independent of the fast path.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::node::{Node, NodeId, augmented_rows};
 use super::probe::{Embedding, ProbeError};
 use super::program::Program;
+use super::system::solve::outputs_at;
 use crate::base::monitor::Monitor;
 use crate::base::parallel;
 use crate::field::Field;
@@ -14,18 +17,15 @@ use crate::field::matrix::{Echelon, determinant, pfaffian};
 use crate::poly::Polynomial;
 use crate::poly::layout::{Layout, MonomialTables};
 
+/// A polynomial with no more terms than this is not worth tables.
+const FEW_TERMS: usize = 8;
+const TERMS_A_TASK: usize = 1 << 12;
+
 /// The outputs at one point.
 pub type Evaluation<F> = Result<Vec<<F as Field>::Elem>, ProbeError>;
 
-/// A program part of the way through at one point.
-struct Frame<'a, F: Field> {
-    program: &'a Program,
-    next: usize,
-    values: Vec<F::Elem>,
-    /// The outputs of the nodes that have several.
-    several: FxHashMap<NodeId, Vec<F::Elem>>,
-}
-
+/// The outputs at one point, or the node that divides by zero there. It counts no probe, and passes
+/// through no checkpoint.
 pub fn evaluate_at<F: Field>(
     program: &Program,
     embedding: &Embedding<F>,
@@ -34,7 +34,7 @@ pub fn evaluate_at<F: Field>(
 ) -> Evaluation<F> {
     let mut evaluation = Err(ProbeError::Pole(None));
     evaluate_each(program, embedding, &[point.to_vec()], monitor, &mut |_, found| {
-        evaluation = found
+        evaluation = found;
     });
     evaluation
 }
@@ -48,95 +48,123 @@ pub fn evaluate_each<F: Field>(
     monitor: &Monitor,
     deliver: &mut dyn FnMut(usize, Evaluation<F>),
 ) {
-    let mut advance = |index, frame: Result<_, _>, waiting: &mut Vec<_>| match frame
-        .and_then(|frame| Frame::run_to_a_call(frame, embedding, monitor))
-    {
-        Ok(frame) if frame.next < program.instructions().len() => waiting.push((index, frame)),
-        ended => deliver(index, ended.map(|frame| frame.read(program.outputs()))),
-    };
-    let mut waiting = Vec::new();
+    let mut runner = Runner { program, embedding, monitor, waiting: Vec::new(), deliver };
     for (index, point) in points.iter().enumerate() {
         let mut values = point.clone();
         values.resize(program.graph.len(), embedding.field.zero());
-        advance(
-            index,
-            Ok(Frame { program, next: 0, values, several: FxHashMap::default() }),
-            &mut waiting,
-        );
+        runner.advance(Frame { index, next: 0, values, multiple_outputs: FxHashMap::default() });
     }
-    while let Some(id) = waiting.first().map(|(_, frame)| program.instructions()[frame.next]) {
-        let Node::Call(source, arguments) = program.graph.node(id) else {
-            unreachable!("frames wait at calls")
-        };
-        let questions: Vec<_> = waiting.iter().map(|(_, frame)| frame.read(arguments)).collect();
-        let mut asked = std::mem::take(&mut waiting).into_iter();
-        source.ask(&embedding.field, &questions, monitor, &mut |answer| {
-            let Some((index, mut frame)) = asked.next() else { return };
-            let resumed = answer.ok_or(ProbeError::Pole(Some(id))).map(|outputs| {
-                frame.several.insert(id, outputs);
-                frame.next += 1;
-                frame
-            });
-            advance(index, resumed, &mut waiting);
-        });
+    while !runner.waiting.is_empty() {
+        runner.answer_call();
     }
 }
 
-impl<F: Field> Frame<'_, F> {
+/// A program part of the way through at one point.
+struct Frame<F: Field> {
+    /// Which of the points it is.
+    index: usize,
+    /// The position of the next instruction.
+    next: usize,
+    /// Each node's value. The variables come first, so it starts as the point.
+    values: Vec<F::Elem>,
+    /// The values of the nodes that have several outputs.
+    multiple_outputs: FxHashMap<NodeId, Vec<F::Elem>>,
+}
+
+impl<F: Field> Frame<F> {
     fn read(&self, ids: &[NodeId]) -> Vec<F::Elem> {
         ids.iter().map(|id| self.values[id.index()].clone()).collect()
     }
+}
 
-    fn run_to_a_call(
-        mut self,
-        embedding: &Embedding<F>,
-        monitor: &Monitor,
-    ) -> Result<Self, ProbeError> {
-        let (field, program) = (&embedding.field, self.program);
-        for &id in &program.instructions()[self.next..] {
-            monitor.check();
-            let (node, values) = (program.graph.node(id), &self.values);
-            let operands = node.operands().iter().map(|operand| &values[operand.index()]);
-            let value = match node {
-                Node::Call(..) => break,
-                Node::SquareRoot(..) | Node::Apply(..) => unreachable!("no program holds these"),
-                Node::Variable(_) => Some(values[id.index()].clone()),
-                Node::Opaque(inner) => Some(values[inner.index()].clone()),
-                Node::Generator => Some(embedding.generator.clone()),
-                Node::Constant(number) => field.fraction(&number.0),
-                Node::Sum(_) => {
-                    Some(operands.fold(field.zero(), |sum, term| field.add(&sum, term)))
-                }
-                Node::Product(_) => Some(operands.fold(field.one(), |a, b| field.mul(&a, b))),
-                Node::Power(base, exponent) => Some(field.power(&values[base.index()], *exponent)),
-                Node::Inverse(divisor, _) => field.inverse(&values[divisor.index()]),
-                Node::Determinant(entries) => {
-                    Some(determinant(field, &self.read(entries), monitor))
-                }
-                Node::Pfaffian(entries) => Some(pfaffian(field, &self.read(entries), monitor)),
-                Node::Polynomial(kept, arguments) => {
-                    polynomial_at(&kept.0, embedding, &self.read(arguments))
-                }
-                Node::Cramer(size, entries) => cramer(field, *size, &self.read(entries), monitor)
-                    .map(|outputs| {
-                        self.several.insert(id, outputs);
-                        field.zero()
-                    }),
-                Node::System(system, coefficients) => {
-                    system.outputs_at(field, &self.read(coefficients), monitor).map(|outputs| {
-                        self.several.insert(id, outputs);
-                        field.zero()
-                    })
-                }
-                Node::Output(of, index) => Some(self.several[of][*index].clone()),
-            };
-            self.values[id.index()] = value.ok_or(ProbeError::Pole(Some(id)))?;
-            self.next += 1;
+struct Runner<'a, F: Field> {
+    program: &'a Program,
+    embedding: &'a Embedding<F>,
+    monitor: &'a Monitor,
+    /// The frames that wait for another program. With no branches, all wait at the same call.
+    waiting: Vec<Frame<F>>,
+    deliver: &'a mut dyn FnMut(usize, Evaluation<F>),
+}
+
+impl<F: Field> Runner<'_, F> {
+    /// Runs a frame to the program's end, to a pole, or to the next call.
+    fn advance(&mut self, mut frame: Frame<F>) {
+        let program = self.program;
+        for &id in &program.instructions()[frame.next..] {
+            self.monitor.check();
+            let node = program.graph.node(id);
+            if let Node::Call(..) = node {
+                return self.waiting.push(frame);
+            }
+            if self.execute(id, node, &mut frame).is_none() {
+                return (self.deliver)(frame.index, Err(ProbeError::Pole(Some(id))));
+            }
+            frame.next += 1;
         }
-        Ok(self)
+        (self.deliver)(frame.index, Ok(frame.read(program.outputs())));
+    }
+
+    /// Puts the questions of all waiting frames, and advances each when its answer comes.
+    fn answer_call(&mut self) {
+        let Self { program, embedding, monitor, .. } = *self;
+        let id = program.instructions()[self.waiting[0].next];
+        let Node::Call(source, arguments) = program.graph.node(id) else {
+            unreachable!("frames wait at calls")
+        };
+        let questions: Vec<_> = self.waiting.iter().map(|frame| frame.read(arguments)).collect();
+        let mut frames = std::mem::take(&mut self.waiting).into_iter();
+        source.ask(&embedding.field, &questions, monitor, &mut |answer| {
+            let Some(mut frame) = frames.next() else { return };
+            let Some(outputs) = answer else {
+                return (self.deliver)(frame.index, Err(ProbeError::Pole(Some(id))));
+            };
+            frame.multiple_outputs.insert(id, outputs);
+            frame.next += 1;
+            self.advance(frame);
+        });
+    }
+
+    /// Stores one node's value in the frame. `None` if it divides by zero.
+    fn execute(&self, id: NodeId, node: &Node, frame: &mut Frame<F>) -> Option<()> {
+        let Self { embedding, monitor, .. } = *self;
+        let field = &embedding.field;
+        let of = |id: &NodeId| &frame.values[id.index()];
+        let value = match node {
+            Node::SquareRoot(..) | Node::Apply(..) => unreachable!("no program holds these"),
+            Node::Call(..) => unreachable!("a frame waits here"),
+            Node::Variable(_) => return Some(()),
+            Node::Opaque(inner) => of(inner).clone(),
+            Node::Generator => embedding.generator.clone(),
+            Node::Constant(number) => field.fraction(&number.0)?,
+            Node::Sum(terms) => terms.iter().fold(field.zero(), |sum, id| field.add(&sum, of(id))),
+            Node::Product(factors) => {
+                factors.iter().fold(field.one(), |product, id| field.mul(&product, of(id)))
+            }
+            Node::Power(base, exponent) => field.power(of(base), *exponent),
+            Node::Inverse(divisor, _) => field.inverse(of(divisor))?,
+            Node::Determinant(entries) => determinant(field, &frame.read(entries), monitor),
+            Node::Pfaffian(entries) => pfaffian(field, &frame.read(entries), monitor),
+            Node::Polynomial(kept, arguments) => {
+                polynomial_at(&kept.0, embedding, &frame.read(arguments))?
+            }
+            Node::Cramer(size, entries) => {
+                let outputs = cramer(field, *size, &frame.read(entries), monitor)?;
+                frame.multiple_outputs.insert(id, outputs);
+                return Some(());
+            }
+            Node::System(system, coefficients) => {
+                let outputs = outputs_at(system, field, &frame.read(coefficients), monitor)?;
+                frame.multiple_outputs.insert(id, outputs);
+                return Some(());
+            }
+            Node::Output(all, index) => frame.multiple_outputs[all][*index].clone(),
+        };
+        frame.values[id.index()] = value;
+        Some(())
     }
 }
 
+/// adj(A) B by rows, where `entries` holds A and then B. `None` if A is singular.
 fn cramer<F: Field>(
     field: &F,
     size: usize,
@@ -144,15 +172,22 @@ fn cramer<F: Field>(
     monitor: &Monitor,
 ) -> Option<Vec<F::Elem>> {
     let rows = augmented_rows(size, entries).map(|row| row.cloned().collect()).collect();
-    let echelon =
-        Some(Echelon::new(field, rows, size, monitor)).filter(|found| found.rank() == size)?;
-    let columns: Vec<_> =
-        (size..entries.len() / size).map(|side| echelon.combination(field, size, side)).collect();
-    let by_rows = (0..size).flat_map(|row| columns.iter().map(move |column| &column[row]));
-    Some(by_rows.map(|x| field.mul(x, &echelon.scale)).collect())
+    let echelon = Echelon::new(field, rows, size, monitor);
+    if echelon.rank() < size {
+        return None;
+    }
+    // adj(A) B = det(A) X, where A X = B.
+    let sides = size..entries.len() / size;
+    let columns: Vec<_> = sides.map(|side| echelon.combination(field, size, side)).collect();
+    let mut outputs = Vec::with_capacity(size * columns.len());
+    for row in 0..size {
+        outputs.extend(columns.iter().map(|column| field.mul(&column[row], &echelon.scale)));
+    }
+    Some(outputs)
 }
 
 /// The values of monomials at `point`, whose coordinates with negative exponents are not zero.
+/// The tables are sized for about `uses` monomials.
 pub fn monomial_values<F: Field>(
     field: &F,
     layout: &Layout,
@@ -163,62 +198,71 @@ pub fn monomial_values<F: Field>(
     MonomialTables::new(layout, uses, field.one(), power, |a, b| field.mul(a, b))
 }
 
-/// `None` if the characteristic divides a denominator, or zero is raised to a negative power.
+/// A polynomial's value, in about one product a term and on all threads. `None` if the characteristic
+/// divides a denominator, or zero is raised to a negative power.
 pub fn polynomial_at<F: Field>(
     polynomial: &Polynomial,
-    Embedding { field, generator }: &Embedding<F>,
+    embedding: &Embedding<F>,
     point: &[F::Elem],
 ) -> Option<F::Elem> {
-    const TERMS_A_TASK: usize = 1 << 12;
-    /// These are not worth tables.
-    const FEW_TERMS: usize = 8;
+    let Embedding { field, generator } = embedding;
     let mut spans = polynomial.layout().spans().iter().zip(point);
     if spans.any(|(span, coordinate)| span.low < 0 && field.is_zero(coordinate)) {
         return None;
     }
+    let mut sum = field.zero();
     if polynomial.len() <= FEW_TERMS {
-        let value = |term: usize| {
-            let powers =
-                polynomial.occurring(term).map(|(at, e)| field.signed_power(&point[at], e));
-            Some(powers.fold(polynomial.coefficients()[term].value(field, generator)?, |a, b| {
-                field.mul(&a, &b)
-            }))
-        };
-        return (0..polynomial.len())
-            .try_fold(field.zero(), |sum, term| Some(field.add(&sum, &value(term)?)));
-    }
-    let (layout, ones) = (polynomial.layout(), [field.one()]);
-    let (values, last) =
-        (monomial_values(field, layout, point, polynomial.len()), layout.words() - 1);
-    let lowest = values.lowest(last).unwrap_or(&ones);
-    let mask = lowest.len() as u64 - 1;
-    // Neighbours that differ only in their lowest bits share the rest as a factor.
-    let partial_sum = |terms: std::ops::Range<usize>| {
-        let (mut sum, mut shared, mut term) =
-            (field.start_sum(&field.zero()), vec![0; last + 1], terms.start);
-        while term < terms.end {
-            shared.iter_mut().zip(polynomial.monomial(term)).for_each(|(to, word)| *to = *word);
-            shared[last] &= !mask;
-            let mut inner = field.start_sum(&field.zero());
-            for monomial in polynomial.packed(term..terms.end).chunks_exact(last + 1) {
-                if monomial[last] & !mask != shared[last]
-                    || (0..last).any(|at| monomial[at] != shared[at])
-                {
-                    break;
-                }
-                let coefficient = polynomial.coefficients()[term].value(field, generator)?;
-                field.add_product(
-                    &mut inner,
-                    &coefficient,
-                    &lowest[(monomial[last] & mask) as usize],
-                );
-                term += 1;
+        for (term, coefficient) in polynomial.coefficients().iter().enumerate() {
+            let mut value = coefficient.value(field, generator)?;
+            for (variable, exponent) in polynomial.occurring(term) {
+                value = field.mul(&value, &field.signed_power(&point[variable], exponent));
             }
-            let factor = values.fold(&shared, |a, b| field.mul(a, b));
-            field.add_product(&mut sum, &field.finish_sum(inner), &factor);
+            sum = field.add(&sum, &value);
         }
-        Some(field.finish_sum(sum))
-    };
-    let sums = parallel::map_runs(polynomial.len(), TERMS_A_TASK, &partial_sum);
-    sums.into_iter().try_fold(field.zero(), |total, sum| Some(field.add(&total, &sum?)))
+        return Some(sum);
+    }
+    let tables = monomial_values(field, polynomial.layout(), point, polynomial.len());
+    let task = |terms| sum_of_terms(polynomial, embedding, &tables, terms);
+    for part in parallel::map_runs(polynomial.len(), TERMS_A_TASK, &task) {
+        sum = field.add(&sum, &part?);
+    }
+    Some(sum)
+}
+
+/// Neighbouring monomials mostly differ only in the lowest bits of their last word. Such a run
+/// shares the rest as a factor, so that each of its terms takes one lookup and one product.
+fn sum_of_terms<F: Field>(
+    polynomial: &Polynomial,
+    Embedding { field, generator }: &Embedding<F>,
+    tables: &MonomialTables<F::Elem>,
+    terms: Range<usize>,
+) -> Option<F::Elem> {
+    let last = polynomial.layout().words() - 1;
+    let only_one = [field.one()];
+    let lowest_table = tables.lowest(last).unwrap_or(&only_one);
+    let lowest_bits = lowest_table.len() as u64 - 1;
+    let mut sum = field.start_sum(&field.zero());
+    let mut shared = vec![0; last + 1];
+    let mut term = terms.start;
+    while term < terms.end {
+        for (copy, word) in shared.iter_mut().zip(polynomial.monomial(term)) {
+            *copy = *word;
+        }
+        shared[last] &= !lowest_bits;
+        let mut run_sum = field.start_sum(&field.zero());
+        for monomial in polynomial.packed(term..terms.end).chunks_exact(last + 1) {
+            if monomial[last] & !lowest_bits != shared[last]
+                || (0..last).any(|word| monomial[word] != shared[word])
+            {
+                break;
+            }
+            let coefficient = polynomial.coefficients()[term].value(field, generator)?;
+            let lowest_factor = &lowest_table[(monomial[last] & lowest_bits) as usize];
+            field.add_product(&mut run_sum, &coefficient, lowest_factor);
+            term += 1;
+        }
+        let shared_factor = tables.fold(&shared, |a, b| field.mul(a, b));
+        field.add_product(&mut sum, &field.finish_sum(run_sum), &shared_factor);
+    }
+    Some(field.finish_sum(sum))
 }

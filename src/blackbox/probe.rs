@@ -1,4 +1,7 @@
-//! What an engine may ask of a box.
+//! What an engine may ask of a box: its values at many points of one field.
+//!
+//! Most methods probe along a geometric progression, since there each monomial's values are a
+//! geometric progression too.
 
 use std::ops::Range;
 
@@ -11,7 +14,7 @@ pub type Values<F> = Vec<Vec<<F as Field>::Elem>>;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum ProbeError {
-    /// This node divides by zero at one of the points.
+    /// One of the points divides by zero, in this node if that is known.
     Pole(Option<NodeId>),
 }
 
@@ -23,6 +26,7 @@ pub struct Embedding<F: Field> {
 }
 
 impl<F: Field> Embedding<F> {
+    /// Appends the field and the generator, as they name it in a checkpoint.
     pub fn put(&self, out: &mut Vec<u8>) {
         self.field.describe(out);
         self.field.put(&self.generator, out);
@@ -54,6 +58,7 @@ impl<F: Field> Progression<F> {
     }
 }
 
+/// The points of a batch of probes.
 pub enum Points<'a, F: Field> {
     Along(&'a Progression<F>),
     /// For each variable, its value at each point.
@@ -61,33 +66,37 @@ pub enum Points<'a, F: Field> {
 }
 
 impl<F: Field> Points<'_, F> {
-    /// The first byte of a progression.
+    /// The first bytes of the two forms.
     pub const ALONG: u8 = b'g';
+    pub const LISTED: u8 = b'l';
 
     /// Appends some of the points: the first and the ratio, or each variable's values.
     pub fn put(&self, field: &F, range: Range<usize>, out: &mut Vec<u8>) {
         match self {
             Self::Along(progression) => {
                 out.push(Self::ALONG);
-                field.put_lists(
-                    &[progression.point(field, range.start), progression.ratio.clone()],
-                    out,
-                );
+                let first = progression.point(field, range.start);
+                field.put_lists(&[first, progression.ratio.clone()], out);
             }
             Self::Listed(columns) => {
-                out.push(b'l');
+                out.push(Self::LISTED);
                 columns.len().put(out);
-                columns.iter().for_each(|column| field.put_list(&column[range.clone()], out));
+                for column in *columns {
+                    field.put_list(&column[range.clone()], out);
+                }
             }
         }
     }
 
+    /// The first `count` points, each as its coordinates.
     pub fn all(&self, field: &F, count: usize) -> Vec<Vec<F::Elem>> {
         let Self::Along(Progression { first, ratio }) = self else {
             return (0..count).map(|index| self.point(field, index)).collect();
         };
+        // This takes one product for each coordinate, where `point` takes a power.
         let column = |(first, ratio)| slices::progression(field, first, ratio, count);
-        Points::Listed(&first.iter().zip(ratio).map(column).collect::<Vec<_>>()).all(field, count)
+        let columns: Vec<_> = first.iter().zip(ratio).map(column).collect();
+        Points::Listed(&columns).all(field, count)
     }
 
     pub fn point(&self, field: &F, index: usize) -> Vec<F::Elem> {

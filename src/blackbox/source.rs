@@ -10,9 +10,13 @@ use num_rational::BigRational;
 use crate::base::monitor::{Monitor, Stop};
 use crate::field::Field;
 
+const NO_EXTENSION_FIELDS: &str =
+    "takes only residues and fractions, but this method probes in an extension field";
+
 /// The outputs at a point, or `None` at a pole.
 pub type Answer = Option<Vec<BigRational>>;
 
+/// A function that gives only its values, at residues or at fractions.
 pub trait Oracle: Send + Sync {
     /// What a message calls it. Oracles with one name are taken to be the same function.
     fn name(&self) -> &str;
@@ -37,10 +41,13 @@ pub trait Oracle: Send + Sync {
     fn rest(&self) {}
 }
 
+/// An oracle as part of a node. It compares by address, and hashes by name, as in every run.
 #[derive(Clone)]
 pub struct Source(pub Arc<dyn Oracle>);
 
 impl Source {
+    /// Hands `deliver` the outputs at each point in order, or `None` at a pole. It stops the
+    /// statement if the oracle fails.
     pub(super) fn ask<F: Field>(
         &self,
         field: &F,
@@ -48,20 +55,24 @@ impl Source {
         monitor: &Monitor,
         deliver: &mut dyn FnMut(Option<Vec<F::Elem>>),
     ) {
-        let fail =
-            |cause: &str| -> ! { Stop::Failed(format!("{} {cause}", self.0.name())).raise() };
-        let rational = |point: &Vec<F::Elem>| point.iter().map(|x| field.as_rational(x)).collect();
-        let questions: Option<Vec<_>> = points.iter().map(rational).collect();
-        let Some((modulus, questions)) = field.modulus().zip(questions) else {
-            fail("takes only residues and fractions, but this method probes in an extension field")
-        };
-        let mut reduce = |answer: Answer| {
-            deliver(
-                answer
-                    .and_then(|values| values.iter().map(|value| field.fraction(value)).collect()),
-            );
-        };
-        self.0.ask(&modulus, &questions, monitor, &mut reduce).unwrap_or_else(|cause| fail(&cause));
+        let Some(modulus) = field.modulus() else { self.fail(NO_EXTENSION_FIELDS) };
+        let mut questions = Vec::with_capacity(points.len());
+        for point in points {
+            let question: Option<Vec<_>> = point.iter().map(|x| field.as_rational(x)).collect();
+            questions.push(question.unwrap_or_else(|| self.fail(NO_EXTENSION_FIELDS)));
+        }
+        // An answer whose denominator is zero in the field is a pole too.
+        let in_field =
+            |values: Vec<BigRational>| values.iter().map(|value| field.fraction(value)).collect();
+        let mut deliver_in_field = |answer: Answer| deliver(answer.and_then(in_field));
+        if let Err(cause) = self.0.ask(&modulus, &questions, monitor, &mut deliver_in_field) {
+            self.fail(&cause);
+        }
+    }
+
+    /// Stops the statement. `complaint` follows the oracle's name.
+    fn fail(&self, complaint: &str) -> ! {
+        Stop::Failed(format!("{} {complaint}", self.0.name())).raise()
     }
 }
 

@@ -1,7 +1,10 @@
 //! What a program divides by: the only places where its outputs can have poles.
+//!
+//! A divisor is split into factors as far as its written products show them. A factor may be a
+//! quotient itself, and then stands for its numerator. Counting how often each one can occur below
+//! gives a common denominator that is again a box.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -10,15 +13,24 @@ use crate::blackbox::graph::{Graph, MAX_DEGREE};
 use crate::blackbox::node::{Node, NodeId, Place, augmented_rows};
 use crate::blackbox::program::Program;
 
-/// Divisors, each standing for its own numerator, with their multiplicities.
-type Multiset = BTreeMap<NodeId, u64>;
+/// The factors of all that the program divides by, inner ones first.
+pub fn divisors(program: &Program) -> Vec<NodeId> {
+    let mut all = BTreeMap::new();
+    for &id in program.instructions() {
+        if let Node::Inverse(divisor, _) = program.graph.node(id) {
+            all.extend(written_factors(&program.graph, *divisor));
+        }
+    }
+    all.into_keys().collect()
+}
 
 /// The node as a product of powers of nodes that are not products, monomials left out.
-fn factors(graph: &Graph, root: NodeId) -> BTreeMap<NodeId, i64> {
+fn written_factors(graph: &Graph, root: NodeId) -> BTreeMap<NodeId, i64> {
+    let mut factors = BTreeMap::new();
     // Taking the latest node first visits each once, however often it is shared.
-    let (mut open, mut factors) = (BTreeMap::from([(root, 1i64)]), BTreeMap::new());
-    while let Some((id, exponent)) = open.pop_last() {
-        let times = match graph.node(id) {
+    let mut waiting = BTreeMap::from([(root, 1i64)]);
+    while let Some((id, exponent)) = waiting.pop_last() {
+        let operand_exponent = match graph.node(id) {
             Node::Constant(_) | Node::Variable(_) | Node::SquareRoot(..) | Node::Generator => {
                 continue;
             }
@@ -31,22 +43,11 @@ fn factors(graph: &Graph, root: NodeId) -> BTreeMap<NodeId, i64> {
             }
         };
         for &operand in graph.node(id).operands() {
-            let total = open.entry(operand).or_default();
-            *total = total.saturating_add(exponent.saturating_mul(times));
+            let total = waiting.entry(operand).or_default();
+            *total = total.saturating_add(exponent.saturating_mul(operand_exponent));
         }
     }
     factors
-}
-
-/// The factors of all that the program divides by, inner ones first.
-pub fn divisors(program: &Program) -> Vec<NodeId> {
-    let mut all = BTreeMap::new();
-    for &id in program.instructions() {
-        if let Node::Inverse(divisor, _) = program.graph.node(id) {
-            all.extend(factors(&program.graph, *divisor));
-        }
-    }
-    all.into_keys().collect()
 }
 
 /// For each output, a new node `d` such that `d` and `d` times the output are Laurent polynomials.
@@ -57,74 +58,114 @@ pub fn clearing_factors(
     graph: &mut Graph,
     monitor: &Monitor,
 ) -> Option<Vec<NodeId>> {
-    let is_open = !program.is_hidden() && program.systems().next().is_none();
-    let denominators = is_open.then(|| denominators(program, monitor))?;
+    if program.is_hidden() || program.systems().next().is_some() {
+        return None;
+    }
+    let denominators = denominators(program, monitor);
+    // A divisor's numerator is itself times its denominator, which holds only earlier divisors.
     let mut numerators = FxHashMap::default();
-    let product = |graph: &mut Graph, numerators: &FxHashMap<_, _>, of: NodeId| {
-        let power = |(divisor, &count): (&NodeId, &u64)| {
-            (count <= MAX_DEGREE).then_some(())?;
-            graph.power(*numerators.get(divisor)?, &count.into(), Place::default()).ok()
-        };
-        let powers = denominators[of.index()].iter().map(power).collect::<Option<_>>()?;
-        graph.product(powers).ok()
-    };
     for divisor in divisors(program) {
-        let denominator = product(graph, &numerators, divisor)?;
+        let denominator = denominators[divisor.index()].as_node(graph, &numerators)?;
         numerators.insert(divisor, graph.product(vec![divisor, denominator]).ok()?);
     }
-    program.outputs().iter().map(|&output| product(graph, &numerators, output)).collect()
+    let outputs = program.outputs().iter();
+    outputs.map(|output| denominators[output.index()].as_node(graph, &numerators)).collect()
 }
 
-fn denominators(program: &Program, monitor: &Monitor) -> Vec<Rc<Multiset>> {
-    let mut known: Vec<Rc<Multiset>> = vec![Rc::default(); program.graph.len()];
-    for &id in program.instructions().iter().filter(|&&id| program.graph.divides(id)) {
-        monitor.check();
-        let times = |id: &NodeId, count: u64| (known[id.index()].clone(), count);
-        let once = |id: &NodeId| times(id, 1);
-        let lcm = |ids: &[NodeId]| merge(ids.iter().map(once), u64::max);
-        let product = |parts: Vec<_>| merge(parts.into_iter(), u64::saturating_add);
-        known[id.index()] = match program.graph.node(id) {
-            Node::Constant(_) | Node::Variable(_) | Node::SquareRoot(..) | Node::Generator => {
-                continue;
+/// A product of the numerators of divisors, as the multiplicity of each.
+#[derive(Clone, Default)]
+struct Denominator(BTreeMap<NodeId, u64>);
+
+impl Denominator {
+    fn multiply_by_power(&mut self, base: &Self, exponent: u64) {
+        for (&divisor, &count) in &base.0 {
+            self.multiply_by_divisor(divisor, count.saturating_mul(exponent));
+        }
+    }
+
+    fn multiply_by_divisor(&mut self, divisor: NodeId, count: u64) {
+        let total = self.0.entry(divisor).or_default();
+        *total = total.saturating_add(count);
+    }
+
+    /// The least common multiple of the denominators of these nodes, if all divisors are coprime.
+    fn common<'a>(known: &[Self], ids: impl IntoIterator<Item = &'a NodeId>) -> Self {
+        let mut common = Self::default();
+        for id in ids {
+            for (&divisor, &count) in &known[id.index()].0 {
+                let most = common.0.entry(divisor).or_default();
+                *most = count.max(*most);
             }
-            Node::Sum(terms) => lcm(terms),
-            Node::Product(factors) => product(factors.iter().map(once).collect()),
-            Node::Power(base, exponent) => product(vec![times(base, *exponent)]),
-            Node::Inverse(divisor, _) => {
-                let part = |(factor, exponent): (NodeId, i64)| match exponent {
-                    ..0 => times(&factor, exponent.unsigned_abs()),
-                    _ => (Rc::new(Multiset::from([(factor, 1)])), exponent as u64),
-                };
-                product(factors(&program.graph, *divisor).into_iter().map(part).collect())
+        }
+        common
+    }
+
+    fn as_node(&self, graph: &mut Graph, numerators: &FxHashMap<NodeId, NodeId>) -> Option<NodeId> {
+        let mut powers = Vec::new();
+        for (divisor, &count) in &self.0 {
+            if count > MAX_DEGREE {
+                return None;
             }
-            Node::Output(inner, _) | Node::Opaque(inner) => lcm(&[*inner]),
-            Node::Call(..) | Node::Apply(..) | Node::System(..) => continue,
-            Node::Cramer(size, entries) => {
-                let rows = augmented_rows(*size, entries);
-                product(rows.map(|row| (merge(row.map(once), u64::max), 1)).collect())
-            }
-            Node::Determinant(entries) | Node::Pfaffian(entries) => {
-                product(entries.chunks(entries.len().isqrt()).map(|row| (lcm(row), 1)).collect())
-            }
-            Node::Polynomial(kept, arguments) => {
-                let powers = arguments.iter().zip(kept.0.layout().spans());
-                product(powers.map(|(argument, span)| times(argument, span.high as u64)).collect())
-            }
-        };
+            let numerator = *numerators.get(divisor)?;
+            powers.push(graph.power(numerator, &count.into(), Place::default()).ok()?);
+        }
+        graph.product(powers).ok()
+    }
+}
+
+/// For each node, a multiple of its denominator, up to a monomial.
+fn denominators(program: &Program, monitor: &Monitor) -> Vec<Denominator> {
+    let mut known = vec![Denominator::default(); program.graph.len()];
+    for &id in program.instructions() {
+        if program.graph.divides(id) {
+            monitor.check();
+            known[id.index()] = denominator_of(&program.graph, id, &known);
+        }
     }
     known
 }
 
-fn merge(
-    parts: impl Iterator<Item = (Rc<Multiset>, u64)>,
-    combine: fn(u64, u64) -> u64,
-) -> Rc<Multiset> {
-    let mut merged = Multiset::new();
-    for (part, times) in parts {
-        for (&divisor, &count) in part.iter() {
-            let total = merged.entry(divisor).or_default();
-            *total = combine(*total, count.saturating_mul(times));
+/// One node's denominator, given those of the nodes below it.
+fn denominator_of(graph: &Graph, id: NodeId, known: &[Denominator]) -> Denominator {
+    let mut product = Denominator::default();
+    match graph.node(id) {
+        Node::Constant(_) | Node::Variable(_) | Node::SquareRoot(..) | Node::Generator => {}
+        // A program with one of these is given no clearing factors.
+        Node::Call(..) | Node::Apply(..) | Node::System(..) => {}
+        Node::Output(inner, _) | Node::Opaque(inner) => return known[inner.index()].clone(),
+        Node::Sum(terms) => return Denominator::common(known, terms),
+        Node::Product(factors) => {
+            for factor in factors {
+                product.multiply_by_power(&known[factor.index()], 1);
+            }
+        }
+        Node::Power(base, exponent) => product.multiply_by_power(&known[base.index()], *exponent),
+        // Dividing by f^e puts f's numerator below if e > 0, and its denominator if e < 0.
+        Node::Inverse(divisor, _) => {
+            for (factor, exponent) in written_factors(graph, *divisor) {
+                if exponent < 0 {
+                    product.multiply_by_power(&known[factor.index()], exponent.unsigned_abs());
+                } else {
+                    product.multiply_by_divisor(factor, exponent as u64);
+                }
+            }
+        }
+        // Each term of a minor takes one entry from each row.
+        Node::Determinant(entries) | Node::Pfaffian(entries) => {
+            for row in entries.chunks(entries.len().isqrt()) {
+                product.multiply_by_power(&Denominator::common(known, row), 1);
+            }
+        }
+        Node::Cramer(size, entries) => {
+            for row in augmented_rows(*size, entries) {
+                product.multiply_by_power(&Denominator::common(known, row), 1);
+            }
+        }
+        Node::Polynomial(kept, arguments) => {
+            for (argument, span) in arguments.iter().zip(kept.0.layout().spans()) {
+                product.multiply_by_power(&known[argument.index()], span.high as u64);
+            }
         }
     }
-    Rc::new(merged)
+    product
 }

@@ -3,13 +3,13 @@
 //! A node is read as a quotient of integer polynomials with nothing cancelled. The bounds can
 //! grow exponentially with a program's length, so they are kept as logarithms.
 
-use std::ops::Add;
+use num_rational::BigRational;
 
 use crate::blackbox::graph::{MAX_CONSTANT_BITS, MAX_DEGREE};
 use crate::blackbox::magnitude::Magnitude;
+use crate::blackbox::node::system::System;
 use crate::blackbox::node::{Node, NodeId, augmented_rows};
-use crate::blackbox::program::Program;
-use crate::blackbox::system::System;
+use crate::blackbox::program::{Program, Weights};
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
@@ -24,71 +24,59 @@ pub struct Size {
 
 impl Size {
     /// A variable, or anything smaller.
-    pub const ONE: Self = Self { numerator: Magnitude(0.0), denominator: Magnitude::ZERO };
+    pub const ONE: Self = Self { numerator: Magnitude::ONE, denominator: Magnitude::ZERO };
 
-    /// A bound on every output, and the weight of all that the program divides by.
+    /// A bound on every output, and the weight of all that the program divides by. The first call
+    /// takes one pass over the program, which then keeps the answer.
     pub fn of_program(program: &Program) -> (Self, Magnitude) {
-        let (ground, size, poles) = program.size.get_or_init(|| {
-            let (size, poles) = Self::of_instructions(program);
-            (program.ground.clone(), size, poles)
-        });
-        if *ground == program.ground { (*size, *poles) } else { Self::of_instructions(program) }
+        let mut weights = program.weights.get_or_init(|| weigh(program)).clone();
+        if weights.ground != program.ground {
+            weights = weigh(program);
+        }
+        (Self { numerator: weights.numerator, denominator: weights.denominator }, weights.poles)
     }
 
-    fn of_instructions(program: &Program) -> (Self, Magnitude) {
-        let (mut sizes, mut poles) = (vec![Self::ONE; program.graph.len()], Magnitude::ZERO);
-        for &id in program.instructions() {
-            let of = |id: &NodeId| sizes[id.index()];
-            sizes[id.index()] = match program.graph.node(id) {
-                Node::Constant(number) => {
-                    let denominator =
-                        Magnitude::of(number.0.denom().bits() * u64::from(!number.0.is_integer()));
-                    poles = poles + denominator;
-                    Self { numerator: Magnitude::of(number.0.numer().bits()), denominator }
-                }
-                Node::Variable(_) | Node::Apply(..) => Self::ONE,
-                Node::SquareRoot(..) | Node::Generator => Self::of_generator(&program.ground),
-                Node::Sum(terms) => Self::sum(terms.iter().map(of)),
-                Node::Product(factors) => Self::product(factors.iter().map(of)),
-                Node::Power(base, exponent) => of(base).power(*exponent),
-                Node::Inverse(divisor, _) => {
-                    poles = poles + of(divisor).numerator;
-                    of(divisor).inverse()
-                }
-                // The product of the rows' sums holds every term of the determinant.
-                Node::Determinant(entries) | Node::Pfaffian(entries) => {
-                    let rows = entries.chunks(entries.len().isqrt());
-                    Self::product(rows.map(|row| Self::sum(row.iter().map(of))))
-                }
-                Node::Cramer(size, entries) => {
-                    Self::product(augmented_rows(*size, entries).map(|row| Self::sum(row.map(of))))
-                }
-                // Each output is one minor over another.
-                Node::System(system, coefficients) => {
-                    let weight = Self::of_minors(system, coefficients.iter().map(of));
-                    poles = poles + weight;
-                    Self { numerator: weight, denominator: weight }
-                }
-                Node::Output(inner, _) | Node::Opaque(inner) => of(inner),
-                Node::Call(_, arguments) => {
-                    let size = Self::at_the_limits(arguments.iter().map(of));
-                    poles = poles + size.denominator;
-                    size
-                }
-                Node::Polynomial(kept, arguments) => {
-                    let size = Self::of_polynomial(&kept.0, arguments.iter().map(of));
-                    poles = poles + size.denominator;
-                    size
-                }
-            };
+    /// One node's size, given those of the nodes below it.
+    fn of_node(node: &Node, known: &[Self], ground: &Ground) -> Self {
+        let of = |id: &NodeId| known[id.index()];
+        match node {
+            Node::Constant(number) => Self {
+                numerator: Magnitude::of(number.0.numer().bits()),
+                denominator: Magnitude::of(denominator_bits(&number.0)),
+            },
+            Node::Variable(_) | Node::Apply(..) => Self::ONE,
+            Node::SquareRoot(..) | Node::Generator => Self::of_generator(ground),
+            Node::Sum(terms) => Self::sum(terms.iter().map(of)),
+            Node::Product(factors) => Self::product(factors.iter().map(of)),
+            Node::Power(base, exponent) => of(base).power(*exponent),
+            Node::Inverse(divisor, _) => of(divisor).inverse(),
+            // The product of the rows' sums holds every term of the determinant.
+            Node::Determinant(entries) | Node::Pfaffian(entries) => {
+                let rows = entries.chunks(entries.len().isqrt());
+                Self::product(rows.map(|row| Self::sum(row.iter().map(of))))
+            }
+            Node::Cramer(size, entries) => {
+                Self::product(augmented_rows(*size, entries).map(|row| Self::sum(row.map(of))))
+            }
+            // Each output is one minor over another.
+            Node::System(system, coefficients) => {
+                let weight = Self::of_minors(system, coefficients.iter().map(of));
+                Self { numerator: weight, denominator: weight }
+            }
+            Node::Output(inner, _) | Node::Opaque(inner) => of(inner),
+            Node::Call(_, arguments) => Self::at_the_limits(arguments.iter().map(of)),
+            Node::Polynomial(kept, arguments) => {
+                Self::of_polynomial(&kept.0, arguments.iter().map(of))
+            }
         }
-        (Self::largest(program.outputs().iter().map(|output| sizes[output.index()])), poles)
     }
 
     /// Any quotient of these arguments that is within the limits on degrees and constants.
     pub fn at_the_limits(arguments: impl Iterator<Item = Self>) -> Self {
-        let power = |argument: Self| argument.numerator.max(argument.denominator) * MAX_DEGREE;
-        let weight = arguments.map(power).fold(Magnitude::of(2 * MAX_CONSTANT_BITS), Add::add);
+        let mut weight = Magnitude::of(2 * MAX_CONSTANT_BITS);
+        for argument in arguments {
+            weight = weight + argument.larger_side() * MAX_DEGREE;
+        }
         Self { numerator: weight, denominator: weight }
     }
 
@@ -103,74 +91,98 @@ impl Size {
     /// The weight of any minor of a system once its rows are cleared of their denominators.
     fn of_minors(system: &System, coefficients: impl ExactSizeIterator<Item = Self>) -> Magnitude {
         let mut uses = vec![0; coefficients.len()];
-        system.rows().iter().flatten().for_each(|term| uses[term.coefficient as usize] += 1);
-        let weight = |(size, uses): (Self, u64)| {
-            (size.numerator + size.denominator + Magnitude::of(1)) * uses
-        };
-        coefficients.zip(uses).map(weight).fold(Magnitude::ZERO, Add::add)
+        for term in system.rows.terms() {
+            uses[term.coefficient as usize] += 1;
+        }
+        // Each term adds at most its two sides to its row's weight, and one bit for the sum.
+        let mut weight = Magnitude::ZERO;
+        for (size, uses) in coefficients.zip(uses) {
+            weight = weight + (size.numerator + size.denominator + Magnitude::ONE) * uses;
+        }
+        weight
     }
 
     fn of_generator(ground: &Ground) -> Self {
-        let bits = ground.radicands().iter().map(|radicand| radicand.bits()).sum::<u64>().max(1);
-        Self { numerator: Magnitude::of(bits), ..Self::ONE }
+        let bits: u64 = ground.radicands().iter().map(|radicand| radicand.bits()).sum();
+        Self { numerator: Magnitude::of(bits.max(1)), ..Self::ONE }
     }
 
     fn of_polynomial(polynomial: &Polynomial, arguments: impl Iterator<Item = Self>) -> Self {
-        let (mut numerator_bits, mut denominator_bits) = (64, 0);
+        // For an argument a/b with exponents from -l to h, the terms share the denominator b^h a^l.
+        let powers = arguments.zip(polynomial.layout().spans()).map(|(argument, span)| {
+            let highest = span.high.max(0) as u64;
+            let lowest = (-span.low).max(0) as u64;
+            Self {
+                numerator: argument.larger_side() * (highest + lowest),
+                denominator: argument.denominator * highest + argument.numerator * lowest,
+            }
+        });
+        Self::product(powers.chain([Self::of_coefficients(polynomial)]))
+    }
+
+    /// The sum of the coefficients' sizes, over the product of all their denominators.
+    fn of_coefficients(polynomial: &Polynomial) -> Self {
+        let mut longest_numerator = u64::from(i64::BITS);
+        let mut common_denominator = 0;
         for coefficient in polynomial.coefficients() {
-            let parts = match coefficient {
-                Coefficient::Small(_) => &[],
+            let fractions = match coefficient {
+                Coefficient::Small(_) => continue,
                 Coefficient::Wide(value) => {
-                    numerator_bits =
-                        numerator_bits.max(u64::from(value.get().unsigned_abs().ilog2()) + 1);
-                    &[][..]
+                    let bits = value.get().unsigned_abs().ilog2() + 1;
+                    longest_numerator = longest_numerator.max(bits.into());
+                    continue;
                 }
                 Coefficient::Rational(value) => std::slice::from_ref(&**value),
-                Coefficient::Algebraic(parts) => &parts[..],
+                Coefficient::Algebraic(coordinates) => coordinates,
             };
-            for value in parts {
-                numerator_bits = value.numer().bits().max(numerator_bits);
-                denominator_bits += value.denom().bits() * u64::from(!value.is_integer());
+            for fraction in fractions {
+                longest_numerator = longest_numerator.max(fraction.numer().bits());
+                common_denominator += denominator_bits(fraction);
             }
         }
-        let count_bits = u64::from(usize::BITS);
-        let numerator = Magnitude::of(numerator_bits + denominator_bits + count_bits);
-        let coefficients = Self { numerator, denominator: Magnitude::of(denominator_bits) };
-        let powers = arguments.zip(polynomial.layout().spans()).map(|(argument, span)| {
-            let either = argument.numerator.max(argument.denominator);
-            let (above, below) = (span.high.max(0) as u64, (-span.low).max(0) as u64);
-            let denominator = argument.denominator * above + argument.numerator * below;
-            Self { numerator: either * (above + below), denominator }
-        });
-        Self::product(powers.chain([coefficients]))
-    }
-
-    pub fn largest(sizes: impl IntoIterator<Item = Self>) -> Self {
-        sizes.into_iter().fold(Self::ONE, |a, b| Self {
-            numerator: a.numerator.max(b.numerator),
-            denominator: a.denominator.max(b.denominator),
-        })
-    }
-
-    pub fn sum(sizes: impl IntoIterator<Item = Self>) -> Self {
-        let mut count = 0u64;
-        let add = |a: Self, b: Self| Self {
-            numerator: (a.numerator + b.denominator).max(b.numerator + a.denominator),
-            denominator: a.denominator + b.denominator,
-        };
-        let sum = sizes.into_iter().inspect(|_| count += 1).fold(Self::ONE, add);
+        let term_count_bits = u64::from(usize::BITS);
         Self {
-            numerator: sum.numerator + Magnitude::of(u64::from(count.max(1).ilog2()) + 1),
-            ..sum
+            numerator: Magnitude::of(longest_numerator + common_denominator + term_count_bits),
+            denominator: Magnitude::of(common_denominator),
         }
     }
 
-    pub fn product(sizes: impl IntoIterator<Item = Self>) -> Self {
+    fn larger_side(self) -> Magnitude {
+        self.numerator.max(self.denominator)
+    }
+
+    /// A bound on each of these.
+    pub fn largest(sizes: impl IntoIterator<Item = Self>) -> Self {
+        let mut largest = Self::ONE;
+        for size in sizes {
+            largest.numerator = largest.numerator.max(size.numerator);
+            largest.denominator = largest.denominator.max(size.denominator);
+        }
+        largest
+    }
+
+    pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        let mut sum = Self::ONE;
+        let mut count = 0u64;
+        for term in terms {
+            // a/b + c/d = (a d + c b)/(b d)
+            sum = Self {
+                numerator: (sum.numerator + term.denominator).max(term.numerator + sum.denominator),
+                denominator: sum.denominator + term.denominator,
+            };
+            count += 1;
+        }
+        // A sum of n numerators is at most n times the largest, which adds log n bits.
+        sum.numerator = sum.numerator + Magnitude::of(u64::from(count.max(1).ilog2()) + 1);
+        sum
+    }
+
+    pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
         let multiply = |a: Self, b: Self| Self {
             numerator: a.numerator + b.numerator,
             denominator: a.denominator + b.denominator,
         };
-        sizes.into_iter().reduce(multiply).unwrap_or(Self::ONE)
+        factors.into_iter().reduce(multiply).unwrap_or(Self::ONE)
     }
 
     pub fn inverse(self) -> Self {
@@ -180,4 +192,33 @@ impl Size {
     fn power(self, exponent: u64) -> Self {
         Self { numerator: self.numerator * exponent, denominator: self.denominator * exponent }
     }
+}
+
+fn weigh(program: &Program) -> Weights {
+    let mut sizes = vec![Size::ONE; program.graph.len()];
+    let mut poles = Magnitude::ZERO;
+    for &id in program.instructions() {
+        let node = program.graph.node(id);
+        let size = Size::of_node(node, &sizes, &program.ground);
+        // Only these bring in a divisor. The others' denominators are made of their operands'.
+        if matches!(
+            node,
+            Node::Constant(_)
+                | Node::Inverse(..)
+                | Node::System(..)
+                | Node::Call(..)
+                | Node::Polynomial(..)
+        ) {
+            poles = poles + size.denominator;
+        }
+        sizes[id.index()] = size;
+    }
+    let outputs = program.outputs().iter().map(|output| sizes[output.index()]);
+    let Size { numerator, denominator } = Size::largest(outputs);
+    Weights { ground: program.ground.clone(), numerator, denominator, poles }
+}
+
+/// The denominator of an integer weighs nothing.
+fn denominator_bits(value: &BigRational) -> u64 {
+    if value.is_integer() { 0 } else { value.denom().bits() }
 }

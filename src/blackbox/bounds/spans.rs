@@ -1,4 +1,7 @@
-//! Bounds on the exponents of a program that divides only by monomials.
+//! Bounds on the exponents of a program's outputs, one variable at a time.
+//!
+//! This is interval arithmetic on exponents: a sum takes the union of its terms' spans, and a product
+//! adds its factors'. A span also has a stride, which shows that only every k-th exponent occurs.
 
 use std::collections::BTreeMap;
 
@@ -7,86 +10,51 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::base::monitor::Monitor;
 use crate::base::order::Order;
-use crate::blackbox::graph::MAX_DEGREE;
+use crate::blackbox::graph::{Graph, MAX_DEGREE};
 use crate::blackbox::node::{Node, NodeId, augmented_rows};
 use crate::blackbox::program::Program;
 use crate::poly::layout::Span;
 
-/// Each variable's span, by rising variable; one that is missing has only the exponent zero.
+/// Each variable's span, by rising variable. One that is missing has only the exponent zero.
 type Spans = SmallVec<[(usize, Span); 2]>;
+
+/// What a program may divide by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Divisors {
+    Monomials,
+    Polynomials,
+}
 
 /// Spans that cover every output. `None` if the program divides by more than a monomial or is
 /// hidden, or if the bounds pass the limit on degrees.
 pub fn spans(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
-    walk(program, monitor, false)
+    output_spans(program, Divisors::Monomials, monitor)
 }
 
 /// As [`spans`], for outputs that are polynomials although the program divides by polynomials.
-/// The ends then bound each node's order at zero and at infinity; the strides mean nothing.
+/// The ends then bound each node's order at zero and at infinity, and the strides mean nothing.
 pub fn spans_if_exact(program: &Program, monitor: &Monitor) -> Option<Vec<Span>> {
-    walk(program, monitor, true)
+    if may_divide_by_a_quotient(program) {
+        return None;
+    }
+    output_spans(program, Divisors::Polynomials, monitor)
 }
 
-fn walk(program: &Program, monitor: &Monitor, may_divide: bool) -> Option<Vec<Span>> {
+/// A sum of quotients may cancel to orders beyond its ends, so its inverse has no bounds.
+fn may_divide_by_a_quotient(program: &Program) -> bool {
     let graph = &program.graph;
-    let mut known = vec![Spans::new(); graph.len()];
-    // A sum of quotients may cancel to orders beyond its ends, so none may be a divisor.
-    let mut is_quotient = vec![false; if may_divide { graph.len() } else { 0 }];
+    program.instructions().iter().any(|&id| {
+        let node = graph.node(id);
+        matches!(node, Node::Inverse(..) | Node::Polynomial(..))
+            && node.operands().iter().any(|&operand| graph.divides(operand))
+    })
+}
+
+fn output_spans(program: &Program, divisors: Divisors, monitor: &Monitor) -> Option<Vec<Span>> {
+    let mut known = vec![Spans::new(); program.graph.len()];
     for &id in program.instructions() {
         monitor.check();
-        let of = |id: &NodeId| &known[id.index()];
-        if may_divide {
-            let node = graph.node(id);
-            let holds_quotient = node.operands().iter().any(|operand| is_quotient[operand.index()]);
-            if holds_quotient && matches!(node, Node::Inverse(..) | Node::Polynomial(..)) {
-                return None;
-            }
-            is_quotient[id.index()] = holds_quotient || matches!(node, Node::Inverse(..));
-        }
-        let spans = match graph.node(id) {
-            Node::Constant(_) | Node::SquareRoot(..) | Node::Generator => continue,
-            Node::Variable(_) => smallvec![(id.index(), Span::single(1))],
-            Node::Sum(terms) => union(terms.iter().map(of)),
-            Node::Product(factors) => product(factors.iter().map(of))?,
-            Node::Power(base, exponent) => power(of(base), Span::single(*exponent as i64))?,
-            Node::Inverse(divisor, _)
-                if may_divide || of(divisor).iter().all(|(_, span)| span.stride == 0) =>
-            {
-                power(of(divisor), Span::single(-1))?
-            }
-            Node::Inverse(..)
-            | Node::Call(..)
-            | Node::Opaque(_)
-            | Node::Apply(..)
-            | Node::System(..) => return None,
-            Node::Output(all, _) => of(all).clone(),
-            Node::Cramer(size, entries) => {
-                let rows: Vec<_> =
-                    augmented_rows(*size, entries).map(|row| union(row.map(of))).collect();
-                product(rows.iter())?
-            }
-            Node::Pfaffian(entries) => {
-                let any = union(entries.iter().filter(|&&entry| !graph.is_zero(entry)).map(of));
-                power(&any, Span::single(entries.len().isqrt() as i64 / 2))?
-            }
-            Node::Determinant(entries) => {
-                let size = entries.len().isqrt();
-                let along = |line_step, entry_step| {
-                    let line = |line: usize| {
-                        let entries = entries[line * line_step..].iter().step_by(entry_step);
-                        union(entries.take(size).filter(|&&entry| !graph.is_zero(entry)).map(of))
-                    };
-                    product((0..size).map(line).collect::<Vec<_>>().iter())
-                };
-                narrower(along(size, 1)?, &along(1, size)?)
-            }
-            Node::Polynomial(kept, arguments) => {
-                let powers = arguments.iter().zip(kept.0.layout().spans());
-                let powers = powers.map(|(argument, &exponents)| power(of(argument), exponents));
-                product(powers.collect::<Option<Vec<_>>>()?.iter())?
-            }
-        };
-        known[id.index()] = spans;
+        known[id.index()] = node_spans(&program.graph, id, &known, divisors)?;
     }
     let mut all = vec![Span::ZERO; program.variables().len()];
     for (variable, span) in union(program.outputs().iter().map(|output| &known[output.index()])) {
@@ -95,50 +63,128 @@ fn walk(program: &Program, monitor: &Monitor, may_divide: bool) -> Option<Vec<Sp
     Some(all)
 }
 
-fn within_limit(low: i128, high: i128, stride: i64) -> Option<Span> {
-    let stride = if low == high { 0 } else { stride };
-    let fits = low.abs().max(high.abs()) <= MAX_DEGREE.into();
-    fits.then_some(Span { low: low as i64, high: high as i64, stride })
-}
-
-fn union<'a>(all: impl Iterator<Item = &'a Spans>) -> Spans {
-    let (mut seen, mut count) = (BTreeMap::<usize, (Span, usize)>::new(), 0);
-    for spans in all {
-        count += 1;
-        for &(variable, span) in spans {
-            let entry = seen.entry(variable).or_insert((span, 0));
-            *entry = (entry.0.union(span), entry.1 + 1);
+/// One node's spans, given those of the nodes below it.
+fn node_spans(graph: &Graph, id: NodeId, known: &[Spans], divisors: Divisors) -> Option<Spans> {
+    let of = |id: &NodeId| &known[id.index()];
+    match graph.node(id) {
+        Node::Constant(_) | Node::SquareRoot(..) | Node::Generator => Some(Spans::new()),
+        Node::Call(..) | Node::Opaque(_) | Node::Apply(..) | Node::System(..) => None,
+        Node::Variable(_) => Some(smallvec![(id.index(), Span::single(1))]),
+        Node::Sum(terms) => Some(union(terms.iter().map(of))),
+        Node::Product(factors) => product(factors.iter().map(of)),
+        Node::Power(base, exponent) => power(of(base), Span::single(*exponent as i64)),
+        Node::Inverse(divisor, _) => {
+            let is_monomial = of(divisor).iter().all(|(_, span)| span.stride == 0);
+            if divisors == Divisors::Monomials && !is_monomial {
+                return None;
+            }
+            power(of(divisor), Span::single(-1))
+        }
+        Node::Output(all, _) => Some(of(all).clone()),
+        // Each term of a minor takes one entry from each row.
+        Node::Cramer(size, entries) => {
+            let rows: Vec<_> =
+                augmented_rows(*size, entries).map(|row| union(row.map(of))).collect();
+            product(rows.iter())
+        }
+        Node::Determinant(entries) => determinant_spans(graph, entries, known),
+        // Each term of a Pfaffian of order n is a product of n/2 entries.
+        Node::Pfaffian(entries) => {
+            let any_entry = union(entries.iter().filter(|&&entry| !graph.is_zero(entry)).map(of));
+            power(&any_entry, Span::single(entries.len().isqrt() as i64 / 2))
+        }
+        Node::Polynomial(kept, arguments) => {
+            let mut powers = Vec::with_capacity(arguments.len());
+            for (argument, &exponents) in arguments.iter().zip(kept.0.layout().spans()) {
+                powers.push(power(of(argument), exponents)?);
+            }
+            product(powers.iter())
         }
     }
-    let widened = |span: Span, uses| if uses < count { span.union(Span::ZERO) } else { span };
-    seen.into_iter().map(|(variable, (span, uses))| (variable, widened(span, uses))).collect()
 }
 
-fn product<'a>(all: impl Iterator<Item = &'a Spans>) -> Option<Spans> {
-    let mut factors: SmallVec<[_; 8]> = all.flatten().copied().collect();
-    factors.order_by_key(|&(variable, _)| variable);
-    let times = |a: Span, (_, b): &(usize, Span)| {
-        within_limit((a.low + b.low).into(), (a.high + b.high).into(), a.stride.gcd(&b.stride))
+/// Each term takes one entry that is not zero from each row, and also from each column. For each
+/// variable, the narrower of those two bounds is kept.
+fn determinant_spans(graph: &Graph, entries: &[NodeId], known: &[Spans]) -> Option<Spans> {
+    let size = entries.len().isqrt();
+    let by_lines = |line_step: usize, entry_step: usize| {
+        let mut lines = Vec::with_capacity(size);
+        for line in 0..size {
+            let line = entries[line * line_step..].iter().step_by(entry_step).take(size);
+            let nonzero = line.filter(|&&entry| !graph.is_zero(entry));
+            lines.push(union(nonzero.map(|entry| &known[entry.index()])));
+        }
+        product(lines.iter())
     };
-    let of_one = |own: &[(usize, Span)]| Some((own[0].0, own.iter().try_fold(Span::ZERO, times)?));
-    factors.chunk_by(|a, b| a.0 == b.0).map(of_one).collect()
+    let mut spans = by_lines(size, 1)?;
+    let by_columns = by_lines(1, size)?;
+    for ((_, span), (_, other)) in spans.iter_mut().zip(by_columns) {
+        if other.high - other.low < span.high - span.low {
+            *span = other;
+        }
+    }
+    Some(spans)
+}
+
+/// The spans of a sum.
+fn union<'a>(terms: impl Iterator<Item = &'a Spans>) -> Spans {
+    // For each variable, its span so far and the number of terms that hold it.
+    let mut seen = BTreeMap::<usize, (Span, usize)>::new();
+    let mut term_count = 0;
+    for spans in terms {
+        term_count += 1;
+        for &(variable, span) in spans {
+            let (so_far, holders) = seen.entry(variable).or_insert((span, 0));
+            *so_far = so_far.union(span);
+            *holders += 1;
+        }
+    }
+    let mut union = Spans::with_capacity(seen.len());
+    for (variable, (span, holders)) in seen {
+        // In the terms that lack the variable, its exponent is zero.
+        union.push((variable, if holders < term_count { span.union(Span::ZERO) } else { span }));
+    }
+    union
+}
+
+/// The spans of a product.
+fn product<'a>(factors: impl Iterator<Item = &'a Spans>) -> Option<Spans> {
+    let mut all: SmallVec<[_; 8]> = factors.flatten().copied().collect();
+    all.order_by_key(|&(variable, _)| variable);
+    let mut product = Spans::new();
+    for of_one_variable in all.chunk_by(|(a, _), (b, _)| a == b) {
+        let (variable, _) = of_one_variable[0];
+        let mut total = Span::ZERO;
+        for (_, span) in of_one_variable {
+            let low = total.low + span.low;
+            let high = total.high + span.high;
+            total = within_limit(low.into(), high.into(), total.stride.gcd(&span.stride))?;
+        }
+        product.push((variable, total));
+    }
+    Some(product)
 }
 
 /// The spans of `base^e` for every `e` in `exponents`.
 fn power(base: &Spans, exponents: Span) -> Option<Spans> {
-    let raised = |&(variable, span): &(usize, Span)| {
-        let times = |bound: i64| [exponents.low, exponents.high].map(|e| e as i128 * bound as i128);
-        let ([a, b], [c, d]) = (times(span.low), times(span.high));
+    let mut power = Spans::with_capacity(base.len());
+    for &(variable, span) in base {
+        // A product of two intervals has its extremes at the corners.
+        let times = |end: i64| [exponents.low, exponents.high].map(|e| e as i128 * end as i128);
+        let [a, b] = times(span.low);
+        let [c, d] = times(span.high);
+        // Modulo the base's stride every exponent is e times the base's lowest.
         let stride = span.stride.gcd(&span.low.checked_mul(exponents.stride)?);
-        Some((variable, within_limit(a.min(b).min(c).min(d), a.max(b).max(c).max(d), stride)?))
-    };
-    base.iter().map(raised).collect()
+        let span = within_limit(a.min(b).min(c).min(d), a.max(b).max(c).max(d), stride)?;
+        power.push((variable, span));
+    }
+    Some(power)
 }
 
-/// For two bounds in the same variables.
-fn narrower(mut a: Spans, b: &Spans) -> Spans {
-    for ((_, span), &(_, other)) in a.iter_mut().zip(b) {
-        *span = std::cmp::min_by_key(*span, other, |span| span.high - span.low);
+fn within_limit(low: i128, high: i128, stride: i64) -> Option<Span> {
+    if low.abs().max(high.abs()) > MAX_DEGREE.into() {
+        return None;
     }
-    a
+    let stride = if low == high { 0 } else { stride };
+    Some(Span { low: low as i64, high: high as i64, stride })
 }

@@ -38,12 +38,15 @@ impl Joiner {
 fn pieces_from_several_ranks_join_to_their_messages() {
     let lengths = [1, LONGEST_PIECE, LONGEST_PIECE + 1, 3 * LONGEST_PIECE];
     let sent = lengths.map(|length| Vec::from_iter((0..length).map(|at| (at % 251) as u8)));
-    let (mut joiner, mut received) = (Joiner::default(), Vec::new());
+    let mut joiner = Joiner::default();
+    let mut received = Vec::new();
     for round in 0..3 {
         for (rank, message) in sent.iter().enumerate() {
             if let Some((piece, is_last)) = pieces(message).nth(round) {
                 assert!(piece.len() <= LONGEST_PIECE);
-                received.extend(joiner.add(rank, piece.to_vec(), is_last));
+                if let Some(message) = joiner.add(rank, piece.to_vec(), is_last) {
+                    received.push(message);
+                }
             }
         }
     }

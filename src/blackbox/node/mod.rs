@@ -1,7 +1,12 @@
-//! The instructions that boxes are made of.
+//! The instructions that boxes are made of. They are plain data: the graph builds them, and the
+//! tape and pointwise evaluation each give them their values.
+//!
+//! A run's seed is a hash of its nodes, and stored checkpoints rest on seeds. So no type here may
+//! change how it hashes.
 
 pub mod rows;
 pub mod script;
+pub mod system;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -9,8 +14,8 @@ use std::sync::Arc;
 use num_rational::BigRational;
 
 use super::source::Source;
-use super::system::System;
 use crate::poly::Polynomial;
+use system::System;
 
 /// A node's position in its graph. Operands always come before the node that uses them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,7 +66,9 @@ impl Eq for Kept {}
 impl Hash for Kept {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.len().hash(state);
-        self.0.monomials().take(16).for_each(|monomial| monomial.hash(state));
+        for monomial in self.0.monomials().take(16) {
+            monomial.hash(state);
+        }
     }
 }
 
@@ -80,7 +87,7 @@ pub enum Function {
     },
 }
 
-/// Seeds hash the variants' positions, and checkpoints rest on seeds: a new variant goes last.
+/// One instruction. A variant's position is hashed, so a new one goes last.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Node {
     Constant(Number),
@@ -89,7 +96,9 @@ pub enum Node {
     SquareRoot(Number, Place),
     /// The generator of a compiled program's field.
     Generator,
+    /// A sum of one term is a mark on a simplified box, as `graph/marks.rs` explains.
     Sum(Box<[NodeId]>),
+    /// A product of one factor is such a mark too.
     Product(Box<[NodeId]>),
     Power(NodeId, u64),
     Inverse(NodeId, Place),
@@ -165,5 +174,6 @@ pub fn augmented_rows<T>(
     entries: &[T],
 ) -> impl Iterator<Item = impl Iterator<Item = &T>> {
     let (square, sides) = entries.split_at(size * size);
-    square.chunks(size).zip(sides.chunks(sides.len() / size)).map(|(a, b)| a.iter().chain(b))
+    let width = sides.len() / size;
+    square.chunks(size).zip(sides.chunks(width)).map(|(a, b)| a.iter().chain(b))
 }

@@ -10,6 +10,7 @@ pub struct Term {
 /// Equations, each of which says that its terms sum to zero.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Rows {
+    /// Where each equation ends in `terms`.
     ends: Vec<usize>,
     terms: Vec<Term>,
 }
@@ -23,13 +24,19 @@ impl Rows {
         self.terms.len()
     }
 
+    /// The terms of all equations.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
     pub fn push(&mut self, terms: impl IntoIterator<Item = Term>) {
         self.terms.extend(terms);
         self.ends.push(self.terms.len());
     }
 
     pub fn row(&self, row: usize) -> &[Term] {
-        &self.terms[row.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[row]]
+        let start = if row == 0 { 0 } else { self.ends[row - 1] };
+        &self.terms[start..self.ends[row]]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[Term]> {

@@ -1,4 +1,5 @@
-//! An elimination as a list of sums of products that holds in any field.
+//! An elimination as a list of sums of products that holds in any field. The tape learns it
+//! and follows it, and a system keeps the last one for the next tape.
 //!
 //! Values are numbered: first the system's coefficients, and then one for each line. Values that
 //! are equal at the trial point are taken to be equal everywhere, and are computed once. Each such

@@ -1,20 +1,26 @@
 //! A box compiled to a straight-line program: the nodes it needs, and nothing of its session.
+//!
+//! Compiling copies the nodes in an order that the expression alone sets. So the same box has the
+//! same digest, seed and probe points, whatever was computed before it.
 
+#[cfg(feature = "mpi")]
+mod sent;
 mod stored;
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
+use num_bigint::BigInt;
+use num_rational::BigRational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use siphasher::sip::SipHasher13;
 
-use super::bounds::size::Size;
-#[cfg(feature = "mpi")]
-use super::cluster::Cluster;
 use super::graph::Graph;
 use super::magnitude::Magnitude;
 use super::node::{Node, NodeId, Number, Place};
+#[cfg(feature = "mpi")]
+use super::ranks::Ranks;
 use super::source::Source;
 use crate::base::journal::Journal;
 use crate::base::order::Order;
@@ -24,16 +30,16 @@ use crate::field::ground::{Ground, radicand_of, rational_root};
 /// The box holds a multiple of the square root of `radicand`, and its field does not.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ForeignRoot {
-    pub radicand: num_bigint::BigInt,
+    pub radicand: BigInt,
     pub place: Place,
 }
 
-/// What a long run's probes pass through.
+/// What a long run's probes pass through: a checkpoint, and the ranks of an MPI job.
 #[derive(Debug, Clone, Default)]
 pub struct Services {
     pub journal: Option<Arc<Journal>>,
     #[cfg(feature = "mpi")]
-    pub cluster: Option<Arc<Cluster>>,
+    pub cluster: Option<Arc<dyn Ranks>>,
 }
 
 impl Services {
@@ -45,61 +51,74 @@ impl Services {
     }
 }
 
+/// Bounds on a program's weights, which `bounds::size` defines and computes.
+#[derive(Debug, Clone)]
+pub(super) struct Weights {
+    /// The field that they hold for, since an engine may give a program another.
+    pub ground: Ground,
+    pub numerator: Magnitude,
+    pub denominator: Magnitude,
+    pub poles: Magnitude,
+}
+
 /// Node `j` is variable `j`, and the variables are in display order.
 #[derive(Debug, Clone)]
 pub struct Program {
     pub graph: Graph,
     pub ground: Ground,
     pub services: Services,
-    digest: OnceLock<Digest>,
-    /// What `Size::of_program` has found, for this field.
-    pub(super) size: OnceLock<(Ground, Size, Magnitude)>,
-    is_hidden: bool,
-    outputs: Vec<NodeId>,
+    variables: Vec<String>,
     /// The nodes that the outputs need, operands first.
     instructions: Vec<NodeId>,
+    outputs: Vec<NodeId>,
     /// The outputs of the user's box, from which this program may be derived.
-    roots: FxHashSet<NodeId>,
+    box_outputs: FxHashSet<NodeId>,
     asks_the_box: bool,
-    variables: Vec<String>,
-    /// Kept apart from the nodes, so that one division written twice is done once.
+    is_hidden: bool,
+    /// Where each division was written. That is kept apart, so that one written twice is done once.
     places: FxHashMap<NodeId, Place>,
+    digest: OnceLock<Digest>,
+    pub(super) weights: OnceLock<Weights>,
 }
 
 impl Program {
-    /// Fails on a square root that is not in the field.
+    /// The program whose outputs are these nodes of `source`, which must hold no function.
+    /// It fails on a square root that is not in the field.
     pub fn compile(source: &Graph, roots: &[NodeId], ground: &Ground) -> Result<Self, ForeignRoot> {
         let order = source.reachable(roots);
         let is_generator = |name: &str| ground.generator_name() == Some(name);
-        let names = order.iter().filter_map(|&id| source.as_variable(id));
-        let mut variables: Vec<String> =
-            names.filter(|name| !is_generator(name)).map(String::from).collect();
+        let mut variables = Vec::new();
+        for &id in &order {
+            if let Some(name) = source.as_variable(id)
+                && !is_generator(name)
+            {
+                variables.push(name.to_string());
+            }
+        }
         variables.order_by(|a, b| natural_order(a, b));
         let mut graph = Graph::default();
         for name in &variables {
             graph.variable(name);
         }
+
         graph.reserve(order.len());
         let mut images = FxHashMap::with_capacity_and_hasher(order.len(), Default::default());
         let mut places = FxHashMap::default();
         for id in order {
+            if let Some(unmarked) = source.under_inherited_mark(id) {
+                images.insert(id, images[&unmarked]);
+                continue;
+            }
             let image = match source.node(id).map_operands(|operand| images[&operand]) {
                 Node::Variable(name) if is_generator(&name) => graph.generator(),
                 Node::SquareRoot(square, place) => {
-                    let foreign = || ForeignRoot { radicand: radicand_of(&square.0), place };
-                    let multiple =
-                        ground.radicand().and_then(|own| rational_root(&(&*square.0 / own)));
-                    let multiple = Node::Constant(Number(multiple.ok_or_else(foreign)?.into()));
-                    let factors = [graph.intern(multiple), graph.generator()];
-                    graph.intern(Node::Product(factors.into()))
+                    root_in_field(&mut graph, &square.0, ground, place)?
                 }
                 Node::Inverse(divisor, place) => {
                     let image = graph.intern(Node::Inverse(divisor, Place::default()));
                     places.entry(image).or_insert(place);
                     image
                 }
-                // This is the mark of `Graph::marked_as_simplified`.
-                Node::Product(factors) if factors.len() == 1 => factors[0],
                 node => graph.intern(node),
             };
             images.insert(id, image);
@@ -108,38 +127,39 @@ impl Program {
         Ok(Self { ground: ground.clone(), places, ..Self::of_graph(graph, variables, outputs) })
     }
 
-    /// Over Q, for a graph that starts with the variables.
-    pub(super) fn of_graph(graph: Graph, variables: Vec<String>, outputs: Vec<NodeId>) -> Self {
+    /// A program over Q, for a graph that starts with the variables.
+    fn of_graph(graph: Graph, variables: Vec<String>, outputs: Vec<NodeId>) -> Self {
         let instructions = graph.reachable(&outputs);
         let hides = |&id: &NodeId| matches!(graph.node(id), Node::Opaque(_) | Node::Call(..));
         Self {
             is_hidden: instructions.iter().any(hides),
-            size: OnceLock::new(),
-            instructions,
-            roots: outputs.iter().copied().collect(),
+            box_outputs: outputs.iter().copied().collect(),
+            asks_the_box: true,
             graph,
             ground: Ground::Rationals,
             services: Services::default(),
-            digest: OnceLock::new(),
-            outputs,
-            asks_the_box: true,
             variables,
+            instructions,
+            outputs,
             places: FxHashMap::default(),
+            digest: OnceLock::new(),
+            weights: OnceLock::new(),
         }
     }
 
     /// A program in the same variables, whose `graph` has grown from this one's.
     pub fn derive(&self, graph: Graph, outputs: Vec<NodeId>) -> Self {
-        let own = Self::of_graph(graph, self.variables.clone(), outputs);
-        let is_root =
-            |&id: &NodeId| self.roots.contains(&id) && own.graph.as_constant(id).is_none();
+        let derived = Self::of_graph(graph, self.variables.clone(), outputs);
+        // Any program may hold a constant that happens to be an output of the box.
+        let asks =
+            |id: &NodeId| self.box_outputs.contains(id) && derived.graph.as_constant(*id).is_none();
         Self {
             ground: self.ground.clone(),
             services: self.services.clone(),
-            roots: self.roots.clone(),
-            asks_the_box: own.instructions.iter().any(is_root),
+            box_outputs: self.box_outputs.clone(),
+            asks_the_box: derived.instructions.iter().any(asks),
             places: self.places.clone(),
-            ..own
+            ..derived
         }
     }
 
@@ -159,10 +179,14 @@ impl Program {
     /// How often each node is an operand or an output.
     pub fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.graph.len()];
-        self.nodes()
-            .flat_map(Node::operands)
-            .chain(&self.outputs)
-            .for_each(|id| uses[id.index()] += 1);
+        for node in self.nodes() {
+            for operand in node.operands() {
+                uses[operand.index()] += 1;
+            }
+        }
+        for output in &self.outputs {
+            uses[output.index()] += 1;
+        }
         uses
     }
 
@@ -186,12 +210,15 @@ impl Program {
 
     /// The other programs that it asks.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        self.nodes().take_while(|_| self.is_hidden).filter_map(|node| match node {
+        // Only a hidden program has calls, so no other is searched.
+        let searched = if self.is_hidden { &self.instructions[..] } else { &[] };
+        searched.iter().filter_map(|&id| match self.graph.node(id) {
             Node::Call(source, _) => Some(source),
             _ => None,
         })
     }
 
+    /// Whether it holds a determinant, a Pfaffian or a sparse system.
     pub fn eliminates(&self) -> bool {
         self.nodes()
             .any(|node| matches!(node, Node::Determinant(_) | Node::Pfaffian(_) | Node::System(..)))
@@ -211,11 +238,12 @@ impl Program {
     /// About how many operations one point takes with no tape.
     pub fn pointwise_cost(&self) -> f64 {
         let cost = |node: &Node| match node {
+            // Eliminating n^2 entries takes n^3/3 products.
             Node::Determinant(entries) | Node::Pfaffian(entries) | Node::Cramer(_, entries) => {
                 (entries.len() as f64).powf(1.5) / 3.0
             }
             Node::Polynomial(kept, _) => kept.0.len() as f64,
-            Node::System(system, _) => (system.rows().term_count() as f64).powf(1.25),
+            Node::System(system, _) => (system.rows.term_count() as f64).powf(1.25),
             other => other.operands().len() as f64,
         };
         self.nodes().map(cost).sum()
@@ -234,23 +262,52 @@ impl Program {
         self.places.get(&id).copied()
     }
 
-    /// A hash of the box, the same in every run.
+    /// A hash of the box, the same in every run. The default seed comes from it.
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = SipHasher13::new();
-        (0..self.graph.len() as u32).for_each(|id| self.graph.node(NodeId(id)).hash(&mut hasher));
+        for id in 0..self.graph.len() as u32 {
+            self.graph.node(NodeId(id)).hash(&mut hasher);
+        }
         (&self.outputs, &self.ground).hash(&mut hasher);
         hasher.finish()
     }
 }
 
+/// The square root of `square` as a rational multiple of the field's generator.
+fn root_in_field(
+    graph: &mut Graph,
+    square: &BigRational,
+    ground: &Ground,
+    place: Place,
+) -> Result<NodeId, ForeignRoot> {
+    // sqrt(s) = sqrt(s/d) sqrt(d), where the generator is sqrt(d).
+    let Some(multiple) = ground.radicand().and_then(|radicand| rational_root(&(square / radicand)))
+    else {
+        return Err(ForeignRoot { radicand: radicand_of(square), place });
+    };
+    let multiple = graph.intern(Node::Constant(Number(multiple.into())));
+    let generator = graph.generator();
+    Ok(graph.intern(Node::Product([multiple, generator].into())))
+}
+
 /// Compares names with their runs of digits read as numbers, so that `x2` precedes `x10`.
 pub fn natural_order(a: &str, b: &str) -> Ordering {
-    fn runs(name: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
-        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {
-            let zeros = run.iter().take_while(|&&byte| byte == b'0').count();
-            let is_text = !run[0].is_ascii_digit();
-            (is_text, if is_text { 0 } else { run.len() - zeros }, &run[zeros..])
-        })
-    }
     runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
+}
+
+/// A part of a name. Numbers precede text, and a shorter number is a smaller one.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum NamePart<'a> {
+    Number { length: usize, digits: &'a [u8] },
+    Text(&'a [u8]),
+}
+
+fn runs(name: &str) -> impl Iterator<Item = NamePart<'_>> {
+    name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {
+        if !run[0].is_ascii_digit() {
+            return NamePart::Text(run);
+        }
+        let leading_zeros = run.iter().take_while(|&&byte| byte == b'0').count();
+        NamePart::Number { length: run.len() - leading_zeros, digits: &run[leading_zeros..] }
+    })
 }

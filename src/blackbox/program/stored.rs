@@ -1,34 +1,42 @@
 //! A program as bytes, which name it in a checkpoint and carry it to other ranks.
+//!
+//! The variables are numbered first and then the other instructions, in their order. So the bytes
+//! do not depend on what else the graph holds. `docs/checkpoint-format.md` gives the form.
 
+use super::Program;
 use crate::base::wire::{Wire, put_all};
 use crate::blackbox::node::{Node, NodeId};
-use crate::blackbox::program::Program;
 
 impl Program {
     /// Its variables, instructions and outputs. Where its external programs run is left out, so
     /// that a job's folder may move.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        let (out, variables) = (&mut bytes, self.variables().len());
-        put_all(self.variables(), out);
-        let is_computed = |id: &&NodeId| id.index() >= variables;
-        self.instructions().iter().filter(is_computed).count().put(out);
+        put_all(&self.variables, &mut bytes);
+        let variable_count = self.variables.len();
+        let computed = self.instructions.iter().filter(|id| id.index() >= variable_count);
+        computed.clone().count().put(&mut bytes);
+        // A variable's number is its index. The others' are set before they are read.
         let mut numbers: Vec<usize> = (0..self.graph.len()).collect();
-        let put_numbers = |ids: &[NodeId], numbers: &[usize], out: &mut Vec<u8>| {
-            ids.len().put(out);
-            ids.iter().for_each(|id| numbers[id.index()].put(out));
-        };
-        for (&id, number) in self.instructions().iter().filter(is_computed).zip(variables..) {
+        for (&id, number) in computed.zip(variable_count..) {
             let node = self.graph.node(id);
-            put_numbers(node.operands(), &numbers, out);
-            put_operation(node, out);
+            put_numbers(node.operands(), &numbers, &mut bytes);
+            put_operation(node, &mut bytes);
             numbers[id.index()] = number;
         }
-        put_numbers(self.outputs(), &numbers, out);
+        put_numbers(&self.outputs, &numbers, &mut bytes);
         bytes
     }
 }
 
+fn put_numbers(ids: &[NodeId], numbers: &[usize], out: &mut Vec<u8>) {
+    ids.len().put(out);
+    for id in ids {
+        numbers[id.index()].put(out);
+    }
+}
+
+/// Appends a letter for the node's kind, and then what it holds beside its operands.
 fn put_operation(node: &Node, out: &mut Vec<u8>) {
     out.push(match node {
         Node::Variable(_) | Node::SquareRoot(..) | Node::Apply(..) => {
@@ -60,69 +68,5 @@ fn put_operation(node: &Node, out: &mut Vec<u8>) {
             source.0.output_count().put(out);
         }
         _ => {}
-    }
-}
-
-#[cfg(feature = "mpi")]
-mod reading {
-    use std::path::PathBuf;
-    use std::sync::Arc;
-
-    use crate::base::wire::Wire;
-    use crate::blackbox::external::External;
-    use crate::blackbox::graph::Graph;
-    use crate::blackbox::node::{Kept, Number};
-    use crate::blackbox::node::{Node, NodeId, Place};
-    use crate::blackbox::program::Program;
-    use crate::blackbox::source::Source;
-
-    impl Program {
-        /// `folders` are where its external programs run, in the order of the instructions.
-        pub fn from_bytes(input: &mut &[u8], folders: Vec<String>) -> Option<Self> {
-            let (mut graph, mut folders) =
-                (Graph::default(), folders.into_iter().map(PathBuf::from));
-            let variables = Vec::<String>::take(input)?;
-            let mut nodes: Vec<_> = variables.iter().map(|name| graph.variable(name)).collect();
-            let take_nodes = |input: &mut &[u8], nodes: &[NodeId]| -> Option<Box<[NodeId]>> {
-                Vec::<usize>::take(input)?
-                    .into_iter()
-                    .map(|number| nodes.get(number).copied())
-                    .collect()
-            };
-            for _ in 0..usize::take(input)? {
-                let operands = take_nodes(input, &nodes)?;
-                nodes.push(graph.intern(take_operation(input, operands, &mut folders)?));
-            }
-            Some(Self::of_graph(graph, variables, take_nodes(input, &nodes)?.into()))
-        }
-    }
-
-    fn take_operation(
-        input: &mut &[u8],
-        operands: Box<[NodeId]>,
-        folders: &mut impl Iterator<Item = PathBuf>,
-    ) -> Option<Node> {
-        let first = operands.first().copied();
-        Some(match u8::take(input)? {
-            b'c' => Node::Constant(Number(Arc::new(Wire::take(input)?))),
-            b'g' => Node::Generator,
-            b'+' => Node::Sum(operands),
-            b'*' => Node::Product(operands),
-            b'^' => Node::Power(first?, Wire::take(input)?),
-            b'/' => Node::Inverse(first?, Place::default()),
-            b'd' => Node::Determinant(operands),
-            b'f' => Node::Pfaffian(operands),
-            b'p' => Node::Polynomial(Kept(Arc::new(Wire::take(input)?)), operands),
-            b's' => Node::Cramer(Wire::take(input)?, operands),
-            b'x' => {
-                let command = Vec::take(input).filter(|words| !words.is_empty())?;
-                let external = External::new(command, folders.next()?, Wire::take(input)?);
-                Node::Call(Source(Arc::new(external)), operands)
-            }
-            b'o' => Node::Output(first?, Wire::take(input)?),
-            b'h' => Node::Opaque(first?),
-            b'l' => Node::System(Arc::new(Wire::take(input)?), operands),
-            _ => return None,
-        })
     }
 }

@@ -2,18 +2,26 @@
 //!
 //! A solved unknown has a *tail*: the combination of other unknowns that it equals. A tail is
 //! brought up to date only when it is used, and is then kept so. Most tails therefore hold a few
-//! masters, and an equation costs little more than its own terms.
+//! masters, and an equation costs little more than its terms.
 
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::rows::Term;
 use crate::field::Field;
 
-pub type Combination<F> = Vec<(u32, <F as Field>::Elem)>;
+/// A multiple of one unknown.
+#[derive(Clone)]
+pub struct Entry<F: Field> {
+    pub column: u32,
+    pub value: F::Elem,
+}
 
+pub type Combination<F> = Vec<Entry<F>>;
+
+/// Stands for no row, or no position.
 const NONE: u32 = u32::MAX;
 
-/// An equation gained `factor` times another, or was scaled if that is itself.
-struct Change<F: Field> {
+/// Equation `row` gained `factor` times equation `source`, or was scaled if the two are the same.
+struct RowOperation<F: Field> {
     row: u32,
     source: u32,
     factor: F::Elem,
@@ -22,27 +30,27 @@ struct Change<F: Field> {
 pub struct Echelon<'a, F: Field> {
     pub(super) field: &'a F,
     pub(super) monitor: &'a Monitor,
-    tails: Vec<Combination<F>>,
+    /// For each column, its tail as it stands, which may hold solved columns.
+    pub(super) tails: Vec<Combination<F>>,
     /// For each column, the equation that was solved for it.
-    solvers: Vec<u32>,
-    history: Option<Vec<Change<F>>>,
-    /// How many it has computed, and how many it may before it is given up.
+    pivot_rows: Vec<u32>,
+    history: Option<Vec<RowOperation<F>>>,
+    /// How many products it has computed, and how many it may before it is given up.
     pub(super) products: usize,
-    pub(super) budget: usize,
+    budget: usize,
     /// Where each column lies in `sums`, while a combination is being added up.
     positions: Vec<u32>,
     sums: Vec<(u32, F::Sum)>,
 }
 
 impl<'a, F: Field> Echelon<'a, F> {
-    /// Only one that `remembers` can tell the [sources](Echelon::sources) of a tail.
-    pub fn new(field: &'a F, columns: usize, remembers: bool, monitor: &'a Monitor) -> Self {
+    pub fn new(field: &'a F, columns: usize, monitor: &'a Monitor) -> Self {
         Self {
             field,
             monitor,
             tails: vec![Vec::new(); columns],
-            solvers: vec![NONE; columns],
-            history: remembers.then(Vec::new),
+            pivot_rows: vec![NONE; columns],
+            history: None,
             products: 0,
             budget: usize::MAX,
             positions: vec![NONE; columns],
@@ -50,76 +58,93 @@ impl<'a, F: Field> Echelon<'a, F> {
         }
     }
 
-    /// The equation that was solved for this column, unless it is free.
-    pub fn solver(&self, column: u32) -> Option<u32> {
-        Some(self.solvers[column as usize]).filter(|&row| row != NONE)
+    /// One that can tell the [sources](Echelon::sources) of a tail, and has a budget of products.
+    pub fn with_history(field: &'a F, columns: usize, budget: usize, monitor: &'a Monitor) -> Self {
+        Self { history: Some(Vec::new()), budget, ..Self::new(field, columns, monitor) }
     }
 
-    pub(super) fn has_budget(&self) -> bool {
-        self.products <= self.budget
+    /// The equation that was solved for this column, unless it is free.
+    pub fn pivot_row(&self, column: u32) -> Option<u32> {
+        match self.pivot_rows[column as usize] {
+            NONE => None,
+            row => Some(row),
+        }
+    }
+
+    pub fn is_over_budget(&self) -> bool {
+        self.products > self.budget
     }
 
     pub(super) fn remember(&mut self, row: u32, source: u32, factor: &F::Elem) {
         if let Some(history) = &mut self.history {
-            history.push(Change { row, source, factor: factor.clone() });
+            history.push(RowOperation { row, source, factor: factor.clone() });
         }
     }
 
     /// The terms of an equation that are not zero, given the values of the coefficients.
-    pub fn valued(&self, terms: &[Term], values: &[F::Elem]) -> Combination<F> {
-        let valued = |term: &Term| (term.column, values[term.coefficient as usize].clone());
-        let mut combination: Vec<_> = terms.iter().map(valued).collect();
-        combination.retain(|term| !self.field.is_zero(&term.1));
+    pub fn evaluated(&self, terms: &[Term], values: &[F::Elem]) -> Combination<F> {
+        let mut combination = Vec::with_capacity(terms.len());
+        for &Term { column, coefficient } in terms {
+            let value = &values[coefficient as usize];
+            if !self.field.is_zero(value) {
+                combination.push(Entry { column, value: value.clone() });
+            }
+        }
         combination
     }
 
     /// Solves an equation for its highest free column. One that follows from the others is dropped.
-    pub fn insert(&mut self, row: u32, terms: &[(u32, F::Elem)]) {
+    pub fn insert(&mut self, row: u32, entries: &[Entry<F>]) {
         self.monitor.check();
-        terms.iter().for_each(|term| self.update(term.0));
-        let remembered = self.history.as_ref().map_or(0, Vec::len);
-        let mut rest = self.substituted(row, terms);
-        let Some(highest) = (0..rest.len()).max_by_key(|&index| rest[index].0) else {
-            self.history.iter_mut().for_each(|history| history.truncate(remembered));
+        for entry in entries {
+            self.update(entry.column);
+        }
+        let history_length = self.history.as_ref().map_or(0, Vec::len);
+        let mut rest = self.substituted(row, entries);
+        let Some(highest) = (0..rest.len()).max_by_key(|&index| rest[index].column) else {
+            // Nothing is left of it, so no tail can come from these operations.
+            if let Some(history) = &mut self.history {
+                history.truncate(history_length);
+            }
             return;
         };
         let pivot = rest.swap_remove(highest);
-        self.solve(row, pivot, rest);
+        self.solve(row, &pivot, rest);
     }
 
     /// Takes in that the pivot and the rest sum to zero.
-    pub(super) fn solve(&mut self, row: u32, pivot: (u32, F::Elem), mut rest: Combination<F>) {
+    pub(super) fn solve(&mut self, row: u32, pivot: &Entry<F>, mut rest: Combination<F>) {
         let field = self.field;
-        let scale = field.inverse(&field.neg(&pivot.1)).expect("no term is zero");
-        rest.iter_mut().for_each(|term| term.1 = field.mul(&term.1, &scale));
+        let scale = field.inverse(&field.neg(&pivot.value)).expect("no entry is zero");
+        for entry in &mut rest {
+            entry.value = field.mul(&entry.value, &scale);
+        }
         self.remember(row, row, &scale);
-        (self.solvers[pivot.0 as usize], self.tails[pivot.0 as usize]) = (row, rest);
+        self.pivot_rows[pivot.column as usize] = row;
+        self.tails[pivot.column as usize] = rest;
     }
 
     /// Takes the free columns from `lowest` up out of every tail.
-    pub(super) fn set_free_columns_to_zero(&mut self, lowest: u32) {
-        let solvers = &self.solvers;
+    pub fn set_free_columns_to_zero(&mut self, lowest: u32) {
+        let pivot_rows = &self.pivot_rows;
         for tail in &mut self.tails {
-            tail.retain(|term| term.0 < lowest || solvers[term.0 as usize] != NONE);
+            tail.retain(|entry| entry.column < lowest || pivot_rows[entry.column as usize] != NONE);
         }
-    }
-
-    /// The tail as it stands, which may hold solved columns.
-    pub(super) fn raw_tail(&mut self, column: u32) -> &mut Combination<F> {
-        &mut self.tails[column as usize]
     }
 
     /// What a column equals in free columns: itself, if it is one.
     pub fn reduced(&mut self, column: u32) -> Combination<F> {
         self.update(column);
-        match self.solver(column) {
+        match self.pivot_row(column) {
             Some(_) => self.tails[column as usize].clone(),
-            None => vec![(column, self.field.one())],
+            None => vec![Entry { column, value: self.field.one() }],
         }
     }
 
+    /// Whether a column's tail holds a column that has been solved since.
     fn is_stale(&self, column: u32) -> bool {
-        self.tails[column as usize].iter().any(|term| self.solvers[term.0 as usize] != NONE)
+        let tail = &self.tails[column as usize];
+        tail.iter().any(|entry| self.pivot_rows[entry.column as usize] != NONE)
     }
 
     /// Leaves only free columns in a column's tail.
@@ -127,36 +152,44 @@ impl<'a, F: Field> Echelon<'a, F> {
         if !self.is_stale(column) {
             return;
         }
-        // Each column waits with the position that it has reached in its tail.
+        // The tails that it holds go first. Chains of them are too long for recursion, so each
+        // column waits on a stack, with the position that it has reached in its tail.
         let mut waiting = vec![(column, 0)];
         while let Some((column, start)) = waiting.pop() {
             let tail = &self.tails[column as usize];
-            if let Some(next) = (start..tail.len()).find(|&index| self.is_stale(tail[index].0)) {
-                waiting.extend([(column, next + 1), (tail[next].0, 0)]);
+            if let Some(next) = (start..tail.len()).find(|&at| self.is_stale(tail[at].column)) {
+                waiting.extend([(column, next + 1), (tail[next].column, 0)]);
                 continue;
             }
             self.monitor.check();
             let tail = std::mem::take(&mut self.tails[column as usize]);
-            self.tails[column as usize] = self.substituted(self.solvers[column as usize], &tail);
+            self.tails[column as usize] = self.substituted(self.pivot_rows[column as usize], &tail);
         }
     }
 
-    /// The terms of `row` with each solved column replaced by its tail, which is up to date.
-    fn substituted(&mut self, row: u32, terms: &[(u32, F::Elem)]) -> Combination<F> {
-        let (field, zero) = (self.field, self.field.zero());
-        for (column, factor) in terms {
-            let own = [(*column, field.one())];
-            let solver = self.solver(*column);
-            solver.inspect(|&source| self.remember(row, source, factor));
-            let tail = if solver.is_some() { &self.tails[*column as usize][..] } else { &own };
+    /// The entries of `row` with each solved column replaced by its tail, which must be up to date.
+    fn substituted(&mut self, row: u32, entries: &[Entry<F>]) -> Combination<F> {
+        let field = self.field;
+        let zero = field.zero();
+        for Entry { column, value: factor } in entries {
+            let itself = [Entry { column: *column, value: field.one() }];
+            let tail = match self.pivot_row(*column) {
+                Some(source) => {
+                    self.remember(row, source, factor);
+                    &self.tails[*column as usize][..]
+                }
+                None => &itself,
+            };
             self.products += tail.len();
-            for (column, value) in tail {
+            // Each column's products are added up unreduced, and reduced once below.
+            for Entry { column, value } in tail {
                 let position = &mut self.positions[*column as usize];
                 if *position == NONE {
                     *position = self.sums.len() as u32;
                     self.sums.push((*column, field.start_sum(&zero)));
                 }
-                field.add_product(&mut self.sums[*position as usize].1, factor, value);
+                let (_, sum) = &mut self.sums[*position as usize];
+                field.add_product(sum, factor, value);
             }
         }
         let mut combination = Vec::new();
@@ -164,20 +197,24 @@ impl<'a, F: Field> Echelon<'a, F> {
             self.positions[column as usize] = NONE;
             let value = field.finish_sum(sum);
             if value != zero {
-                combination.push((column, value));
+                combination.push(Entry { column, value });
             }
         }
         combination
     }
 
     /// Which of so many equations it takes to add up to this combination of solved columns' tails.
-    pub fn sources(&self, rows: usize, weighted: &[(u32, F::Elem)]) -> Vec<bool> {
+    pub fn sources(&self, rows: usize, combination: &[Entry<F>]) -> Vec<bool> {
         let field = self.field;
         let mut weights = vec![field.zero(); rows];
-        for (column, weight) in weighted {
-            self.solver(*column).inspect(|&row| weights[row as usize] = weight.clone());
+        for entry in combination {
+            if let Some(row) = self.pivot_row(entry.column) {
+                weights[row as usize] = entry.value.clone();
+            }
         }
-        for Change { row, source, factor } in self.history.iter().flatten().rev() {
+        // Undoing the operations, last first, turns weights on the final equations into weights on
+        // the given ones. An equation whose weight cancels is not needed, although it was used.
+        for RowOperation { row, source, factor } in self.history.iter().flatten().rev() {
             if !field.is_zero(&weights[*row as usize]) {
                 let share = field.mul(&weights[*row as usize], factor);
                 let weight = &mut weights[*source as usize];
@@ -187,22 +224,32 @@ impl<'a, F: Field> Echelon<'a, F> {
         weights.iter().map(|weight| !field.is_zero(weight)).collect()
     }
 
-    /// The solution in which the free columns have these values; the others' are overwritten.
+    /// The solution in which the free columns have these values. The other values are overwritten.
     pub fn solution(&self, mut values: Vec<F::Elem>) -> Vec<F::Elem> {
-        let mut is_known: Vec<_> = self.solvers.iter().map(|&row| row == NONE).collect();
-        let mut waiting: Vec<_> = (0..values.len()).rev().map(|column| (column, false)).collect();
-        while let Some((column, is_ready)) = waiting.pop() {
-            let tail = &self.tails[column];
-            if is_ready {
-                let mut sum = self.field.start_sum(&self.field.zero());
-                for (other, factor) in tail {
-                    self.field.add_product(&mut sum, factor, &values[*other as usize]);
+        enum Visit {
+            Enter(usize),
+            Leave(usize),
+        }
+        // Back substitution by a depth-first search, which needs no tail to be up to date.
+        let mut is_seen: Vec<_> = self.pivot_rows.iter().map(|&row| row == NONE).collect();
+        let mut waiting: Vec<_> = (0..values.len()).rev().map(Visit::Enter).collect();
+        while let Some(visit) = waiting.pop() {
+            match visit {
+                Visit::Enter(column) if is_seen[column] => {}
+                Visit::Enter(column) => {
+                    is_seen[column] = true;
+                    waiting.push(Visit::Leave(column));
+                    let held = self.tails[column].iter().map(|entry| entry.column as usize);
+                    waiting.extend(held.filter(|&other| !is_seen[other]).map(Visit::Enter));
                 }
-                values[column] = self.field.finish_sum(sum);
-            } else if !std::mem::replace(&mut is_known[column], true) {
-                waiting.push((column, true));
-                let open = tail.iter().filter(|term| !is_known[term.0 as usize]);
-                waiting.extend(open.map(|term| (term.0 as usize, false)));
+                Visit::Leave(column) => {
+                    let mut sum = self.field.start_sum(&self.field.zero());
+                    for entry in &self.tails[column] {
+                        let other = &values[entry.column as usize];
+                        self.field.add_product(&mut sum, &entry.value, other);
+                    }
+                    values[column] = self.field.finish_sum(sum);
+                }
             }
         }
         values

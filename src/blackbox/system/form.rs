@@ -1,4 +1,7 @@
 //! Reading expressions as linear equations, in time that follows their terms.
+//!
+//! One pass from the root down carries along what each node is multiplied by, as differentiation in
+//! reverse mode does. What arrives at an unknown is its coefficient.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +22,8 @@ impl Graph {
     ) -> FxHashSet<NodeId> {
         let mut holders = FxHashSet::default();
         for id in self.reachable(roots) {
-            if is_unknown(id) || self.node(id).operands().iter().any(|own| holders.contains(own)) {
+            let operands = self.node(id).operands();
+            if is_unknown(id) || operands.iter().any(|operand| holders.contains(operand)) {
                 holders.insert(id);
             }
         }
@@ -27,31 +31,39 @@ impl Graph {
     }
 
     /// `None` unless the unknowns are only added up and multiplied by what holds none of them.
+    /// `holders` must come from [`Graph::holders`].
     pub fn linear_form(
         &mut self,
         root: NodeId,
         holders: &FxHashSet<NodeId>,
         is_unknown: impl Fn(NodeId) -> bool,
     ) -> Option<LinearForm> {
+        let mut form = LinearForm::new();
+        let mut constants = Vec::new();
         // Taking the latest node first visits each once, with all that it is multiplied by.
-        let mut open = BTreeMap::from([(root, vec![self.integer(1)])]);
-        let (mut form, mut constants) = (LinearForm::new(), Vec::new());
-        while let Some((id, multipliers)) = open.pop_last() {
+        let mut waiting = BTreeMap::from([(root, vec![self.integer(1)])]);
+        while let Some((id, multipliers)) = waiting.pop_last() {
             let multiplier = self.sum(multipliers).ok()?;
+            if is_unknown(id) {
+                form.push((Some(id), multiplier));
+                continue;
+            }
+            if !holders.contains(&id) {
+                constants.push(self.product(vec![multiplier, id]).ok()?);
+                continue;
+            }
             match self.node(id) {
-                _ if is_unknown(id) => form.push((Some(id), multiplier)),
-                _ if !holders.contains(&id) => {
-                    constants.push(self.product(vec![multiplier, id]).ok()?)
-                }
                 Node::Sum(terms) => {
-                    terms.iter().for_each(|&term| open.entry(term).or_default().push(multiplier));
+                    for &term in terms {
+                        waiting.entry(term).or_default().push(multiplier);
+                    }
                 }
                 Node::Product(factors) => {
-                    let (inner, mut others): (Vec<_>, Vec<_>) =
+                    let (holding, mut others): (Vec<_>, Vec<_>) =
                         factors.iter().partition(|factor| holders.contains(factor));
-                    let [inner] = inner[..] else { return None };
+                    let [holder] = holding[..] else { return None };
                     others.push(multiplier);
-                    open.entry(inner).or_default().push(self.product(others).ok()?);
+                    waiting.entry(holder).or_default().push(self.product(others).ok()?);
                 }
                 _ => return None,
             }

@@ -1,9 +1,14 @@
 //! A queue of rows or columns by their sizes, which are small numbers.
+//!
+//! It has a bucket for each size. An item whose size has changed is not sought in its old bucket,
+//! but dropped or moved on when it comes to the front there.
+
+use std::collections::VecDeque;
 
 /// The least size goes first, and within a size what came first.
 #[derive(Default)]
 pub struct Queue {
-    buckets: Vec<std::collections::VecDeque<u32>>,
+    buckets: Vec<VecDeque<u32>>,
     /// No bucket below this holds anything.
     least: usize,
 }
@@ -30,6 +35,7 @@ impl Queue {
                 return Some(item);
             }
             self.buckets[self.least].pop_front();
+            // One that has shrunk is in its new bucket already.
             if size > self.least {
                 self.add(item, size);
             }

@@ -3,16 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::plan::Problem;
-use super::*;
+use crate::base::monitor::Monitor;
 use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::graph::Graph;
+use crate::blackbox::node::rows::{Rows, Term};
+use crate::blackbox::node::system::System;
+use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::pointwise::evaluate_at;
 use crate::blackbox::probe::{Embedding, Points};
 use crate::blackbox::program::Program;
-use crate::field::FiniteField;
 use crate::field::ground::Ground;
 use crate::field::matrix::{Echelon as Dense, determinant};
 use crate::field::random::Random;
 use crate::field::word::WordField;
+use crate::field::{Field, FiniteField};
 
 const PRIMES: [u64; 2] = [(1 << 50) - 27, (1 << 61) - 1];
 
@@ -44,9 +48,9 @@ fn values_at(graph: &Graph, nodes: &[NodeId], field: &WordField, point: &[u64]) 
 fn dense(rows: &Rows, columns: usize, values: &[u64]) -> Vec<Vec<u64>> {
     let row = |terms: &[Term]| {
         let mut row = vec![0; columns];
-        terms.iter().for_each(|own| {
-            row[columns - 1 - own.column as usize] = values[own.coefficient as usize]
-        });
+        for term in terms {
+            row[columns - 1 - term.column as usize] = values[term.coefficient as usize];
+        }
         row
     };
     rows.iter().map(row).collect()
@@ -54,15 +58,18 @@ fn dense(rows: &Rows, columns: usize, values: &[u64]) -> Vec<Vec<u64>> {
 
 #[test]
 fn a_reduction_has_the_masters_and_values_of_the_dense_echelon_form() {
-    let (field, monitor) = (WordField::new(PRIMES[1]), Monitor::default());
+    let field = WordField::new(PRIMES[1]);
+    let monitor = Monitor::default();
     for seed in 0..300 {
-        let (mut graph, random) = (Graph::default(), &mut Random::new(seed));
+        let mut graph = Graph::default();
+        let random = &mut Random::new(seed);
         let columns = 2 + random.below(60) as usize;
         let count = [columns / 3, columns - 1, columns, 2 * columns][seed as usize % 4];
         let problem = random_problem(&mut graph, random, [count, columns]);
-        let [first, point] = [(); 2].map(|()| field.random_units(random, 2));
-        let [first, values] =
-            [&first, &point].map(|own| values_at(&graph, &problem.coefficients, &field, own));
+        let first_point = field.random_units(random, 2);
+        let point = field.random_units(random, 2);
+        let first = values_at(&graph, &problem.coefficients, &field, &first_point);
+        let values = values_at(&graph, &problem.coefficients, &field, &point);
         let plan = problem.at(&field, &first, random, &monitor).plan();
         assert!(problem.at(&field, &values, random, &monitor).confirms(&plan), "seed {seed}");
         let echelon = Dense::new(&field, dense(&problem.rows, columns, &values), columns, &monitor);
@@ -70,33 +77,38 @@ fn a_reduction_has_the_masters_and_values_of_the_dense_echelon_form() {
         assert_eq!(solved.collect::<Vec<_>>(), echelon.pivots, "seed {seed}");
         for (&target, terms) in problem.targets.iter().zip(graph.reduction(&problem, &plan)) {
             let (masters, nodes): (Vec<_>, Vec<_>) = terms.into_iter().unzip();
-            let expected = |master: usize| match plan.is_solved[target as usize] {
-                true => field.neg(
-                    &echelon.combination(&field, columns, columns - 1 - master)
-                        [columns - 1 - target as usize],
-                ),
-                false => u64::from(master == target as usize),
-            };
-            let free = (0..columns).filter(|&column| !plan.is_solved[column]);
-            let expected =
-                free.map(|master| (master as u32, expected(master))).filter(|own| own.1 != 0);
+            let mut expected = Vec::new();
+            for master in (0..columns).filter(|&column| !plan.is_solved[column]) {
+                let multiple = if plan.is_solved[target as usize] {
+                    let combination = echelon.combination(&field, columns, columns - 1 - master);
+                    field.neg(&combination[columns - 1 - target as usize])
+                } else {
+                    u64::from(master == target as usize)
+                };
+                if multiple != 0 {
+                    expected.push((master as u32, multiple));
+                }
+            }
             let found = masters.into_iter().zip(values_at(&graph, &nodes, &field, &point));
-            assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "seed {seed}");
+            assert_eq!(found.collect::<Vec<_>>(), expected, "seed {seed}");
         }
     }
 }
 
 #[test]
 fn a_plan_from_a_special_point_is_confirmed_only_if_it_is_right() {
-    let (field, monitor, mut refuted) = (WordField::new(PRIMES[1]), Monitor::default(), 0);
+    let field = WordField::new(PRIMES[1]);
+    let monitor = Monitor::default();
+    let mut refuted = 0;
     for seed in 0..300 {
-        let (mut graph, random) = (Graph::default(), &mut Random::new(seed));
+        let mut graph = Graph::default();
+        let random = &mut Random::new(seed);
         let problem = random_problem(&mut graph, random, [6 + seed as usize % 8, 10]);
-        let points = [vec![5, 5], field.random_units(random, 2)];
-        let [special, values] =
-            points.map(|own| values_at(&graph, &problem.coefficients, &field, &own));
-        let [wrong, right] =
-            [&special, &values].map(|own| problem.at(&field, own, random, &monitor).plan());
+        let special = values_at(&graph, &problem.coefficients, &field, &[5, 5]);
+        let values =
+            values_at(&graph, &problem.coefficients, &field, &field.random_units(random, 2));
+        let wrong = problem.at(&field, &special, random, &monitor).plan();
+        let right = problem.at(&field, &values, random, &monitor).plan();
         if (&wrong.is_solved, &wrong.masters) != (&right.is_solved, &right.masters) {
             assert!(!problem.at(&field, &values, random, &monitor).confirms(&wrong), "seed {seed}");
             assert!(!wrong.is_certain(&problem), "seed {seed}");
@@ -109,16 +121,18 @@ fn a_plan_from_a_special_point_is_confirmed_only_if_it_is_right() {
 /// The first tape is learnt where a = b, so its script claims what is false for the next.
 #[test]
 fn the_tape_has_the_pointwise_values_whatever_script_was_learnt_before() {
-    let (monitor, mut determinants) = (Monitor::default(), 0);
+    let monitor = Monitor::default();
+    let mut determinants = 0;
     for seed in 0..200 {
-        let (mut graph, random) = (Graph::default(), &mut Random::new(seed));
+        let mut graph = Graph::default();
+        let random = &mut Random::new(seed);
         let field = WordField::new(PRIMES[seed as usize % 2]);
         let problem = random_problem(&mut graph, random, [22 + seed as usize % 8, 30]);
         let values =
             values_at(&graph, &problem.coefficients, &field, &field.random_units(random, 2));
         let plan = problem.at(&field, &values, random, &monitor).plan();
         let mut nodes: Vec<_> =
-            graph.reduction(&problem, &plan).concat().iter().map(|own| own.1).collect();
+            graph.reduction(&problem, &plan).concat().iter().map(|&(_, node)| node).collect();
         let Some(id) = graph
             .reachable(&nodes)
             .into_iter()
@@ -126,11 +140,8 @@ fn the_tape_has_the_pointwise_values_whatever_script_was_learnt_before() {
         else {
             continue;
         };
-        let (Node::System(system, coefficients), point) =
-            (graph.node(id).clone(), field.random_units(random, 2))
-        else {
-            unreachable!()
-        };
+        let Node::System(system, coefficients) = graph.node(id).clone() else { unreachable!() };
+        let point = field.random_units(random, 2);
         if let Some(node) = graph.system_determinant(id) {
             let values = values_at(&graph, &coefficients, &field, &point);
             let rows = dense(&system.rows, system.columns, &values);
@@ -151,7 +162,9 @@ fn the_tape_has_the_pointwise_values_whatever_script_was_learnt_before() {
         let found =
             evaluator.evaluate(&Points::Listed(&[vec![point[0]], vec![point[1]]]), 1).unwrap();
         assert_eq!(found[2..].concat(), values_at(&graph, &nodes, &field, &point), "seed {seed}");
-        assert_eq!(System::take(&mut &system.to_bytes()[..]).as_ref(), Some(&*system));
+        let mut bytes = Vec::new();
+        system.put(&mut bytes);
+        assert_eq!(System::take(&mut &bytes[..]), Some(system));
     }
     assert!(determinants > 30);
 }

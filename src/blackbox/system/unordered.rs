@@ -1,131 +1,161 @@
 //! Elimination at one point when any pivot will do: the shortest equation goes first, and is solved
-//! for its rarest unknown. That keeps the fill-in low however the unknowns are numbered.
+//! for its rarest unknown. That cheap form of Markowitz's rule keeps the fill-in low however the
+//! unknowns are numbered.
 
 use smallvec::SmallVec;
 
-use super::echelon::{Combination, Echelon};
+use super::echelon::{Combination, Echelon, Entry};
 use super::queue::Queue;
 use crate::field::Field;
 
-/// An equation that is this many times longer than what is added to it is changed in place.
+/// An equation that is this many times longer than what is added to it is searched and not scanned.
+/// It may also keep one zero in so many entries.
 const LOPSIDED: usize = 16;
-
-/// The equations that are not solved yet, each sorted by column.
-struct Open<F: Field> {
-    rows: Vec<Combination<F>>,
-    /// For each column, the equations that hold it or once did.
-    holders: Vec<SmallVec<[u32; 4]>>,
-    counts: Vec<u32>,
-    /// For each equation, the zeros that are left in it, so that a long one is seldom moved.
-    gaps: Vec<usize>,
-}
 
 impl<F: Field> Echelon<'_, F> {
     /// Solves the equations for columns from `lowest` up, and returns the product of the pivots.
-    /// An equation that is solved is left empty, and any other with lower columns alone.
-    pub fn insert_unordered(
-        &mut self,
-        rows: &mut Vec<Combination<F>>,
-        lowest: u32,
-        columns: usize,
-    ) -> F::Elem {
-        let (field, mut product) = (self.field, self.field.one());
-        let mut open = Open::<F>::new(std::mem::take(rows), columns);
-        let length = |open: &Open<F>, row: u32| {
-            let terms = &open.rows[row as usize];
-            terms.len() - terms.partition_point(|term| term.0 < lowest) - open.gaps[row as usize]
-        };
-        let mut queue = Queue::default();
-        (0..open.rows.len() as u32).for_each(|row| queue.add(row, length(&open, row)));
-        while let Some(row) = queue.least(|row| length(&open, row)).filter(|_| self.has_budget()) {
+    /// An equation that is solved is left empty, and any other with lower columns alone, unless the
+    /// budget runs out first.
+    pub fn insert_unordered(&mut self, rows: &mut Vec<Combination<F>>, lowest: u32) -> F::Elem {
+        let field = self.field;
+        let row_count = rows.len() as u32;
+        let mut unsolved = Unsolved::new(field, std::mem::take(rows), lowest, self.tails.len());
+        let mut shortest = Queue::default();
+        for row in 0..row_count {
+            shortest.add(row, unsolved.length(row));
+        }
+        let mut pivot_product = field.one();
+        while !self.is_over_budget()
+            && let Some(row) = shortest.least(|row| unsolved.length(row))
+        {
             self.monitor.check();
-            open.close_gaps(field, row);
-            let mut terms = std::mem::take(&mut open.rows[row as usize]);
-            terms.iter().for_each(|term| open.counts[term.0 as usize] -= 1);
-            let rarest = (terms.partition_point(|term| term.0 < lowest)..terms.len())
-                .min_by_key(|&index| open.counts[terms[index].0 as usize]);
-            let pivot = terms.remove(rarest.expect("it has such a column"));
-            let column = pivot.0;
-            product = field.mul(&product, &pivot.1);
-            self.solve(row, pivot, terms);
-            for other in std::mem::take(&mut open.holders[column as usize]) {
-                let before = length(&open, other);
-                let Some(factor) = open.substitute(field, other, column, self.raw_tail(column))
+            let (pivot, rest) = unsolved.remove_at_rarest(row);
+            pivot_product = field.mul(&pivot_product, &pivot.value);
+            self.solve(row, &pivot, rest);
+            // The pivot's column leaves every other equation at once, so their lengths stay true.
+            let column = pivot.column as usize;
+            for other in std::mem::take(&mut unsolved.rows_of_column[column]) {
+                let length_before = unsolved.length(other);
+                let Some(factor) = unsolved.substitute(other, pivot.column, &self.tails[column])
                 else {
                     continue;
                 };
                 self.remember(other, row, &factor);
-                self.products += self.raw_tail(column).len();
-                let after = length(&open, other);
-                if after < before {
-                    queue.add(other, after);
+                self.products += self.tails[column].len();
+                let length = unsolved.length(other);
+                if length < length_before {
+                    shortest.add(other, length);
                 }
             }
         }
-        (0..open.rows.len() as u32).for_each(|row| open.close_gaps(field, row));
-        *rows = open.rows;
-        product
+        for row in 0..row_count {
+            unsolved.close_gaps(row);
+        }
+        *rows = unsolved.rows;
+        pivot_product
     }
 }
 
-impl<F: Field> Open<F> {
-    fn new(rows: Vec<Combination<F>>, columns: usize) -> Self {
-        let mut holders = vec![SmallVec::new(); columns];
-        for (terms, row) in rows.iter().zip(0..) {
-            terms.iter().for_each(|term| holders[term.0 as usize].push(row));
+/// The equations that are not solved yet, each sorted by column.
+struct Unsolved<'a, F: Field> {
+    field: &'a F,
+    rows: Vec<Combination<F>>,
+    /// No column below this may be a pivot.
+    lowest: u32,
+    /// For each column, the equations that hold it or once did.
+    rows_of_column: Vec<SmallVec<[u32; 4]>>,
+    /// For each column, how many equations hold it now.
+    column_counts: Vec<u32>,
+    /// For each equation, the zeros that solved columns have left, so that a long one is seldom moved.
+    gaps: Vec<usize>,
+}
+
+impl<'a, F: Field> Unsolved<'a, F> {
+    fn new(field: &'a F, rows: Vec<Combination<F>>, lowest: u32, columns: usize) -> Self {
+        let mut rows_of_column = vec![SmallVec::new(); columns];
+        for (entries, row) in rows.iter().zip(0..) {
+            for entry in entries {
+                rows_of_column[entry.column as usize].push(row);
+            }
         }
-        let counts = holders.iter().map(|rows| rows.len() as u32).collect();
-        Self { gaps: vec![0; rows.len()], rows, counts, holders }
+        let column_counts = rows_of_column.iter().map(|rows| rows.len() as u32).collect();
+        let gaps = vec![0; rows.len()];
+        Self { field, rows, lowest, rows_of_column, column_counts, gaps }
     }
 
-    fn close_gaps(&mut self, field: &F, row: u32) {
+    /// How many entries of an equation could be its pivot.
+    fn length(&self, row: u32) -> usize {
+        let entries = &self.rows[row as usize];
+        let too_low = entries.partition_point(|entry| entry.column < self.lowest);
+        entries.len() - too_low - self.gaps[row as usize]
+    }
+
+    /// Takes out an equation whose length is not zero, as its rarest pivot and the rest.
+    fn remove_at_rarest(&mut self, row: u32) -> (Entry<F>, Combination<F>) {
+        self.close_gaps(row);
+        let mut entries = std::mem::take(&mut self.rows[row as usize]);
+        for entry in &entries {
+            self.column_counts[entry.column as usize] -= 1;
+        }
+        let too_low = entries.partition_point(|entry| entry.column < self.lowest);
+        let rarest = (too_low..entries.len())
+            .min_by_key(|&index| self.column_counts[entries[index].column as usize]);
+        let pivot = entries.remove(rarest.expect("its length is not zero"));
+        (pivot, entries)
+    }
+
+    fn close_gaps(&mut self, row: u32) {
         if std::mem::take(&mut self.gaps[row as usize]) > 0 {
-            self.rows[row as usize].retain(|term| !field.is_zero(&term.1));
+            self.rows[row as usize].retain(|entry| !self.field.is_zero(&entry.value));
         }
     }
 
-    /// Puts `tail` in the place of a column, and returns the coefficient that it had.
-    fn substitute(
-        &mut self,
-        field: &F,
-        row: u32,
-        column: u32,
-        tail: &[(u32, F::Elem)],
-    ) -> Option<F::Elem> {
-        let terms = &mut self.rows[row as usize];
-        let gap = terms.binary_search_by_key(&column, |term| term.0).ok()?;
-        let factor = std::mem::replace(&mut terms[gap].1, field.zero());
-        // An equation that lost the column and gained it again is among its holders twice.
+    /// Puts `tail` in the place of a column, and returns the coefficient that the column had.
+    /// `None` if the equation no longer holds it.
+    fn substitute(&mut self, row: u32, column: u32, tail: &[Entry<F>]) -> Option<F::Elem> {
+        let field = self.field;
+        let entries = &mut self.rows[row as usize];
+        let gap = entries.binary_search_by_key(&column, |entry| entry.column).ok()?;
+        let factor = std::mem::replace(&mut entries[gap].value, field.zero());
+        // An equation that lost the column and gained it again is listed for it twice.
         if field.is_zero(&factor) {
             return None;
         }
         self.gaps[row as usize] += 1;
-        let (is_lopsided, mut position) = (terms.len() > LOPSIDED * tail.len(), 0);
-        let (known, mut has_zeros) = (terms.len(), false);
-        for (column, value) in tail {
-            let (addend, rest) = (field.mul(&factor, value), &terms[position..known]);
-            position += match is_lopsided {
-                true => rest.partition_point(|term| term.0 < *column),
-                false => rest.iter().take_while(|term| term.0 < *column).count(),
+
+        // The tail is added in place. Its new columns go behind the old entries for now.
+        let old_length = entries.len();
+        let is_lopsided = old_length > LOPSIDED * tail.len();
+        let mut position = 0;
+        let mut has_cancelled = false;
+        for &Entry { column, ref value } in tail {
+            let addend = field.mul(&factor, value);
+            let rest = &entries[position..old_length];
+            position += if is_lopsided {
+                rest.partition_point(|entry| entry.column < column)
+            } else {
+                rest.iter().take_while(|entry| entry.column < column).count()
             };
-            if let Some(term) = terms[..known].get_mut(position).filter(|term| term.0 == *column) {
-                term.1 = field.add(&term.1, &addend);
-                if field.is_zero(&term.1) {
-                    has_zeros = true;
-                    self.counts[*column as usize] -= 1;
+            if let Some(entry) = entries[..old_length].get_mut(position)
+                && entry.column == column
+            {
+                entry.value = field.add(&entry.value, &addend);
+                if field.is_zero(&entry.value) {
+                    has_cancelled = true;
+                    self.column_counts[column as usize] -= 1;
                 }
             } else {
-                terms.push((*column, addend));
-                self.counts[*column as usize] += 1;
-                self.holders[*column as usize].push(row);
+                entries.push(Entry { column, value: addend });
+                self.column_counts[column as usize] += 1;
+                self.rows_of_column[column as usize].push(row);
             }
         }
-        if terms.len() > known {
-            // This merges the two sorted runs.
-            terms.sort_by_key(|term| term.0);
+        if entries.len() > old_length {
+            // The standard sort merges two sorted runs in linear time.
+            entries.sort_by_key(|entry| entry.column);
         }
-        if has_zeros || LOPSIDED * self.gaps[row as usize] > known {
-            self.close_gaps(field, row);
+        if has_cancelled || LOPSIDED * self.gaps[row as usize] > old_length {
+            self.close_gaps(row);
         }
         Some(factor)
     }

@@ -8,7 +8,7 @@ use super::markowitz::{ActiveMatrix, SolvedRow, Summand};
 use super::writer::{OpenSum, Writer};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::script::{Script, ZERO};
-use crate::blackbox::system::System;
+use crate::blackbox::node::system::{Multiple, System};
 use crate::blackbox::tape::elimination::{Obstacle, TrialValue, pivoting_sign};
 use crate::field::Field;
 
@@ -33,7 +33,7 @@ pub fn learn<F: Field>(
     let mut writer = matrix.writer;
     let solutions = substitute_back(&mut writer, system, solved_rows, monitor)?;
     let mut outputs = Vec::with_capacity(system.outputs.len());
-    for &[column, master] in &system.outputs {
+    for &Multiple { column, master } in &system.outputs {
         let solution = &solutions[column as usize];
         let position = solution.binary_search_by_key(&master, |summand| summand.column);
         outputs.push(position.map_or(ZERO, |position| solution[position].coefficient));
@@ -45,7 +45,7 @@ pub fn learn<F: Field>(
 /// For each column, whether an output depends on its unknown.
 fn wanted_columns(system: &System, solved_rows: &[SolvedRow]) -> Vec<bool> {
     let mut is_wanted = vec![false; system.columns];
-    for &[column, _master] in &system.outputs {
+    for &Multiple { column, .. } in &system.outputs {
         is_wanted[column as usize] = true;
     }
     for row in solved_rows {

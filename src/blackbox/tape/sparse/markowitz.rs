@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::writer::{OpenSum, Writer};
 use crate::blackbox::node::script::{ValueId, ZERO};
-use crate::blackbox::system::System;
+use crate::blackbox::node::system::System;
 use crate::blackbox::system::queue::Queue;
 use crate::blackbox::tape::elimination::markowitz_count;
 use crate::field::Field;

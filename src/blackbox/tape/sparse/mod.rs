@@ -17,7 +17,7 @@ use super::builder::Builder;
 use super::elimination::{Obstacle, TrialValue};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::script::{Line, Role, Script, ValueId, ZERO};
-use crate::blackbox::system::System;
+use crate::blackbox::node::system::System;
 use crate::field::Field;
 
 /// Stands for the slot of a value that is not on the tape.
