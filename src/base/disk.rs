@@ -5,7 +5,10 @@ use std::path::Path;
 
 /// The folder that holds a path.
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+    match path.parent() {
+        Some(folder) if folder != Path::new("") => folder,
+        _ => Path::new("."),
+    }
 }
 
 /// Waits until the names in a folder are on the disk, where the system offers that.
@@ -22,8 +25,11 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
 
 /// Creates a folder with those above it, and syncs the name of each that is new.
 pub fn create_folder(folder: &Path) -> io::Result<()> {
-    let is_new = |own: &&Path| *own != Path::new("") && !own.exists();
-    let new: Vec<_> = folder.ancestors().take_while(is_new).collect();
+    let is_new = |ancestor: &&Path| *ancestor != Path::new("") && !ancestor.exists();
+    let new_folders: Vec<_> = folder.ancestors().take_while(is_new).collect();
     std::fs::create_dir_all(folder)?;
-    new.into_iter().try_for_each(|own| sync_folder(folder_of(own)))
+    for new_folder in new_folders {
+        sync_folder(folder_of(new_folder))?;
+    }
+    Ok(())
 }

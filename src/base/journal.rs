@@ -85,7 +85,9 @@ struct Writer {
 impl Writer {
     fn extend(&mut self, parts: &[&[u8]]) -> io::Result<()> {
         self.file.seek(SeekFrom::Start(self.length))?;
-        parts.iter().try_for_each(|part| self.file.write_all(part))?;
+        for part in parts {
+            self.file.write_all(part)?;
+        }
         self.length += parts.iter().map(|part| part.len() as u64).sum::<u64>();
         Ok(())
     }
@@ -120,18 +122,21 @@ impl Journal {
             disk::sync_folder(folder)?;
         }
         let journal = Arc::new(journal);
-        let (weak, file) = (Arc::downgrade(&journal), File::options().write(true).open(&path)?);
+        let weak = Arc::downgrade(&journal);
+        let file = File::options().write(true).open(&path)?;
         std::thread::Builder::new().spawn(move || keep_syncing(&weak, &file))?;
         Ok(journal)
     }
 
     /// Reads the whole records, and says where they end.
     fn scan(&mut self, file: &File) -> Result<u64, OpenError> {
-        let (mut reader, size) = (BufReader::with_capacity(1 << 16, file), file.metadata()?.len());
+        let mut reader = BufReader::with_capacity(1 << 16, file);
+        let size = file.metadata()?.len();
         let mut first_line = Vec::new();
         let mut offset = reader.by_ref().take(64).read_until(b'\n', &mut first_line)? as u64;
         match String::from_utf8_lossy(&first_line).as_ref() {
             line if line == format!("{MAGIC}{VERSION}\n") => {}
+            // A crash has torn the first line, so nothing was saved yet.
             line if format!("{MAGIC}{VERSION}").starts_with(line.trim_end_matches('\0'))
                 && is_blank(&mut reader)? =>
             {
@@ -142,7 +147,8 @@ impl Journal {
                 return Err(OpenError::UnknownVersion(version.trim().into()));
             }
         }
-        let (mut head, mut body) = ([0; HEAD], Vec::new());
+        let mut head = [0; HEAD];
+        let mut body = Vec::new();
         while size - offset >= HEAD as u64 {
             reader.read_exact(&mut head)?;
             let Some((kind, key, length, checksum)) = read_head(&head) else {
@@ -155,16 +161,20 @@ impl Journal {
             }
             body.resize(length as usize, 0);
             reader.read_exact(&mut body)?;
-            match crc32fast::hash(&body) == checksum {
-                true => self.index(kind, key, start, &body).ok_or(OpenError::Damaged(offset))?,
-                false if is_blank(&mut reader)? => break,
-                false => return Err(OpenError::Damaged(offset)),
+            if crc32fast::hash(&body) != checksum {
+                // A crash can tear only the last record.
+                if is_blank(&mut reader)? {
+                    break;
+                }
+                return Err(OpenError::Damaged(offset));
             }
+            self.index(kind, key, start, &body).ok_or(OpenError::Damaged(offset))?;
             offset = start + length;
         }
         Ok(offset)
     }
 
+    /// Notes a record whose body lies at `start`. `None` if the body is not of its kind.
     fn index(&mut self, kind: Kind, key: Digest, start: u64, mut body: &[u8]) -> Option<()> {
         if kind != Kind::Points {
             self.places.insert((kind, key), (start, body.len()));
@@ -193,7 +203,8 @@ impl Journal {
 
     pub fn find(&self, kind: Kind, key: &Digest) -> Option<Vec<u8>> {
         let &(start, length) = self.places.get(&(kind, *key))?;
-        let (mut body, file) = (vec![0; length], &mut self.writer().file);
+        let mut body = vec![0; length];
+        let file = &mut self.writer().file;
         let read = file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut body));
         read.unwrap_or_else(|cause| self.fail(&format!("cannot be read: {cause}")));
         Some(body)
@@ -259,9 +270,12 @@ fn lock(file: &File) -> Result<(), OpenError> {
     Err(OpenError::Busy)
 }
 
+/// The kind, the key, and the body's length and checksum. `None` if the head is damaged.
 fn read_head(head: &[u8; HEAD]) -> Option<(Kind, Digest, u64, u32)> {
-    let (fields, own) = head.split_last_chunk()?;
-    (crc32fast::hash(fields) == u32::from_le_bytes(*own)).then_some(())?;
+    let (fields, checksum) = head.split_last_chunk()?;
+    if crc32fast::hash(fields) != u32::from_le_bytes(*checksum) {
+        return None;
+    }
     let kind = [Kind::Points, Kind::Block, Kind::Result]
         .into_iter()
         .find(|&kind| kind as u8 == fields[0])?;

@@ -56,13 +56,13 @@ pub struct Gauge {
 impl Gauge {
     /// `None` on a system that does not tell.
     pub fn start() -> Option<Self> {
-        let ([start, resident], limits) =
-            (in_use()?, std::fs::read_to_string("/proc/self/limits").ok()?);
+        let Usage { addresses: start, resident } = in_use()?;
+        let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
         Some(Self { limit: entry(&limits, "Max address space"), start, resident })
     }
 
     pub fn is_low(&mut self) -> bool {
-        let Some([addresses, resident]) = in_use() else { return false };
+        let Some(Usage { addresses, resident }) = in_use() else { return false };
         // An allocation past that limit aborts at once, and a large job makes large ones.
         let grown = addresses.saturating_sub(self.start);
         if self.limit.is_some_and(|limit| addresses + grown.min(SPARE + grown / 8) > limit) {
@@ -76,10 +76,18 @@ impl Gauge {
     }
 }
 
-/// The bytes of addresses, and those that are resident.
-fn in_use() -> Option<[usize; 2]> {
+/// The bytes of addresses that the process has, and those that are resident.
+struct Usage {
+    addresses: usize,
+    resident: usize,
+}
+
+fn in_use() -> Option<Usage> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    Some([entry(&status, "VmSize:")? * 1024, entry(&status, "VmRSS:")? * 1024])
+    Some(Usage {
+        addresses: entry(&status, "VmSize:")? * 1024,
+        resident: entry(&status, "VmRSS:")? * 1024,
+    })
 }
 
 /// Makes room for `more` items, or stops the statement.
@@ -110,13 +118,13 @@ fn free_bytes() -> Option<usize> {
     let free = entry(&system, "MemAvailable:")?.saturating_mul(1024);
     let in_group = || {
         let groups = read("/proc/self/cgroup")?;
-        let own = groups.lines().find_map(|line| line.strip_prefix("0::"))?;
+        let group = groups.lines().find_map(|line| line.strip_prefix("0::"))?;
         let left = |group: &std::path::Path| {
             let file = |name| read(&format!("/sys/fs/cgroup{}/memory.{name}", group.display()));
             let limit: usize = file("max")?.trim().parse().ok()?;
             Some(limit.saturating_sub(entry(&file("stat")?, "anon ")?))
         };
-        std::path::Path::new(own).ancestors().filter_map(left).min()
+        std::path::Path::new(group).ancestors().filter_map(left).min()
     };
     Some(in_group().map_or(free, |left| left.min(free)).saturating_add(swap))
 }

@@ -130,16 +130,12 @@ impl Monitor {
     }
 
     pub fn progress(&self) -> Progress {
+        let start = self.start.lock().map_or(None, |start| *start);
         Progress {
             stage: self.stage.lock().map_or("", |stage| *stage),
             probes: self.probes.load(Relaxed),
             terms: self.terms.load(Relaxed),
-            elapsed: self
-                .start
-                .lock()
-                .ok()
-                .and_then(|start| *start)
-                .map_or(Duration::ZERO, |start| start.elapsed()),
+            elapsed: start.map_or(Duration::ZERO, |start| start.elapsed()),
         }
     }
 

@@ -25,7 +25,10 @@ impl<T> Order<T> for [T] {
     fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
         if self.len() > FEW {
             let swaps = swaps(self.len(), &|a, b| compare(&self[a], &self[b]));
-            return swaps.into_iter().enumerate().for_each(|(to, from)| self.swap(to, from));
+            for (to, from) in swaps.into_iter().enumerate() {
+                self.swap(to, from);
+            }
+            return;
         }
         for mut at in 1..self.len() {
             while at > 0 && compare(&self[at - 1], &self[at]).is_gt() {
@@ -40,10 +43,15 @@ impl<T> Order<T> for [T] {
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
     let mut order = Vec::from_iter(0..count);
     order.sort_by(|&a, &b| compare(a, b));
-    let (mut places, mut holders) = (Vec::from_iter(0..count), Vec::from_iter(0..count));
+    // Each swap moves an item that is not placed yet, so its place must be tracked.
+    let mut place_of = Vec::from_iter(0..count);
+    let mut item_at = Vec::from_iter(0..count);
     for (to, item) in order.iter_mut().enumerate() {
-        let (from, displaced) = (places[*item], holders[to]);
-        (places[displaced], holders[from], *item) = (from, displaced, from);
+        let from = place_of[*item];
+        let displaced = item_at[to];
+        place_of[displaced] = from;
+        item_at[from] = displaced;
+        *item = from;
     }
     order
 }

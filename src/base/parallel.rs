@@ -13,10 +13,14 @@ pub type Task<'a, I, T = ()> = &'a (dyn Fn(I) -> T + Sync);
 
 /// Calls `task` with each index below `count`. Once one unwinds, no other starts.
 fn run(count: usize, task: Task<usize>) {
-    struct Fuse<'a>(&'a AtomicUsize, usize);
+    /// When a thread leaves, by unwinding too, this uses up the remaining indices.
+    struct Fuse<'a> {
+        next: &'a AtomicUsize,
+        count: usize,
+    }
     impl Drop for Fuse<'_> {
         fn drop(&mut self) {
-            self.0.store(self.1, Relaxed);
+            self.next.store(self.count, Relaxed);
         }
     }
     fn fork(workers: usize, work: &(dyn Fn() + Sync)) {
@@ -27,7 +31,7 @@ fn run(count: usize, task: Task<usize>) {
     }
     let next = AtomicUsize::new(0);
     fork(if count > 1 { threads().min(count) } else { 1 }, &|| {
-        let _fuse = Fuse(&next, count);
+        let _fuse = Fuse { next: &next, count };
         while let index = next.fetch_add(1, Relaxed)
             && index < count
         {
@@ -38,7 +42,8 @@ fn run(count: usize, task: Task<usize>) {
 
 /// Each item is one task, so it should be worth some microseconds.
 pub fn for_each<I: ExactSizeIterator + Send>(items: I, task: impl Fn(I::Item) + Sync) {
-    let (count, queue) = (items.len(), Mutex::new(items));
+    let count = items.len();
+    let queue = Mutex::new(items);
     run(count, &|_| {
         let item = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         if let Some(item) = item {
@@ -58,7 +63,7 @@ pub fn try_for_each<I: ExactSizeIterator + Send>(
             has_failed.store(true, Relaxed);
         }
     });
-    (!has_failed.into_inner()).then_some(())
+    if has_failed.into_inner() { None } else { Some(()) }
 }
 
 /// What `task` gives for each index below `count`.

@@ -45,9 +45,12 @@ pub fn take_bytes<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {
 pub fn put_all<T: Wire>(items: &[T], out: &mut Vec<u8>) {
     items.len().put(out);
     out.reserve(items.len() * size_of::<T>().min(8));
-    items.iter().for_each(|item| item.put(out));
+    for item in items {
+        item.put(out);
+    }
 }
 
+/// Seven bits a byte from the lowest up, with the high bit set in all bytes but the last.
 #[inline]
 fn put_varint(mut value: u64, out: &mut Vec<u8>) {
     while value >= 0x80 {
@@ -97,6 +100,7 @@ impl Wire for usize {
 impl Wire for i64 {
     #[inline]
     fn put(&self, out: &mut Vec<u8>) {
+        // 0, -1, 1, -2, ... become 0, 1, 2, 3, ..., so that small numbers of either sign are short.
         put_varint((self << 1 ^ self >> 63) as u64, out);
     }
 
@@ -142,7 +146,12 @@ impl Wire for BigRational {
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Some(Self::new_raw(BigInt::take(input)?, BigInt::take(input).filter(BigInt::is_positive)?))
+        let numerator = BigInt::take(input)?;
+        let denominator = BigInt::take(input)?;
+        if !denominator.is_positive() {
+            return None;
+        }
+        Some(Self::new_raw(numerator, denominator))
     }
 }
 
@@ -168,7 +177,9 @@ impl<T: Wire> Wire for SmallVec<[T; 6]> {
 
 impl<T: Wire> Wire for [T; 2] {
     fn put(&self, out: &mut Vec<u8>) {
-        self.iter().for_each(|item| item.put(out));
+        for item in self {
+            item.put(out);
+        }
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
@@ -182,6 +193,10 @@ impl<T: Wire> Wire for Option<T> {
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Vec::take(input).filter(|items| items.len() <= 1).map(|mut items| items.pop())
+        let mut items = Vec::take(input)?;
+        if items.len() > 1 {
+            return None;
+        }
+        Some(items.pop())
     }
 }

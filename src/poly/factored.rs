@@ -23,25 +23,35 @@ impl Factored {
 
     /// Joins the powers of equal factors. The numerator's go first, and on each side the smallest.
     pub fn collected(unit: Coefficient, mut powers: Vec<(Arc<Polynomial>, i64)>) -> Self {
-        powers.order_by(|a, b| by_size(&a.0, &b.0));
-        let joined = |same: &[(Arc<Polynomial>, i64)]| {
-            (same[0].0.clone(), same.iter().map(|own| own.1).sum())
-        };
-        let mut factors: Vec<(_, i64)> = powers.chunk_by(|a, b| a.0 == b.0).map(joined).collect();
-        factors.retain(|factor| factor.1 != 0);
-        factors.order_by_key(|factor| factor.1 < 0);
+        powers.order_by(|(a, _), (b, _)| by_size(a, b));
+        let mut factors = Vec::new();
+        for same in powers.chunk_by(|(a, _), (b, _)| a == b) {
+            let (factor, _) = &same[0];
+            let power: i64 = same.iter().map(|(_, power)| power).sum();
+            if power != 0 {
+                factors.push((factor.clone(), power));
+            }
+        }
+        factors.order_by_key(|&(_, power)| power < 0);
         Self { unit, factors }
     }
 }
 
 /// By degree and length, then with the earlier variables first, and last by the coefficients.
 fn by_size(a: &Polynomial, b: &Polynomial) -> Ordering {
-    let size = |own: &Polynomial| (own.exponents(0).sum::<i64>(), own.len());
-    let monomials = || {
-        (0..a.len()).map(|term| b.exponents(term).cmp(a.exponents(term))).find(|own| own.is_ne())
-    };
-    let [x, y] = [a, b].map(|own| own.coefficients().iter().map(Coefficient::coordinates));
-    size(a).cmp(&size(b)).then_with(|| monomials().unwrap_or_else(|| x.cmp(y)))
+    let size = |factor: &Polynomial| (factor.exponents(0).sum::<i64>(), factor.len());
+    if size(a) != size(b) {
+        return size(a).cmp(&size(b));
+    }
+    for term in 0..a.len() {
+        let order = b.exponents(term).cmp(a.exponents(term));
+        if order.is_ne() {
+            return order;
+        }
+    }
+    let a_coefficients = a.coefficients().iter().map(Coefficient::coordinates);
+    let b_coefficients = b.coefficients().iter().map(Coefficient::coordinates);
+    a_coefficients.cmp(b_coefficients)
 }
 
 impl Wire for Factored {
@@ -55,7 +65,8 @@ impl Wire for Factored {
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
-        let (unit, count) = (Wire::take(input)?, usize::take(input)?);
+        let unit = Wire::take(input)?;
+        let count = usize::take(input)?;
         let factor = |_| Some((Arc::new(Wire::take(input)?), Wire::take(input)?));
         Some(Self { unit, factors: (0..count).map(factor).collect::<Option<_>>()? })
     }

@@ -55,23 +55,33 @@ impl<E: Clone> Lacunary<E> {
     /// Divides by the highest power of the variable that it can, and returns that exponent.
     pub fn strip(&mut self) -> u64 {
         let low = self.0.first().map_or(0, |term| term.0);
-        self.0.iter_mut().for_each(|term| term.0 -= low);
+        for (exponent, _) in &mut self.0 {
+            *exponent -= low;
+        }
         low
     }
 
     /// `factor` must not be zero.
     pub fn scale<F: FiniteField<Elem = E>>(&mut self, field: &F, factor: &E) {
-        self.0.iter_mut().for_each(|term| term.1 = field.mul(&term.1, factor));
+        for (_, coefficient) in &mut self.0 {
+            *coefficient = field.mul(coefficient, factor);
+        }
     }
 
     fn map_exponents(&self, map: impl Fn(u64) -> u64) -> Self {
         Self(self.0.iter().map(|(exponent, c)| (map(*exponent), c.clone())).collect())
     }
 
+    /// `None` if the degree is too high to write it out.
     pub fn to_dense<F: FiniteField<Elem = E>>(&self, field: &F) -> Option<Dense<F>> {
         let length = if self.is_zero() { 0 } else { self.degree() as usize + 1 };
-        let mut dense = (length <= 2 * DENSE_LIMIT).then(|| vec![field.zero(); length])?;
-        self.0.iter().for_each(|(exponent, c)| dense[*exponent as usize] = c.clone());
+        if length > 2 * DENSE_LIMIT {
+            return None;
+        }
+        let mut dense = vec![field.zero(); length];
+        for (exponent, c) in &self.0 {
+            dense[*exponent as usize] = c.clone();
+        }
         Some(dense)
     }
 
@@ -82,12 +92,17 @@ impl<E: Clone> Lacunary<E> {
         divisor: &Self,
         products: usize,
     ) -> Option<(Self, Self)> {
-        let (field, ((degree, lead), lower)) = (&ring.field, divisor.0.split_last()?);
+        let field = &ring.field;
+        let ((degree, lead), lower) = divisor.0.split_last()?;
         let inverse = field.inverse(lead)?;
-        let (mut rest, mut quotient) = (BTreeMap::from_iter(self.0.iter().cloned()), Vec::new());
-        while let Some(top) = rest.last_entry().filter(|top| top.key() >= degree) {
+        let mut rest = BTreeMap::from_iter(self.0.iter().cloned());
+        let mut quotient = Vec::new();
+        while let Some(top) = rest.last_entry()
+            && top.key() >= degree
+        {
             ring.monitor.check();
-            let (shift, factor) = (top.key() - degree, field.mul(&top.remove(), &inverse));
+            let shift = top.key() - degree;
+            let factor = field.mul(&top.remove(), &inverse);
             for (exponent, coefficient) in lower {
                 let old = rest.remove(&(exponent + shift)).unwrap_or_else(|| field.zero());
                 let new = field.sub(&old, &field.mul(&factor, coefficient));
@@ -111,10 +126,11 @@ impl<E: Clone> Lacunary<E> {
     ) -> Option<(Self, Self)> {
         let field = &ring.field;
         let budget = SPARSE_PRODUCTS.min(self.degree() as usize / 4);
-        self.long_division(ring, divisor, budget).or_else(|| {
-            let (quotient, rest) = ring.divide(&self.to_dense(field)?, &divisor.to_dense(field)?);
-            Some((Self::from_dense(field, quotient), Self::from_dense(field, rest)))
-        })
+        if let Some(found) = self.long_division(ring, divisor, budget) {
+            return Some(found);
+        }
+        let (quotient, rest) = ring.divide(&self.to_dense(field)?, &divisor.to_dense(field)?);
+        Some((Self::from_dense(field, quotient), Self::from_dense(field, rest)))
     }
 
     /// `None` if both degrees are too high to find it.
@@ -127,7 +143,9 @@ impl<E: Clone> Lacunary<E> {
         {
             return Some(rest);
         }
-        let (field, modulus) = (&ring.field, divisor.to_dense(&ring.field)?);
+        // Each power of the variable is reduced by squaring, so the degree counts only by its bits.
+        let field = &ring.field;
+        let modulus = divisor.to_dense(&ring.field)?;
         let mut rest = Vec::new();
         for (exponent, coefficient) in &self.0 {
             let power =
@@ -160,16 +178,23 @@ impl<E: Clone> Lacunary<E> {
         if self.is_far_above(divisor) && !self.remainder(ring, divisor)?.is_zero() {
             return None;
         }
-        let (quotient, rest) = self.divide(ring, divisor).or_else(|| {
-            self.remainder(ring, divisor).is_none_or(|rest| rest.is_zero()).then_some(())?;
-            self.long_division(ring, divisor, most_terms.saturating_mul(divisor.0.len()))
-        })?;
-        rest.is_zero().then_some(quotient)
+        let (quotient, rest) = match self.divide(ring, divisor) {
+            Some(found) => found,
+            // A remainder is often quick to find, and spares a long division that must fail.
+            None if self.remainder(ring, divisor).is_some_and(|rest| !rest.is_zero()) => {
+                return None;
+            }
+            None => {
+                self.long_division(ring, divisor, most_terms.saturating_mul(divisor.0.len()))?
+            }
+        };
+        if rest.is_zero() { Some(quotient) } else { None }
     }
 
     /// A greatest common divisor, for polynomials that the variable does not divide. `None` if the
     /// degrees are too high to find it.
     pub fn gcd<F: FiniteField<Elem = E>>(&self, ring: &Ring<F>, other: &Self) -> Option<Self> {
+        // gcd(a(z^k), b(z^k)) is gcd(a, b) at z^k.
         let stride =
             self.0.iter().chain(&other.0).fold(0, |stride, term| term.0.gcd(&stride)).max(1);
         let [mut a, mut b] = [self, other].map(|p| p.map_exponents(|exponent| exponent / stride));
@@ -181,6 +206,7 @@ impl<E: Clone> Lacunary<E> {
                 break;
             }
             let mut rest = a.remainder(ring, &b)?;
+            // The variable divides neither polynomial, so its powers are no part of the gcd.
             rest.strip();
             (a, b) = (b, rest);
         }

@@ -51,15 +51,24 @@ impl Span {
     /// The position of `exponent`, if the span holds it.
     pub fn position(self, exponent: i64) -> Option<u64> {
         let digit = (exponent - self.low).checked_div(self.stride).unwrap_or(0) as u64;
-        (digit < self.count() && self.at(digit) == exponent).then_some(digit)
+        if digit < self.count() && self.at(digit) == exponent { Some(digit) } else { None }
     }
 }
 
+/// The bits of a monomial that hold one variable's digit.
 #[derive(Debug, Clone, Copy)]
 struct Slot {
     word: usize,
     shift: u32,
     bits: u32,
+}
+
+/// What one word of a monomial holds.
+#[derive(Debug, Clone)]
+struct Word {
+    variables: Range<usize>,
+    /// Whether a zero digit is a zero exponent for all of them.
+    starts_at_zero: bool,
 }
 
 /// Where each variable's *digit*, its exponent's position in its span, lies in a packed monomial.
@@ -68,33 +77,39 @@ pub struct Layout {
     /// Shared, since thousands of outputs may have thousands of variables each.
     spans: Arc<[Span]>,
     slots: Arc<[Slot]>,
-    /// For each word, its variables, and whether zero digits are zero exponents in all of them.
-    words: Arc<[(Range<usize>, bool)]>,
+    words: Arc<[Word]>,
 }
 
 impl Layout {
     pub fn new(spans: Vec<Span>) -> Self {
-        let (mut word, mut shift) = (0, 0);
+        // The last variable gets the lowest bits. The words are counted from the last one here.
+        let mut word = 0;
+        let mut shift = 0;
         let mut slots = Vec::with_capacity(spans.len());
         for span in spans.iter().rev() {
             let bits = u64::BITS - (span.count() - 1).leading_zeros();
             if shift + bits >= u64::BITS {
-                (word, shift) = (word + 1, 0);
+                word += 1;
+                shift = 0;
             }
             slots.push(Slot { word, shift, bits });
             shift += bits;
         }
         slots.reverse();
-        slots.iter_mut().for_each(|slot| slot.word = word - slot.word);
+        for slot in &mut slots {
+            slot.word = word - slot.word;
+        }
         let start = |word| slots.partition_point(|slot| slot.word < word);
-        let words = (0..=word).map(|word| (start(word)..start(word + 1), false)).collect();
+        let words = (0..=word)
+            .map(|word| Word { variables: start(word)..start(word + 1), starts_at_zero: false })
+            .collect();
         let mut layout = Self { spans: spans.into(), slots: slots.into(), words };
         layout.mark_words();
         layout
     }
 
     fn mark_words(&mut self) {
-        for (variables, starts_at_zero) in Arc::make_mut(&mut self.words) {
+        for Word { variables, starts_at_zero } in Arc::make_mut(&mut self.words) {
             *starts_at_zero = self.spans[variables.clone()].iter().all(|span| span.low == 0);
         }
     }
@@ -126,8 +141,8 @@ impl Layout {
     /// Tables of the sum over the variables of the exponent less its lowest.
     pub fn offset_sums(&self) -> MonomialTables<u64> {
         let from_zero = |span: &Span| span.shifted(-span.low);
-        let (layout, uses) =
-            (Self::new(self.spans.iter().map(from_zero).collect()), 4096 / self.words());
+        let layout = Self::new(self.spans.iter().map(from_zero).collect());
+        let uses = 4096 / self.words();
         MonomialTables::new(&layout, uses, 0, |_, offset| offset as u64, |a, b| a.wrapping_add(*b))
     }
 
@@ -145,11 +160,15 @@ impl Layout {
 
     /// The variables whose exponents are not zero, with those. It passes over whole words of others.
     pub fn occurring(&self, monomial: &[u64]) -> impl Iterator<Item = (usize, i64)> {
-        let words = self.words.iter().zip(monomial).filter(|(own, word)| !own.1 || **word != 0);
-        let variables = words.flat_map(|(own, _)| own.0.clone());
+        let words = self
+            .words
+            .iter()
+            .zip(monomial)
+            .filter(|(word, bits)| !word.starts_at_zero || **bits != 0);
+        let variables = words.flat_map(|(word, _)| word.variables.clone());
         variables
             .map(|variable| (variable, self.exponent(monomial, variable)))
-            .filter(|own| own.1 != 0)
+            .filter(|&(_, exponent)| exponent != 0)
     }
 
     /// The monomial with these exponents, which must lie in the spans.
@@ -170,14 +189,14 @@ impl Layout {
         if by.iter().all(|&by| by == 0) {
             return;
         }
-        Arc::make_mut(&mut self.spans)
-            .iter_mut()
-            .zip(by)
-            .for_each(|(span, &by)| *span = span.shifted(by));
+        for (span, &by) in Arc::make_mut(&mut self.spans).iter_mut().zip(by) {
+            *span = span.shifted(by);
+        }
         self.mark_words();
     }
 }
 
+/// The image of each value that a few neighbouring bits of a monomial can have.
 struct Window<T> {
     word: usize,
     shift: u32,
@@ -210,6 +229,7 @@ impl<T: Clone> MonomialTables<T> {
         combine: impl Fn(&T, &T) -> T,
     ) -> Self {
         let mut origin = identity.clone();
+        // Bit k of a variable's digit stands for the variable to the power 2^k times its stride.
         let mut bit_images = vec![Vec::new(); layout.words()];
         for (variable, (span, slot)) in
             layout.spans.iter().zip(layout.slots.iter()).enumerate().rev()
@@ -219,8 +239,10 @@ impl<T: Clone> MonomialTables<T> {
             let images = std::iter::successors(Some(power(variable, span.stride)), doubled);
             bit_images[slot.word].extend(images.take(slot.bits as usize));
         }
+        // A table has at most a quarter as many entries as it has uses, and fits the cache.
         let width = uses.max(1).ilog2().saturating_sub(2).clamp(2, 11) as usize;
-        let (mut windows, mut of_words) = (Vec::new(), Vec::new());
+        let mut windows = Vec::new();
+        let mut of_words = Vec::new();
         for (word, images) in bit_images.iter().enumerate() {
             of_words.push(windows.len()..windows.len() + images.len().div_ceil(width));
             for (index, bits) in images.chunks(width).enumerate() {
@@ -256,7 +278,7 @@ impl<T: Clone> MonomialTables<T> {
     pub fn fold(&self, monomial: &[u64], combine: impl Fn(&T, &T) -> T) -> T {
         let mut image = self.origin.clone();
         // Among many variables, most words are zero.
-        for (windows, _) in self.of_words.iter().zip(monomial).filter(|pair| *pair.1 != 0) {
+        for (windows, _) in self.of_words.iter().zip(monomial).filter(|(_, word)| **word != 0) {
             for window in &self.windows[windows.clone()] {
                 image = combine(&image, window.entry(monomial));
             }
@@ -270,12 +292,14 @@ impl<T: Clone> MonomialTables<T> {
         if self.of_words.len() > 1 {
             return monomials
                 .chunks_exact(self.of_words.len())
-                .map(|own| self.fold(own, &combine))
+                .map(|monomial| self.fold(monomial, &combine))
                 .collect();
         }
         let mut images = vec![self.origin.clone(); monomials.len()];
         for Window { shift, table, .. } in &self.windows {
-            let (shift, table, mask) = (*shift, &table[..], table.len() - 1);
+            let shift = *shift;
+            let table = &table[..];
+            let mask = table.len() - 1;
             for (image, word) in images.iter_mut().zip(monomials) {
                 *image = combine(image, &table[(word >> shift) as usize & mask]);
             }

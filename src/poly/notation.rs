@@ -29,11 +29,11 @@ impl Notation {
         brackets: ["(", ")"],
         root: ["sqrt(", ")"],
         imaginary_unit: "I",
-        number: |out, above, below| {
-            let _ = if below.is_one() {
-                write!(out, "{above}")
+        number: |out, numerator, denominator| {
+            let _ = if denominator.is_one() {
+                write!(out, "{numerator}")
             } else {
-                write!(out, "{above}/{below}")
+                write!(out, "{numerator}/{denominator}")
             };
         },
         longest_run: usize::MAX,
@@ -45,7 +45,8 @@ impl Notation {
 
     /// The root of an integer. Where the field does not name `I`, that would be a variable.
     pub fn root_of(&self, radicand: &BigInt, ground: &Ground) -> String {
-        let ([before, after], unit) = (self.root, self.imaginary_unit);
+        let [before, after] = self.root;
+        let unit = self.imaginary_unit;
         match radicand.magnitude() {
             _ if radicand.is_positive() || ground.generator_name().is_none() => {
                 format!("{before}{radicand}{after}")
@@ -94,7 +95,8 @@ impl Speller {
 
     /// For coefficients whose coordinates, after the first, multiply the roots of these integers.
     pub fn with_roots(self, radicands: &[BigInt], ground: &Ground) -> Self {
-        let roots = radicands.iter().map(|own| self.notation.root_of(own, ground)).collect();
+        let roots =
+            radicands.iter().map(|radicand| self.notation.root_of(radicand, ground)).collect();
         Self { roots, ..self }
     }
 
@@ -109,16 +111,26 @@ impl Speller {
         let mut needs_times = match coefficient {
             Coefficient::Small(value) if *value != i64::MIN => {
                 push_sign(out, *value < 0, is_first);
-                (value.abs() != 1).then(|| push_integer(out, value.abs())).is_some()
+                let is_shown = value.abs() != 1;
+                if is_shown {
+                    push_integer(out, value.abs());
+                }
+                is_shown
             }
             _ => self.push_factor(out, &coefficient.coordinates(), is_first),
         };
-        let (mut run, mut closing) = (0, "");
+        let mut run = 0;
+        let mut closing = "";
         let powers = self.variables.iter().zip(exponents).enumerate();
-        for (variable, (name, exponent)) in powers.filter(|power| power.1.1 != 0) {
+        for (variable, (name, exponent)) in powers {
+            if exponent == 0 {
+                continue;
+            }
             if run == self.notation.longest_run {
                 out.extend([closing, self.notation.times, "("]);
-                (run, closing, needs_times) = (0, ")", false);
+                run = 0;
+                closing = ")";
+                needs_times = false;
             }
             run += 1;
             let raising = self.raisings.get(variable).copied().unwrap_or(Raising::After);
@@ -161,7 +173,8 @@ impl Speller {
         if exponent == 1 {
             return out.push_str(name);
         }
-        let ([open, close], mut rest) = (self.notation.brackets, "");
+        let [open, close] = self.notation.brackets;
+        let mut rest = "";
         match raising {
             Raising::AfterBrackets => out.extend([open, name, close]),
             Raising::Within(byte) if exponent > 0 => {
@@ -188,7 +201,7 @@ impl Speller {
     }
 
     fn push_sum(&self, out: &mut String, coordinates: &[BigRational]) {
-        let parts = coordinates.iter().enumerate().rev().filter(|part| !part.1.is_zero());
+        let parts = coordinates.iter().enumerate().rev().filter(|(_, part)| !part.is_zero());
         for (index, (power, multiple)) in parts.enumerate() {
             if !self.push_multiple(out, multiple, power, index == 0) {
                 out.push('1');
@@ -205,15 +218,17 @@ impl Speller {
         is_first: bool,
     ) -> bool {
         push_sign(out, multiple.is_negative(), is_first);
-        let (above, below) = (multiple.numer().magnitude(), multiple.denom().magnitude());
-        let mut needs_times = !(above.is_one() && below.is_one());
+        let numerator = multiple.numer().magnitude();
+        let denominator = multiple.denom().magnitude();
+        let mut needs_times = !(numerator.is_one() && denominator.is_one());
         if needs_times {
-            (self.notation.number)(out, above, below);
+            (self.notation.number)(out, numerator, denominator);
         }
         if power > 0 {
-            let (name, exponent) = match self.roots.is_empty() {
-                true => (&self.generator, power as i64),
-                false => (&self.roots[power - 1], 1),
+            let (name, exponent) = if self.roots.is_empty() {
+                (&self.generator, power as i64)
+            } else {
+                (&self.roots[power - 1], 1)
             };
             self.push_power(out, name, Raising::After, exponent, &mut needs_times);
         }
@@ -222,5 +237,9 @@ impl Speller {
 }
 
 pub fn push_sign(out: &mut String, is_negative: bool, is_first: bool) {
-    out.push_str([[" + ", " - "], ["", "-"]][usize::from(is_first)][usize::from(is_negative)]);
+    if !is_first {
+        out.push_str(if is_negative { " - " } else { " + " });
+    } else if is_negative {
+        out.push('-');
+    }
 }

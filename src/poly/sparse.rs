@@ -81,7 +81,9 @@ impl<C> Sparse<C> {
     /// The least and the greatest exponent of `variable`; both zero in the zero polynomial.
     pub fn exponent_range(&self, variable: usize) -> (i64, i64) {
         let exponents = self.monomials().map(|monomial| self.layout.exponent(monomial, variable));
-        exponents.map(|e| (e, e)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
+        let widen =
+            |(low, high): (i64, i64), (least, greatest)| (low.min(least), high.max(greatest));
+        exponents.map(|exponent| (exponent, exponent)).reduce(widen).unwrap_or((0, 0))
     }
 
     /// The exponents of the least monomial that clears the negative ones.
@@ -124,7 +126,8 @@ impl<C> Sparse<C> {
         let spans = self.layout.spans();
         let highest: i64 = spans.iter().map(|span| span.high).sum();
         let has_room = highest - spans.iter().map(|span| span.low).sum::<i64>() <= u32::MAX.into();
-        let (words, packed) = (self.layout.words(), &self.monomials);
+        let words = self.layout.words();
+        let packed = &self.monomials;
         let whole = |key: u128| &packed[key as u32 as usize * words..][..words];
         let mut keys = vec![0; self.len()];
         parallel::for_runs(&mut keys, TERMS_A_TASK, &|start, keys| {
@@ -138,6 +141,7 @@ impl<C> Sparse<C> {
             }
         });
         parallel::sort(&mut keys);
+        // Terms that agree in all that a key holds are told apart by their whole monomials.
         let mut are_distinct = has_room;
         for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|run| run.len() > 1) {
             are_distinct = false;
@@ -153,6 +157,7 @@ impl<C: Clone + Send + Sync> Sparse<C> {
     pub fn sorted(&self, merge: impl Fn(&C, &C) -> Option<C>) -> Self {
         let (order, are_distinct) = self.display_order();
         if self.layout.words() == 1 && are_distinct {
+            // Nothing is to be merged, and the keys hold the monomials.
             let coefficient = |&key: &u128| self.coefficients[key as u32 as usize].clone();
             return Self {
                 layout: self.layout.clone(),
@@ -193,20 +198,24 @@ impl<C: Clone + Send + Sync> Sparse<C> {
     /// The coefficient of each monomial in the chosen variables; `None` is one that does not occur.
     pub fn split(&self, chosen: &[Option<usize>]) -> BTreeMap<Vec<i64>, Self> {
         let mut spans = self.layout.spans().to_vec();
-        chosen.iter().flatten().for_each(|&variable| spans[variable] = Span::ZERO);
-        let (layout, mut parts) = (Layout::new(spans), BTreeMap::new());
+        for &variable in chosen.iter().flatten() {
+            spans[variable] = Span::ZERO;
+        }
+        let layout = Layout::new(spans);
+        let mut parts = BTreeMap::new();
         // Only for these may a zero exponent have another digit than zero.
         let signed =
             Vec::from_iter((0..self.variable_count()).filter(|&j| layout.spans()[j].low < 0));
         let mut monomial = vec![0; layout.words()];
         for (term, coefficient) in self.coefficients.iter().enumerate() {
-            let own = self.monomial(term);
+            let whole = self.monomial(term);
             let key =
-                chosen.iter().map(|j| j.map_or(0, |j| self.layout.exponent(own, j))).collect();
+                chosen.iter().map(|j| j.map_or(0, |j| self.layout.exponent(whole, j))).collect();
             monomial.fill(0);
-            let variables = self.occurring(term).map(|own| own.0).chain(signed.iter().copied());
+            let variables =
+                self.occurring(term).map(|(variable, _)| variable).chain(signed.iter().copied());
             for variable in variables.filter(|&variable| layout.spans()[variable].stride != 0) {
-                layout.set_digit(&mut monomial, variable, self.layout.digit(own, variable));
+                layout.set_digit(&mut monomial, variable, self.layout.digit(whole, variable));
             }
             // Terms with the same exponents in the chosen variables are in order already.
             parts

@@ -30,7 +30,9 @@ impl Wire for Coefficient {
 
 impl Wire for Span {
     fn put(&self, out: &mut Vec<u8>) {
-        [self.low, self.high, self.stride].iter().for_each(|part| part.put(out));
+        self.low.put(out);
+        self.high.put(out);
+        self.stride.put(out);
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
@@ -43,14 +45,18 @@ impl Wire for Polynomial {
         put_all(self.layout().spans(), out);
         out.reserve(self.len() * (8 * self.layout().words() + 4));
         put_all(self.coefficients(), out);
-        self.monomials().flatten().for_each(|word| word.put(out));
+        for word in self.packed(0..self.len()) {
+            word.put(out);
+        }
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
         let mut polynomial = Self::new(Layout::new(Vec::take(input)?));
         let mut monomial = vec![0; polynomial.layout().words()];
         for coefficient in Vec::<Coefficient>::take(input)? {
-            monomial.iter_mut().try_for_each(|word| u64::take(input).map(|own| *word = own))?;
+            for word in &mut monomial {
+                *word = u64::take(input)?;
+            }
             polynomial.push(&monomial, coefficient);
         }
         Some(polynomial)
@@ -64,6 +70,6 @@ impl Wire for Quotient {
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Wire::take(input).map(|[numerator, denominator]: [_; 2]| Self { numerator, denominator })
+        Some(Self { numerator: Wire::take(input)?, denominator: Wire::take(input)? })
     }
 }

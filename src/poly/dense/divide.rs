@@ -19,6 +19,7 @@ impl<F: FiniteField> Ring<'_, F> {
             return vec![self.field.signed_power(&series[0], -1); precision];
         }
         let mut inverse = self.invert_series(series, precision.div_ceil(2));
+        // If series * g = 1 + z^k e, then g (1 - z^k e) is the inverse to twice as many terms.
         let error = self.multiply_range(series, &inverse, inverse.len()..precision);
         let correction = self.multiply_range(&error, &inverse, 0..error.len());
         inverse.extend(self.negated(&correction));
@@ -39,7 +40,8 @@ impl<F: FiniteField> Ring<'_, F> {
         dividend: &[F::Elem],
         divisor: &[F::Elem],
     ) -> (Dense<F>, Dense<F>) {
-        let (field, degree) = (&self.field, divisor.len() - 1);
+        let field = &self.field;
+        let degree = divisor.len() - 1;
         let inverse = field.signed_power(&divisor[degree], -1);
         let mut rest = dividend.to_vec();
         for top in (degree..rest.len()).rev() {
@@ -59,6 +61,7 @@ impl<F: FiniteField> Ring<'_, F> {
         inverse: &[F::Elem],
     ) -> (Dense<F>, Dense<F>) {
         let (lower, upper) = dividend.split_at(dividend.len().min(divisor.len() - 1));
+        // Read from the top down, the quotient is the start of the series dividend/divisor.
         let quotient = reversed(&self.multiply_range(&reversed(upper), inverse, 0..upper.len()));
         let mut rest = self.negated(&self.multiply_range(&quotient, divisor, 0..lower.len()));
         self.add_shifted(&mut rest, lower, 0);
@@ -77,10 +80,11 @@ impl<F: FiniteField> Ring<'_, F> {
 
     /// The monic greatest common divisor of two trimmed polynomials.
     pub fn gcd(&self, a: &[F::Elem], b: &[F::Elem]) -> Dense<F> {
-        let (mut a, mut b) = (a.to_vec(), b.to_vec());
+        let mut a = a.to_vec();
+        let mut b = b.to_vec();
         while !b.is_empty() {
             self.monitor.check();
-            let rest = self.divide(&a, &b).1;
+            let (_, rest) = self.divide(&a, &b);
             if rest.len() > HALF_GCD_CUTOFF {
                 return self.gcd_by_recurrence(&rest, &b);
             }

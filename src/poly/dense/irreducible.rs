@@ -18,31 +18,45 @@ pub struct ByDegree<F: FiniteField> {
 impl<F: FiniteField> ByDegree<F> {
     /// For a monic squarefree polynomial of positive degree.
     pub fn new(ring: &Ring<F>, polynomial: &[F::Elem]) -> Self {
-        let (field, modulus) = (&ring.field, Modulus::new(ring, polynomial));
+        let field = &ring.field;
+        let modulus = Modulus::new(ring, polynomial);
         let variable = modulus.reduce(&[field.zero(), field.one()]);
         let frobenius = modulus.power(&variable, &field.order());
         let stride = (polynomial.len() / 2).isqrt().max(1);
-        let (step, mut babies) = (modulus.substitution(&frobenius, stride), vec![variable]);
-        (0..stride).for_each(|index| babies.push(step.of(&babies[index])));
+        let step = modulus.substitution(&frobenius, stride);
+        let mut babies = vec![variable];
+        for index in 0..stride {
+            babies.push(step.of(&babies[index]));
+        }
         let mut giant = babies.remove(stride);
         let leap = modulus.substitution(&giant, stride);
 
-        let (mut rest, mut products, mut passed) = (polynomial.to_vec(), Vec::new(), 0);
+        let mut rest = polynomial.to_vec();
+        let mut products = Vec::new();
+        let mut passed = 0;
         while rest.len() > 2 * (passed + 1) {
+            // An irreducible factor divides z^(q^i) - z^(q^j) exactly if its degree divides i - j.
             let gaps: Vec<_> = babies.iter().rev().map(|b| ring.difference(&giant, b)).collect();
             let all = gaps.iter().fold(vec![field.one()], |all, gap| modulus.product(&all, gap));
             let mut found = ring.gcd(&rest, &all);
             rest = ring.divide(&rest, &found).0;
             for (gap, degree) in gaps.iter().zip(passed + 1..) {
-                let own = if found.len() > degree { ring.gcd(gap, &found) } else { break };
-                if own.len() > 1 {
-                    found = ring.divide(&found, &own).0;
-                    products.push((degree, own));
+                if found.len() <= degree {
+                    break;
+                }
+                let of_this_degree = ring.gcd(gap, &found);
+                if of_this_degree.len() > 1 {
+                    found = ring.divide(&found, &of_this_degree).0;
+                    products.push((degree, of_this_degree));
                 }
             }
-            (giant, passed) = (leap.of(&giant), passed + stride);
+            giant = leap.of(&giant);
+            passed += stride;
         }
-        products.extend((rest.len() > 1).then(|| (rest.len() - 1, rest)));
+        // What is left has no room for two factors.
+        if rest.len() > 1 {
+            products.push((rest.len() - 1, rest));
+        }
         Self { products, frobenius }
     }
 
@@ -56,13 +70,15 @@ impl<F: FiniteField> ByDegree<F> {
 
     /// The monic irreducible factors.
     pub fn factors(self, ring: &Ring<F>, random: &mut Random) -> Vec<Dense<F>> {
-        let (mut open, mut factors) = (self.products, Vec::new());
+        let mut open = self.products;
+        let mut factors = Vec::new();
         while let Some((degree, product)) = open.pop() {
             if product.len() == degree + 1 {
                 factors.push(product);
                 continue;
             }
             let modulus = Modulus::new(ring, &product);
+            // Modulo each irreducible factor, a trace is a random element of the field itself.
             let element: Vec<_> = product[1..].iter().map(|_| ring.field.random(random)).collect();
             let trace = trace(ring, &modulus, &modulus.reduce(&self.frobenius), &element, degree);
             let part = ring.gcd(&product, &ring.halver(&trace, &product));
@@ -81,7 +97,8 @@ fn trace<F: FiniteField>(
     element: &[F::Elem],
     count: usize,
 ) -> Dense<F> {
-    let (mut sum, mut power) = (element.to_vec(), frobenius.to_vec());
+    let mut sum = element.to_vec();
+    let mut power = frobenius.to_vec();
     for bit in (0..count.ilog2()).rev() {
         let leap = modulus.substitution(&power, 2);
         let later = leap.of(&sum);
@@ -89,7 +106,8 @@ fn trace<F: FiniteField>(
         power = leap.of(&power);
         if count >> bit & 1 == 1 {
             let step = modulus.substitution(frobenius, 2);
-            (sum, power) = (step.of(&sum), step.of(&power));
+            sum = step.of(&sum);
+            power = step.of(&power);
             ring.add_shifted(&mut sum, element, 0);
         }
     }
@@ -109,9 +127,13 @@ impl PossibleDegrees {
         let mut sums = vec![false; self.0.len()];
         sums[0] = true;
         for degree in degrees {
-            (degree..sums.len()).rev().for_each(|sum| sums[sum] |= sums[sum - degree]);
+            for sum in (degree..sums.len()).rev() {
+                sums[sum] |= sums[sum - degree];
+            }
         }
-        self.0.iter_mut().zip(sums).for_each(|(possible, is_sum)| *possible &= is_sum);
+        for (possible, is_sum) in self.0.iter_mut().zip(sums) {
+            *possible &= is_sum;
+        }
     }
 
     pub fn proves_irreducible(&self) -> bool {

@@ -32,7 +32,8 @@ fn combine_on<F: Field, L: Lanes<F>>(
     width: usize,
 ) -> Row<F> {
     let field = lanes.field();
-    let (mut result, whole) = (vec![field.zero(); width], width - width % L::WIDTH);
+    let mut result = vec![field.zero(); width];
+    let whole = width - width % L::WIDTH;
     for start in (0..whole).step_by(L::WIDTH) {
         let mut total = lanes.splat(&field.zero());
         for (weights, rows) in weights.chunks(SUM_CAPACITY).zip(rows.chunks(SUM_CAPACITY)) {
@@ -46,7 +47,9 @@ fn combine_on<F: Field, L: Lanes<F>>(
     }
     for lane in whole..width {
         let mut sum = field.start_sum(&field.zero());
-        weights.iter().zip(rows).for_each(|(a, row)| field.add_product(&mut sum, a, &row[lane]));
+        for (a, row) in weights.iter().zip(rows) {
+            field.add_product(&mut sum, a, &row[lane]);
+        }
         result[lane] = field.finish_sum(sum);
     }
     result
@@ -65,7 +68,8 @@ fn convolve_on<F: Field, L: Lanes<F>>(
     width: usize,
 ) -> Row<F> {
     let field = lanes.field();
-    let (mut result, whole) = (vec![field.zero(); width], width - width % L::WIDTH);
+    let mut result = vec![field.zero(); width];
+    let whole = width - width % L::WIDTH;
     for start in (0..whole).step_by(L::WIDTH) {
         let mut total = lanes.splat(&field.zero());
         for (rising, falling) in rising.chunks(SUM_CAPACITY).zip(falling.rchunks(SUM_CAPACITY)) {
@@ -118,7 +122,8 @@ impl<F: FiniteField> Lockstep<'_, F> {
 
     /// One coefficient of a product.
     pub fn coefficient(&self, a: &[Row<F>], b: &[Row<F>], exponent: usize) -> Row<F> {
-        let (first, end) = ((exponent + 1).saturating_sub(b.len()), a.len().min(exponent + 1));
+        let first = (exponent + 1).saturating_sub(b.len());
+        let end = a.len().min(exponent + 1);
         if first >= end {
             return self.zeros();
         }
@@ -138,9 +143,12 @@ impl<F: FiniteField> Lockstep<'_, F> {
 
     /// `a - times * b`, trimmed.
     pub fn less(&self, mut a: Rows<F>, times: i64, b: &[Row<F>]) -> Rows<F> {
-        let (field, factor) = (&self.ring.field, self.ring.field.small(-times));
+        let field = &self.ring.field;
+        let factor = self.ring.field.small(-times);
         a.resize(a.len().max(b.len()), self.zeros());
-        a.iter_mut().zip(b).for_each(|(a, b)| slices::add_multiple(field, a, &factor, b));
+        for (a, b) in a.iter_mut().zip(b) {
+            slices::add_multiple(field, a, &factor, b);
+        }
         self.trimmed(a)
     }
 
@@ -152,11 +160,14 @@ impl<F: FiniteField> Lockstep<'_, F> {
 
     pub fn inverse(&self, row: &[F::Elem]) -> Option<Row<F>> {
         let mut inverse = row.to_vec();
-        slices::invert(&self.ring.field, &mut inverse).map(|()| inverse)
+        slices::invert(&self.ring.field, &mut inverse)?;
+        Some(inverse)
     }
 
     pub fn scaled(&self, mut rows: Rows<F>, factors: &[F::Elem]) -> Rows<F> {
-        rows.iter_mut().for_each(|row| slices::multiply(&self.ring.field, row, factors));
+        for row in rows.iter_mut() {
+            slices::multiply(&self.ring.field, row, factors);
+        }
         rows
     }
 
@@ -182,17 +193,19 @@ impl<F: FiniteField> Lockstep<'_, F> {
 
     /// The quotient and the trimmed remainder, for a trimmed divisor.
     pub fn divide(&self, mut rest: Rows<F>, divisor: &[Row<F>]) -> Option<(Rows<F>, Rows<F>)> {
-        let (field, (lead, lower)) = (&self.ring.field, divisor.split_last()?);
+        let field = &self.ring.field;
+        let (lead, lower) = divisor.split_last()?;
         if rest.len() < divisor.len() {
             return Some((Vec::new(), self.trimmed(rest)));
         }
-        let (inverse, minus_one) = (self.inverse(lead)?, field.small(-1));
+        let inverse = self.inverse(lead)?;
+        let minus_one = field.small(-1);
         for top in (lower.len()..rest.len()).rev() {
             self.ring.monitor.check();
             slices::multiply(field, &mut rest[top], &inverse);
             let factors = self.combine(std::slice::from_ref(&minus_one), &rest[top..]);
-            for (row, own) in rest[top - lower.len()..].iter_mut().zip(lower) {
-                slices::add_products(field, row, &factors, own);
+            for (row, coefficients) in rest[top - lower.len()..].iter_mut().zip(lower) {
+                slices::add_products(field, row, &factors, coefficients);
             }
         }
         let quotient = rest.split_off(lower.len());
@@ -216,21 +229,26 @@ impl<F: FiniteField> Lockstep<'_, F> {
         modulus: Rows<F>,
         length: usize,
     ) -> Option<[Rows<F>; 2]> {
-        let mut upper = [modulus, Vec::new()];
-        let mut lower = [self.trimmed(residue), vec![self.row(self.ring.field.one())]];
-        while lower[0].len() > length {
-            let [remainder, cofactor] = upper;
-            let (quotient, rest) = self.divide(remainder, &lower[0])?;
-            let next = [rest, self.less(cofactor, 1, &self.multiply(&quotient, &lower[1]))];
-            upper = std::mem::replace(&mut lower, next);
+        // Euclid's algorithm, in which each remainder is its cofactor times the residue.
+        let mut last_remainder = modulus;
+        let mut last_cofactor = Vec::new();
+        let mut remainder = self.trimmed(residue);
+        let mut cofactor = vec![self.row(self.ring.field.one())];
+        while remainder.len() > length {
+            let (quotient, next_remainder) = self.divide(last_remainder, &remainder)?;
+            let next_cofactor = self.less(last_cofactor, 1, &self.multiply(&quotient, &cofactor));
+            last_remainder = std::mem::replace(&mut remainder, next_remainder);
+            last_cofactor = std::mem::replace(&mut cofactor, next_cofactor);
         }
-        Some(lower)
+        Some([remainder, cofactor])
     }
 
     /// The first `length` coefficients of the series `above/below`.
     pub fn expand(&self, above: &[Row<F>], below: &[Row<F>], length: usize) -> Option<Rows<F>> {
-        let (field, minus_one) = (&self.ring.field, self.ring.field.small(-1));
-        let (inverse, mut series) = (self.inverse(below.first()?)?, Vec::with_capacity(length));
+        let field = &self.ring.field;
+        let minus_one = self.ring.field.small(-1);
+        let inverse = self.inverse(below.first()?)?;
+        let mut series = Vec::with_capacity(length);
         for exponent in 0..length {
             self.ring.monitor.check();
             let mut row = above.get(exponent).cloned().unwrap_or_else(|| self.zeros());
@@ -254,20 +272,21 @@ pub struct Nodes<F: FiniteField> {
 impl<F: FiniteField> Nodes<F> {
     /// `None` if two points are equal.
     pub fn new(ring: &Ring<F>, points: Vec<F::Elem>) -> Option<Self> {
-        let (field, solver) = (&ring.field, Vandermonde::new(ring, &points)?);
+        let field = &ring.field;
+        let solver = Vandermonde::new(ring, &points)?;
+        if points.len() > MOST_MATRIX_NODES {
+            return Some(Self { points, solver, matrix: None });
+        }
         // Dividing the product by every `z - point` at once gives Lagrange's polynomials.
-        let matrix = (points.len() <= MOST_MATRIX_NODES).then(|| {
-            let mut matrix = vec![solver.weights().to_vec()];
-            for coefficient in solver.tree().product()[1..points.len()].iter().rev() {
-                let mut row = matrix[matrix.len() - 1].clone();
-                slices::multiply(field, &mut row, &points);
-                slices::add_multiple(field, &mut row, coefficient, solver.weights());
-                matrix.push(row);
-            }
-            matrix.reverse();
-            matrix
-        });
-        Some(Self { points, solver, matrix })
+        let mut matrix = vec![solver.weights().to_vec()];
+        for coefficient in solver.tree().product()[1..points.len()].iter().rev() {
+            let mut row = matrix[matrix.len() - 1].clone();
+            slices::multiply(field, &mut row, &points);
+            slices::add_multiple(field, &mut row, coefficient, solver.weights());
+            matrix.push(row);
+        }
+        matrix.reverse();
+        Some(Self { points, solver, matrix: Some(matrix) })
     }
 
     /// The trimmed polynomials with these values.
@@ -278,7 +297,9 @@ impl<F: FiniteField> Nodes<F> {
         let mut rows = vec![step.zeros(); self.points.len()];
         for index in 0..step.lanes {
             let polynomial = self.solver.interpolate(step.ring, &lane::<F>(values, index));
-            rows.iter_mut().zip(polynomial).for_each(|(row, value)| row[index] = value);
+            for (row, value) in rows.iter_mut().zip(polynomial) {
+                row[index] = value;
+            }
         }
         step.trimmed(rows)
     }
@@ -293,7 +314,10 @@ impl<F: FiniteField> Nodes<F> {
         let modulus =
             if lengths[1] > 1 { step.spread(self.solver.tree().product()) } else { Vec::new() };
         let sides = step.fraction(self.interpolate(step, values), modulus, lengths[0])?;
-        (sides.each_ref().map(Vec::len) == lengths).then_some(sides)
+        if sides.each_ref().map(Vec::len) != lengths {
+            return None;
+        }
+        Some(sides)
     }
 }
 
@@ -307,7 +331,9 @@ pub fn transposed<T>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
     let width = lists.first().map_or(0, Vec::len);
     let mut columns: Vec<_> = (0..width).map(|_| Vec::with_capacity(lists.len())).collect();
     for list in lists {
-        columns.iter_mut().zip(list).for_each(|(column, item)| column.push(item));
+        for (column, item) in columns.iter_mut().zip(list) {
+            column.push(item);
+        }
     }
     columns
 }

@@ -93,7 +93,9 @@ impl<'m, F: FiniteField> Ring<'m, F> {
     /// `sum += addend * z^shift`
     pub fn add_shifted(&self, sum: &mut Dense<F>, addend: &[F::Elem], shift: usize) {
         sum.resize(sum.len().max(shift + addend.len()), self.field.zero());
-        sum[shift..].iter_mut().zip(addend).for_each(|(a, b)| *a = self.field.add(a, b));
+        for (a, b) in sum[shift..].iter_mut().zip(addend) {
+            *a = self.field.add(a, b);
+        }
     }
 
     /// `a - b`, trimmed.

@@ -19,6 +19,7 @@ pub struct Modulus<'a, F: FiniteField> {
 /// Substitution of one polynomial, by Brent and Kung's baby and giant steps.
 pub struct Substitution<'a, F: FiniteField> {
     modulus: &'a Modulus<'a, F>,
+    /// The first few powers of the argument, and the next one.
     babies: Vec<Dense<F>>,
     giant: Dense<F>,
 }
@@ -42,19 +43,25 @@ impl<'a, F: FiniteField> Modulus<'a, F> {
         self.ring.divide(polynomial, &self.monic).1
     }
 
-    /// Of reduced polynomials.
+    /// The reduced product of two reduced polynomials.
     pub fn product(&self, a: &[F::Elem], b: &[F::Elem]) -> Dense<F> {
-        let (ring, field) = (self.ring, &self.ring.field);
+        let ring = self.ring;
+        let field = &self.ring.field;
         if self.degree() > SCALAR_DEGREE {
             ring.monitor.check();
             return ring.divide_with(&ring.multiply(a, b), &self.monic, &self.reducer).1;
         }
+        // The schoolbook product and the long division share unreduced sums.
         let mut sums: Vec<_> =
             (1..a.len() + b.len()).map(|_| field.start_sum(&field.zero())).collect();
         let add = |sums: &mut [F::Sum], factor: &F::Elem, values: &[F::Elem]| {
-            sums.iter_mut().zip(values).for_each(|(sum, b)| field.add_product(sum, factor, b));
+            for (sum, b) in sums.iter_mut().zip(values) {
+                field.add_product(sum, factor, b);
+            }
         };
-        a.iter().enumerate().for_each(|(shift, a)| add(&mut sums[shift..], a, b));
+        for (shift, a) in a.iter().enumerate() {
+            add(&mut sums[shift..], a, b);
+        }
         for shift in (0..sums.len().saturating_sub(self.degree())).rev() {
             let top = field.finish_sum(sums.pop().expect("it is longer than the modulus"));
             add(&mut sums[shift..], &top, &self.reducer);
@@ -64,31 +71,41 @@ impl<'a, F: FiniteField> Modulus<'a, F> {
 
     pub fn power(&self, base: &[F::Elem], exponent: &BigUint) -> Dense<F> {
         let base = self.reduce(base);
-        (0..exponent.bits()).rev().fold(vec![self.ring.field.one()], |power, bit| {
+        let mut power = vec![self.ring.field.one()];
+        for bit in (0..exponent.bits()).rev() {
             self.ring.monitor.check();
-            let square = self.product(&power, &power);
-            if exponent.bit(bit) { self.product(&square, &base) } else { square }
-        })
+            power = self.product(&power, &power);
+            if exponent.bit(bit) {
+                power = self.product(&power, &base);
+            }
+        }
+        power
     }
 
     /// `None` if the polynomial shares a factor with the modulus.
     pub fn inverse(&self, polynomial: &[F::Elem]) -> Option<Dense<F>> {
         let ring = self.ring;
-        let mut upper = [self.monic.clone(), Vec::new()];
-        let mut lower = [self.reduce(polynomial), vec![ring.field.one()]];
-        while lower[0].len() > 1 {
+        // Euclid's algorithm, in which each remainder is its cofactor times the polynomial.
+        let mut last_remainder = self.monic.clone();
+        let mut last_cofactor = Vec::new();
+        let mut remainder = self.reduce(polynomial);
+        let mut cofactor = vec![ring.field.one()];
+        while remainder.len() > 1 {
             ring.monitor.check();
-            let (quotient, rest) = ring.divide(&upper[0], &lower[0]);
-            let next = [rest, ring.difference(&upper[1], &ring.multiply(&quotient, &lower[1]))];
-            upper = std::mem::replace(&mut lower, next);
+            let (quotient, next_remainder) = ring.divide(&last_remainder, &remainder);
+            let next_cofactor =
+                ring.difference(&last_cofactor, &ring.multiply(&quotient, &cofactor));
+            last_remainder = std::mem::replace(&mut remainder, next_remainder);
+            last_cofactor = std::mem::replace(&mut cofactor, next_cofactor);
         }
-        Some(ring.multiply(&lower[1], &[ring.field.inverse(lower[0].first()?)?]))
+        Some(ring.multiply(&cofactor, &[ring.field.inverse(remainder.first()?)?]))
     }
 
     /// Prepares to put a reduced `argument` into about `uses` polynomials.
     pub fn substitution(&self, argument: &[F::Elem], uses: usize) -> Substitution<'_, F> {
         let count = (self.degree() * uses).isqrt().clamp(1, self.degree());
-        let (mut babies, mut giant) = (Vec::new(), vec![self.ring.field.one()]);
+        let mut babies = Vec::new();
+        let mut giant = vec![self.ring.field.one()];
         for _ in 0..count {
             let next = self.product(&giant, argument);
             giant.resize(self.degree(), self.ring.field.zero());
@@ -102,10 +119,13 @@ impl<F: FiniteField> Substitution<'_, F> {
     pub fn of(&self, polynomial: &[F::Elem]) -> Dense<F> {
         let ring = self.modulus.ring;
         let step = Lockstep { ring, lanes: self.modulus.degree() };
-        polynomial.chunks(self.babies.len()).rev().fold(Vec::new(), |upper, chunk| {
+        // Horner's rule in the giant step, whose coefficients are combinations of the baby steps.
+        let mut value = Vec::new();
+        for chunk in polynomial.chunks(self.babies.len()).rev() {
             let mut sum = step.combine(chunk, &self.babies);
-            ring.add_shifted(&mut sum, &self.modulus.product(&upper, &self.giant), 0);
-            ring.trimmed(sum)
-        })
+            ring.add_shifted(&mut sum, &self.modulus.product(&value, &self.giant), 0);
+            value = ring.trimmed(sum);
+        }
+        value
     }
 }

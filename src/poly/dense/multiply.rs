@@ -126,12 +126,14 @@ impl<F: FiniteField> Ring<'_, F> {
             self.add_shifted(&mut product, &self.multiply(short, b1), half);
             return product;
         };
+        // The middle part a0 b1 + a1 b0 is (a0 + a1)(b0 + b1) less the two outer products.
         let [a, b] = [(a0, a1), (b0, b1)].map(|(lower, upper)| {
             let mut sum = lower.to_vec();
             self.add_shifted(&mut sum, upper, 0);
             sum
         });
-        let (mut product, upper) = (self.multiply(a0, b0), self.multiply(a1, b1));
+        let mut product = self.multiply(a0, b0);
+        let upper = self.multiply(a1, b1);
         let mut middle = self.multiply(&a, &b);
         self.add_shifted(&mut middle, &self.negated(&product), 0);
         self.add_shifted(&mut middle, &self.negated(&upper), 0);
@@ -144,7 +146,8 @@ impl<F: FiniteField> Ring<'_, F> {
 
 /// The multiplications in [`Ring::direct`], for `wanted` coefficients.
 fn direct_cost(a: usize, b: usize, wanted: usize) -> f64 {
-    let (short, long) = (a.min(b) as f64, a.max(b) as f64);
+    let short = a.min(b) as f64;
+    let long = a.max(b) as f64;
     let cutoff = KARATSUBA_CUTOFF as f64;
     if short.min(wanted as f64) <= cutoff {
         return SCHOOLBOOK_COST * short * long.min(wanted as f64);

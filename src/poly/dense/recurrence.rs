@@ -36,7 +36,8 @@ struct Profile {
 
 impl<F: FiniteField> Recurrence<F> {
     pub fn of(ring: &Ring<F>, terms: &[F::Elem]) -> Self {
-        let (zero, one) = (ring.field.zero(), ring.field.one());
+        let zero = ring.field.zero();
+        let one = ring.field.one();
         let mut recurrence = Self {
             terms: Vec::new(),
             connection: vec![one.clone()],
@@ -145,7 +146,8 @@ impl Profile {
         errors: Dense<F>,
         mends: Dense<F>,
     ) -> Matrix<F> {
-        let (field, count) = (&ring.field, errors.len());
+        let field = &ring.field;
+        let count = errors.len();
         // A row holds its discrepancies still to come and then its two polynomials, interleaved,
         // so that one vector operation updates it and a shift is a move by whole places.
         let row = |mut discrepancies: Dense<F>, unit: usize| {
@@ -153,19 +155,21 @@ impl Profile {
             discrepancies[count + unit] = field.one();
             discrepancies
         };
-        let (mut upper, mut lower) = (row(errors, 0), row(mends, 1));
+        let mut upper = row(errors, 0);
+        let mut lower = row(mends, 1);
         for step in 0..count {
             let error = upper[step].clone();
             if !field.is_zero(&error) {
                 let grows = 2 * self.order <= self.seen;
-                let former = grows.then(|| upper.clone());
+                let former = if grows { Some(upper.clone()) } else { None };
                 upper.resize(upper.len().max(lower.len()), field.zero());
                 slices::add_multiple(field, &mut upper[step..], &field.neg(&error), &lower[step..]);
                 if let Some(former) = former {
                     lower = former;
                     slices::scale(field, &mut lower[step..], &field.signed_power(&error, -1));
                     let order = self.seen + 1 - self.order;
-                    if order - self.order > self.largest_jump.0 {
+                    let (largest_growth, _) = self.largest_jump;
+                    if order - self.order > largest_growth {
                         self.largest_jump = (order - self.order, self.seen);
                     }
                     self.order = order;

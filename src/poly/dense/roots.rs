@@ -26,7 +26,8 @@ const TRACE_CUTOFF: usize = 64;
 impl<F: FiniteField> Ring<'_, F> {
     /// The roots of a monic polynomial. `None` unless it has as many distinct ones as its degree.
     pub fn roots(&self, polynomial: &[F::Elem], random: &mut Random) -> Option<Vec<F::Elem>> {
-        let (mut rest, mut roots) = (polynomial.to_vec(), Vec::new());
+        let mut rest = polynomial.to_vec();
+        let mut roots = Vec::new();
         while let Some(candidates) = self.graeffe_candidates(rest.len() - 1) {
             let found = self.graeffe_roots(&rest, candidates, random);
             // A split polynomial yields about three quarters of its roots.
@@ -38,7 +39,10 @@ impl<F: FiniteField> Ring<'_, F> {
         }
         roots.extend(self.roots_by_splitting(rest, random)?);
         let distinct: rustc_hash::FxHashSet<_> = roots.iter().collect();
-        (distinct.len() == roots.len()).then_some(roots)
+        if distinct.len() < roots.len() {
+            return None;
+        }
+        Some(roots)
     }
 
     /// The order of the subgroup into which repeated squaring should send the roots.
@@ -50,7 +54,11 @@ impl<F: FiniteField> Ring<'_, F> {
         }
         let exists = self.transform_lengths(candidates).first()?.0 == candidates;
         let pays = degree >= GRAEFFE_CUTOFF && candidates <= MOST_ROOM * degree;
-        (exists && pays && self.field.characteristic() == (order + 1).into()).then_some(candidates)
+        if exists && pays && self.field.characteristic() == (order + 1).into() {
+            Some(candidates)
+        } else {
+            None
+        }
     }
 
     /// The roots whose shifted powers are simple roots of the Graeffe transform.
@@ -61,9 +69,12 @@ impl<F: FiniteField> Ring<'_, F> {
         random: &mut Random,
     ) -> Vec<F::Elem> {
         let field = &self.field;
-        let (shift, exponent) = (field.random(random), self.units.order() / candidates as u64);
+        let shift = field.random(random);
+        let exponent = self.units.order() / candidates as u64;
         let mut value = self.taylor_shift(polynomial, &shift);
         let mut tangent = self.derivative(&value);
+        // With f(z) = e(z^2) + z o(z^2), the roots of e^2 - z o^2 are the squares of those of f. The
+        // tangent follows f(z + t) to first order in t, from which each root is found again.
         for _ in 0..exponent.ilog2() {
             let part = |p: &[F::Elem], parity| p.iter().skip(parity).step_by(2).cloned().collect();
             let [even, odd, even_tangent, odd_tangent]: [Dense<F>; 4] =
@@ -92,7 +103,9 @@ impl<F: FiniteField> Ring<'_, F> {
 
     /// `polynomial(z + shift)` by one product, for a degree below the characteristic.
     fn taylor_shift(&self, polynomial: &[F::Elem], shift: &F::Elem) -> Dense<F> {
-        let (field, length) = (&self.field, polynomial.len());
+        let field = &self.field;
+        let length = polynomial.len();
+        // k! times the new coefficient k is the sum over j of j! c_j shift^(j - k)/(j - k)!.
         let mut factorials = vec![field.one()];
         for index in 1..length {
             factorials.push(field.mul(&factorials[index - 1], &field.small(index as i64)));
@@ -122,20 +135,28 @@ impl<F: FiniteField> Ring<'_, F> {
     /// In an extension, a trace takes its values in the prime field, where a short power splits them.
     /// The traces are combinations of the variable's conjugates, which are found only once.
     fn roots_by_traces(&self, polynomial: Dense<F>, random: &mut Random) -> Option<Vec<F::Elem>> {
-        let (field, prime) = (&self.field, self.field.characteristic());
-        let (modulus, mut conjugates) =
-            (Modulus::new(self, &polynomial), vec![vec![field.zero(), field.one()]]);
-        (0..field.degree()).for_each(|at| conjugates.push(modulus.power(&conjugates[at], &prime)));
-        (conjugates.pop()? == conjugates[0]).then_some(())?;
-        let (mut open, mut roots) = (vec![(polynomial, conjugates)], Vec::new());
+        let field = &self.field;
+        let prime = self.field.characteristic();
+        let modulus = Modulus::new(self, &polynomial);
+        let mut conjugates = vec![vec![field.zero(), field.one()]];
+        for at in 0..field.degree() {
+            conjugates.push(modulus.power(&conjugates[at], &prime));
+        }
+        // The polynomial splits into distinct linear factors exactly if it divides z^q - z.
+        if conjugates.pop()? != conjugates[0] {
+            return None;
+        }
+        let mut open = vec![(polynomial, conjugates)];
+        let mut roots = Vec::new();
         while let Some((factor, mut conjugates)) = open.pop() {
             if factor.len() <= 2 {
-                roots
-                    .extend(factor.first().filter(|_| factor.len() == 2).map(|own| field.neg(own)));
+                if let [constant, _] = &factor[..] {
+                    roots.push(field.neg(constant));
+                }
                 continue;
             }
-            let (mut scale, mut trace) =
-                (field.random(random), vec![field.zero(); factor.len() - 1]);
+            let mut scale = field.random(random);
+            let mut trace = vec![field.zero(); factor.len() - 1];
             let longest = conjugates.iter().map(Vec::len).max().unwrap_or(0);
             let inverse =
                 self.invert_series(&reversed(&factor), (longest + 1).saturating_sub(factor.len()));
@@ -173,10 +194,11 @@ impl<F: FiniteField> Ring<'_, F> {
     /// As [`Ring::roots`], with the splitters taken in a fixed order: in a small characteristic
     /// Berlekamp's traces, and else the quadratic characters of successive shifts.
     pub fn roots_without_chance(&self, polynomial: Dense<F>) -> Option<Vec<F::Elem>> {
-        let (field, prime) = (&self.field, self.field.characteristic());
+        let field = &self.field;
+        let prime = self.field.characteristic();
         self.split(polynomial, |factor, attempt| {
-            let (turn, residue) =
-                (BigUint::from(attempt) / &prime, BigUint::from(attempt) % &prime);
+            let turn = BigUint::from(attempt) / &prime;
+            let residue = BigUint::from(attempt) % &prime;
             if !Self::has_small_characteristic(field) {
                 let shift = field.element(&[residue, turn + 1u32][..field.degree().min(2)]);
                 return self.character(&[shift, field.one()], factor);
@@ -199,7 +221,8 @@ impl<F: FiniteField> Ring<'_, F> {
         if polynomial.len() > 2 && self.power_modulo(&z, &self.field.order(), &polynomial) != z {
             return None;
         }
-        let (mut open, mut roots) = (vec![(polynomial, 0)], Vec::new());
+        let mut open = vec![(polynomial, 0)];
+        let mut roots = Vec::new();
         while let Some((factor, attempt)) = open.pop() {
             match &factor[..] {
                 [] | [_] => {}
@@ -238,7 +261,8 @@ impl<F: FiniteField> Ring<'_, F> {
 
     /// The trace of `linear` down to the prime field.
     fn trace(&self, linear: &[F::Elem], modulus: &[F::Elem]) -> Dense<F> {
-        let (prime, mut trace) = (self.field.characteristic(), linear.to_vec());
+        let prime = self.field.characteristic();
+        let mut trace = linear.to_vec();
         for _ in 1..self.field.degree() {
             trace = if prime.bit(0) {
                 self.power_modulo(&trace, &prime, modulus)

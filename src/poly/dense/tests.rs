@@ -10,7 +10,8 @@ use crate::field::word::dispatch::InstructionSet;
 /// Runs `test` over a Fourier prime on every kernel, a smooth prime with odd transform lengths,
 /// and a safe prime with no transforms.
 fn in_each_ring(test: impl Fn(&Ring<WordField>, &mut Random)) {
-    let (monitor, mut random) = (Monitor::default(), Random::new(1));
+    let monitor = Monitor::default();
+    let mut random = Random::new(1);
     let fourier = FourierPrimes::default().smooth(&mut random, |_| true);
     let sets = InstructionSet::available().into_iter().chain([InstructionSet::IfmaModel]);
     let others = [(1 << 61) - 1, 4_611_686_018_427_377_339].map(WordField::new);
@@ -78,7 +79,8 @@ fn division_and_gcd_match_the_plain_ones() {
         for (a, b, common) in [(1, 1, 1), (5, 9, 3), (300, 120, 70), (90, 400, 1)] {
             let [a, b, common] =
                 [a, b, common].map(|length| ring.field.random_units(random, length));
-            let (a, b) = (ring.multiply(&a, &common), ring.multiply(&b, &common));
+            let a = ring.multiply(&a, &common);
+            let b = ring.multiply(&b, &common);
             assert_eq!(ring.divide(&a, &b), ring.long_division(&a, &b));
             let expected = ring.monic(common);
             assert_eq!(ring.gcd(&a, &b), expected);
@@ -128,7 +130,8 @@ fn a_recurrence_survives_long_runs_of_zeros() {
 
 #[test]
 fn graeffe_finds_many_roots_and_refuses_what_does_not_split() {
-    let (monitor, mut random) = (Monitor::default(), Random::new(2));
+    let monitor = Monitor::default();
+    let mut random = Random::new(2);
     let prime = FourierPrimes::default().smooth(&mut random, |_| true);
     let ring = Ring::new(WordField::new(prime), &monitor);
     let mut points = ring.field.random_units(&mut random, 3000);
@@ -169,7 +172,8 @@ fn quotients_of_any_shape_are_interpolated_from_just_enough_points() {
 
 #[test]
 fn every_irreducible_of_a_degree_divides_its_field_polynomial_once() {
-    let (monitor, random) = (Monitor::default(), &mut Random::new(0));
+    let monitor = Monitor::default();
+    let random = &mut Random::new(0);
     // The numbers of monic irreducibles, by Gauss's formula.
     let cases = [(2u64, 8, vec![(1, 2), (2, 1), (4, 3), (8, 30)]), (3, 5, vec![(1, 3), (5, 48)])];
     for (prime, degree, counts) in cases {
@@ -187,12 +191,14 @@ fn every_irreducible_of_a_degree_divides_its_field_polynomial_once() {
 #[test]
 fn lanes_in_lockstep_each_get_what_they_would_alone() {
     in_each_ring(|ring, random| {
-        let (field, step) = (&ring.field, lockstep::Lockstep { ring, lanes: 19 });
+        let field = &ring.field;
+        let step = lockstep::Lockstep { ring, lanes: 19 };
         let [a, b, c] = [9, 4, 8]
             .map(|length| Vec::from_iter((0..length).map(|_| field.random_units(random, 19))));
-        let (left, right) = (step.multiply(&a, &c), step.multiply(&b, &c));
-        let (gcd, series) =
-            (step.gcd(left.clone(), right).unwrap(), step.expand(&a, &b, 12).unwrap());
+        let left = step.multiply(&a, &c);
+        let right = step.multiply(&b, &c);
+        let gcd = step.gcd(left.clone(), right).unwrap();
+        let series = step.expand(&a, &b, 12).unwrap();
         let nodes = lockstep::Nodes::new(ring, field.random_units(random, 12)).unwrap();
         let value = |node: &u64| {
             let [above, below] = [&a, &b].map(|side| step.at(side, &step.row(*node)));
@@ -213,7 +219,8 @@ fn lanes_in_lockstep_each_get_what_they_would_alone() {
 #[test]
 fn traces_find_the_roots_in_an_extension_and_refuse_what_does_not_split() {
     use crate::field::galois::AnyField;
-    let (mut random, monitor) = (Random::new(4), Monitor::default());
+    let mut random = Random::new(4);
+    let monitor = Monitor::default();
     let fields = [
         AnyField::of_degree(&2u32.into(), 45),
         AnyField::packed(&3u32.into(), 20).unwrap(),
@@ -221,8 +228,8 @@ fn traces_find_the_roots_in_an_extension_and_refuse_what_does_not_split() {
     ];
     for field in fields {
         let AnyField::General(field) = field else { panic!("it is an extension") };
-        let (ring, mut points) =
-            (Ring::new(field.clone(), &monitor), field.random_units(&mut random, 80));
+        let ring = Ring::new(field.clone(), &monitor);
+        let mut points = field.random_units(&mut random, 80);
         // Some roots are multiples of one another by the prime field.
         let multiples = (2..40).filter(|&by| field.characteristic() > (by as u32).into());
         points.extend(Vec::from_iter(multiples.map(|by| field.mul(&points[0], &field.small(by)))));

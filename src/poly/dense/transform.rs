@@ -27,7 +27,7 @@ pub fn lengths(factors: &[u64]) -> Vec<(usize, f64)> {
         let grown = |&(length, each): &(usize, f64)| Some((length * radix, each + cost));
         let multiples = |&first: &(usize, f64)| {
             let multiples = std::iter::successors(Some(first), grown);
-            multiples.take(same.len() + 1).take_while(|pair| pair.0 <= LONGEST)
+            multiples.take(same.len() + 1).take_while(|&(length, _)| length <= LONGEST)
         };
         lengths = lengths.iter().flat_map(multiples).collect();
     }
@@ -36,7 +36,7 @@ pub fn lengths(factors: &[u64]) -> Vec<(usize, f64)> {
         let idle = if factors.starts_with(&[2; 8]) && *length % 256 != 0 { 1.25 } else { 1.0 };
         *cost *= *length as f64 * idle;
     }
-    lengths.sort_by_key(|pair| pair.0);
+    lengths.sort_by_key(|&(length, _)| length);
     lengths
 }
 
@@ -96,16 +96,22 @@ impl<F: Field> Columns<F> {
 
     #[inline(always)]
     fn radix_four<L: Lanes<F>>(&self, lanes: L, block: &mut [L::Pack]) {
-        let (step, quarter) = (self.height() / block.len(), block.len() / 4);
+        let step = self.height() / block.len();
+        let quarter = block.len() / 4;
         let imaginary = lanes.splat(&self.roots[self.height() / 4]);
         let (left, right) = block.split_at_mut(2 * quarter);
-        let ((a, b), (c, d)) = (left.split_at_mut(quarter), right.split_at_mut(quarter));
+        let (a, b) = left.split_at_mut(quarter);
+        let (c, d) = right.split_at_mut(quarter);
         for (index, ((a, b), (c, d))) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)).enumerate() {
-            let (even, odd) = (lanes.loose_add(a, c), lanes.loose_add(b, d));
-            let (real, turned) = (lanes.loose_sub(a, c), lanes.loose_sub(b, d));
-            (*a, *c) = (lanes.add(&even, &odd), lanes.sub(&even, &odd));
+            let even = lanes.loose_add(a, c);
+            let odd = lanes.loose_add(b, d);
+            let real = lanes.loose_sub(a, c);
+            let turned = lanes.loose_sub(b, d);
+            *a = lanes.add(&even, &odd);
+            *c = lanes.sub(&even, &odd);
             let turned = lanes.mul(&turned, &imaginary);
-            (*b, *d) = (lanes.add(&real, &turned), lanes.sub(&real, &turned));
+            *b = lanes.add(&real, &turned);
+            *d = lanes.sub(&real, &turned);
             if index > 0 {
                 *b = lanes.mul(b, &lanes.splat(&self.roots[index * step]));
                 *c = lanes.mul(c, &lanes.splat(&self.roots[2 * index * step]));
@@ -116,8 +122,10 @@ impl<F: Field> Columns<F> {
 
     #[inline(always)]
     fn odd_radix<L: Lanes<F>>(&self, lanes: L, block: &mut [L::Pack], radix: usize) {
-        let (step, part) = (self.height() / block.len(), block.len() / radix);
-        let (mut inputs, mut roots) = (Vec::with_capacity(radix), Vec::with_capacity(radix));
+        let step = self.height() / block.len();
+        let part = block.len() / radix;
+        let mut inputs = Vec::with_capacity(radix);
+        let mut roots = Vec::with_capacity(radix);
         for root in self.roots.iter().step_by(self.height() / radix) {
             roots.push(lanes.splat(root));
         }
@@ -128,10 +136,12 @@ impl<F: Field> Columns<F> {
                 block[index] = lanes.add(&block[index], input);
             }
             for frequency in 1..radix {
-                let (mut output, mut turn) = (inputs[0].clone(), 0);
+                let mut output = inputs[0].clone();
+                let mut turn = 0;
                 for inputs in inputs[1..].chunks(SUM_CAPACITY) {
                     let mut sum = lanes.start_sum(&output);
                     for input in inputs {
+                        // This is the input's index times the frequency, modulo the radix.
                         turn += frequency;
                         turn = turn.min(turn.wrapping_sub(radix));
                         lanes.add_product(&mut sum, input, &roots[turn]);
@@ -169,7 +179,8 @@ fn first_pass_on<F: Field, L: Lanes<F>>(
     output: &mut [F::Elem],
 ) {
     let field = lanes.field();
-    let (height, width) = (direction.first.height(), direction.second.height());
+    let height = direction.first.height();
+    let width = direction.second.height();
     let zero = lanes.splat(&field.zero());
     let mut rows = vec![zero.clone(); height];
     let mut tile = vec![field.zero(); L::WIDTH * L::WIDTH];
@@ -240,7 +251,9 @@ impl<F: FiniteField> Direction<F> {
     }
 
     fn apply(&self, ring: &Ring<F>, input: &[F::Elem]) -> Vec<F::Elem> {
-        let (field, height, width) = (&ring.field, self.first.height(), self.second.height());
+        let field = &ring.field;
+        let height = self.first.height();
+        let width = self.second.height();
         ring.monitor.check();
         let mut output = memory::filled(field.zero(), height * width);
         if output.len() <= PIECE {
@@ -256,7 +269,9 @@ impl<F: FiniteField> Direction<F> {
         let columns = (PIECE / width).max(height / 16).max(1).next_multiple_of(STRIP);
         let mut pieces: Vec<Vec<_>> = (0..height.div_ceil(columns)).map(|_| Vec::new()).collect();
         for row in output.chunks_mut(height) {
-            pieces.iter_mut().zip(row.chunks_mut(columns)).for_each(|(rows, row)| rows.push(row));
+            for (rows, row) in pieces.iter_mut().zip(row.chunks_mut(columns)) {
+                rows.push(row);
+            }
         }
         parallel::for_each(pieces.into_iter(), |matrix| {
             ring.monitor.check();

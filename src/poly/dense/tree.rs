@@ -22,6 +22,7 @@ enum Below<F: FiniteField> {
     Halves(Box<[ProductTree<F>; 2]>),
 }
 
+/// The results for the two halves of a tree with so many points.
 fn both<T: Send>(points: usize, task: impl Fn(usize) -> T + Sync) -> [T; 2] {
     if points < PARALLEL_POINTS {
         return [task(0), task(1)];
@@ -75,10 +76,11 @@ impl<F: FiniteField> ProductTree<F> {
             }
             Below::Halves(halves) => both(self.size(), |side| {
                 ring.monitor.check();
+                // Times the other half's product, the quotient keeps only the poles of this half.
                 let other = &halves[1 - side];
                 let range = other.size()..self.size();
-                let own = ring.multiply_range(expansion, &reversed(&other.product), range);
-                halves[side].descend(ring, &own)
+                let of_this_half = ring.multiply_range(expansion, &reversed(&other.product), range);
+                halves[side].descend(ring, &of_this_half)
             })
             .concat(),
         }
@@ -88,7 +90,8 @@ impl<F: FiniteField> ProductTree<F> {
     fn combine(&self, ring: &Ring<F>, weights: &[F::Elem]) -> Dense<F> {
         match &self.below {
             Below::Points(points) => {
-                let (mut quotients, mut falling) = (weights.to_vec(), Vec::new());
+                let mut quotients = weights.to_vec();
+                let mut falling = Vec::new();
                 let ones = vec![ring.field.one(); points.len()];
                 for coefficient in self.product[..self.size()].iter().rev() {
                     falling.push(slices::dot(&ring.field, &quotients, &ones));
@@ -102,6 +105,7 @@ impl<F: FiniteField> ProductTree<F> {
                 let parts: [_; 2] = weights.split_at(halves[0].size()).into();
                 let [left, right] =
                     both(self.size(), |side| halves[side].combine(ring, parts[side]));
+                // l/p + r/q = (l q + r p)/(p q)
                 let operands = [&left[..], &halves[1].product, &right, &halves[0].product];
                 ring.sums_of_products(&operands, &[&[(0, 1), (2, 3)]], 0..self.size()).remove(0)
             }
@@ -170,7 +174,8 @@ impl<F: FiniteField> Vandermonde<F> {
         values: &[F::Elem],
         spare: usize,
     ) -> Option<[Dense<F>; 2]> {
-        let (size, product) = (self.tree.size(), &self.tree.product);
+        let size = self.tree.size();
+        let product = &self.tree.product;
         let interpolant = self.interpolate(ring, values);
         if interpolant.len() + spare <= size {
             return Some([interpolant, vec![ring.field.one()]]);

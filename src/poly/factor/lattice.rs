@@ -46,7 +46,10 @@ impl<'m> Lattice<'m> {
                 .or_default()
                 .push(factor);
         }
-        (groups.len() <= self.rows.len()).then(|| groups.into_values().collect())
+        if groups.len() > self.rows.len() {
+            return None;
+        }
+        Some(groups.into_values().collect())
     }
 
     /// Takes in `fractions` over `2^bits`, rounded down, whose true sums are within one unit of a
@@ -63,7 +66,9 @@ impl<'m> Lattice<'m> {
             return;
         }
         let column = self.weights.len();
-        self.rows.iter_mut().zip(entries).for_each(|(row, entry)| row.push(entry));
+        for (row, entry) in self.rows.iter_mut().zip(entries) {
+            row.push(entry);
+        }
         self.rows.insert(0, [vec![0; column], vec![1 << bits]].concat());
         self.weights.push((-f64::from(bits)).exp2());
         while self.weights[column] < last_weight {
@@ -86,12 +91,14 @@ impl<'m> Lattice<'m> {
                 row.iter().zip(&self.weights).map(|(&a, w)| a as f64 * w).collect();
             let project = |unit: &Vec<f64>| {
                 let share = dot(unit, &rest);
-                rest.iter_mut().zip(unit).for_each(|(own, unit)| *own -= share * unit);
+                for (entry, unit) in rest.iter_mut().zip(unit) {
+                    *entry -= share * unit;
+                }
                 share
             };
             let mut coordinates: Vec<_> = basis.iter().map(project).collect();
             let length = dot(&rest, &rest).sqrt();
-            basis.push(rest.into_iter().map(|own| own / length).collect());
+            basis.push(rest.into_iter().map(|entry| entry / length).collect());
             coordinates.push(length);
             coordinates
         };
@@ -100,32 +107,41 @@ impl<'m> Lattice<'m> {
 
     /// Lenstra, Lenstra and Lovász's reduction, with a rotation to mend the triangle after a swap.
     fn reduce(&mut self) {
-        let (mut triangle, mut row) = (self.triangle(), 1);
+        let mut triangle = self.triangle();
+        let mut row = 1;
         while row < self.rows.len() {
             self.monitor.check();
-            let ((upper, lower), (earlier, later)) =
-                (triangle.split_at_mut(row), self.rows.split_at_mut(row));
+            let (upper, lower) = triangle.split_at_mut(row);
+            let (earlier, later) = self.rows.split_at_mut(row);
+            // Size reduction: the row loses the nearest whole multiple of each earlier one.
             for (pivot, (other, exact)) in upper.iter().zip(&*earlier).enumerate().rev() {
                 if lower[0][pivot].abs() > 0.51 * other[pivot].abs() {
                     let times = (lower[0][pivot] / other[pivot]).round();
-                    lower[0].iter_mut().zip(other).for_each(|(own, other)| *own -= times * other);
+                    for (entry, other) in lower[0].iter_mut().zip(other) {
+                        *entry -= times * other;
+                    }
                     let times = i128::from(times as i64);
-                    for (own, other) in later[0].iter_mut().zip(exact) {
-                        *own = own.wrapping_sub(times.wrapping_mul(*other));
+                    for (entry, other) in later[0].iter_mut().zip(exact) {
+                        *entry = entry.wrapping_sub(times.wrapping_mul(*other));
                     }
                 }
             }
-            let (a, b) = (triangle[row][row - 1], triangle[row][row]);
+            // Lovász's condition: a swap would not shorten the earlier row's new direction enough.
+            let a = triangle[row][row - 1];
+            let b = triangle[row][row];
             if a * a + b * b >= SWAP_BELOW * triangle[row - 1][row - 1].powi(2) {
                 row += 1;
                 continue;
             }
             let length = a.hypot(b);
-            let (cosine, sine) = (a / length, b / length);
+            let cosine = a / length;
+            let sine = b / length;
             triangle[row - 1].push(0.0);
-            for own in &mut triangle[row - 1..] {
-                let (x, y) = (own[row - 1], own[row]);
-                (own[row - 1], own[row]) = (cosine * x + sine * y, cosine * y - sine * x);
+            for coordinates in &mut triangle[row - 1..] {
+                let x = coordinates[row - 1];
+                let y = coordinates[row];
+                coordinates[row - 1] = cosine * x + sine * y;
+                coordinates[row] = cosine * y - sine * x;
             }
             triangle[row].pop();
             triangle.swap(row - 1, row);
@@ -139,7 +155,9 @@ impl<'m> Lattice<'m> {
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let mut sums = [0.0; 4];
     for (a, b) in a.chunks(4).zip(b.chunks(4)) {
-        sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a * b);
+        for (sum, (a, b)) in sums.iter_mut().zip(a.iter().zip(b)) {
+            *sum += a * b;
+        }
     }
     sums.iter().sum()
 }

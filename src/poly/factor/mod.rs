@@ -9,7 +9,7 @@ pub mod quadratic;
 #[cfg(test)]
 mod tests;
 
-use num_bigint::{BigInt, BigUint};
+use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
@@ -52,55 +52,74 @@ pub fn factors(polynomial: &[BigInt], monitor: &Monitor) -> Option<Vec<Integers>
     let stride = present.fold(0, |stride, exponent| exponent.gcd(&stride));
     if stride + 1 == polynomial.len() && polynomial[stride].is_one() && polynomial[0].abs().is_one()
     {
-        return Some(cyclotomic(stride, polynomial[0].is_positive(), monitor));
+        return Some(binomial_factors(stride, polynomial[0].sign(), monitor));
     }
     let Some(step) = (2..=stride).find(|step| stride % step == 0) else {
         return by_lifting(polynomial, monitor);
     };
     // A polynomial in a power of the variable splits first as one in that power.
     let inner: Integers = polynomial.iter().step_by(step).cloned().collect();
-    let split = |inner: Integers| {
-        let mut outer = vec![BigInt::ZERO; (inner.len() - 1) * step + 1];
-        outer.iter_mut().step_by(step).zip(inner).for_each(|(own, value)| *own = value);
-        by_lifting(&outer, monitor)
-    };
-    Some(factors(&inner, monitor)?.into_iter().map(split).collect::<Option<Vec<_>>>()?.concat())
+    let mut found = Vec::new();
+    for factor in factors(&inner, monitor)? {
+        let mut outer = vec![BigInt::ZERO; (factor.len() - 1) * step + 1];
+        for (exponent, coefficient) in factor.into_iter().enumerate() {
+            outer[exponent * step] = coefficient;
+        }
+        found.extend(by_lifting(&outer, monitor)?);
+    }
+    Some(found)
 }
 
-/// The factors of `x^degree - 1`, or of `x^degree + 1`.
-fn cyclotomic(degree: usize, is_sum: bool, monitor: &Monitor) -> Vec<Integers> {
-    let period = if is_sum { 2 * degree } else { degree };
-    let of_order = |order: usize| {
-        // It is the product of the `1 - x^(order/d)` to the power of Möbius's function at d.
-        let (mut periods, mut totient) = (vec![(order, true)], order);
-        let primes = primes_from(2).map(|prime| prime as usize).take_while(|&p| p <= order);
-        for prime in primes.filter(|&prime| order.is_multiple_of(prime)) {
-            periods.extend(periods.clone().into_iter().map(|(own, sign)| (own / prime, !sign)));
-            totient -= totient / prime;
+/// The factors of `x^degree + 1` or `x^degree - 1`, by the sign of the constant.
+fn binomial_factors(degree: usize, constant: Sign, monitor: &Monitor) -> Vec<Integers> {
+    // x^n - 1 has a cyclotomic factor for each divisor of n, and x^n + 1 is (x^2n - 1)/(x^n - 1).
+    let occurs = |&order: &usize| {
+        if constant == Sign::Minus {
+            degree.is_multiple_of(order)
+        } else {
+            (2 * degree).is_multiple_of(order) && !degree.is_multiple_of(order)
         }
-        let mut series = vec![BigInt::ZERO; totient + 1];
-        series[0] = BigInt::one();
-        for (period, multiplies) in periods {
-            monitor.check();
-            match multiplies {
-                true => (period..=totient)
-                    .rev()
-                    .for_each(|k| series[k] = &series[k] - &series[k - period]),
-                false => {
-                    (period..=totient).for_each(|k| series[k] = &series[k] + &series[k - period])
-                }
+    };
+    (1..=2 * degree).filter(occurs).map(|order| cyclotomic(order, monitor)).collect()
+}
+
+/// Up to its sign, this is the product of the `1 - x^(order/d)`, each to the power of Möbius's
+/// function at d. That is computed as a series, as far as the degree, which is Euler's totient.
+fn cyclotomic(order: usize, monitor: &Monitor) -> Integers {
+    let mut binomials = vec![(order, 1)];
+    let mut totient = order;
+    let primes = primes_from(2).map(|prime| prime as usize).take_while(|&prime| prime <= order);
+    for prime in primes.filter(|&prime| order.is_multiple_of(prime)) {
+        for (period, moebius) in binomials.clone() {
+            binomials.push((period / prime, -moebius));
+        }
+        totient -= totient / prime;
+    }
+    let mut series = vec![BigInt::ZERO; totient + 1];
+    series[0] = BigInt::one();
+    for (period, moebius) in binomials {
+        monitor.check();
+        if moebius == 1 {
+            for k in (period..=totient).rev() {
+                series[k] = &series[k] - &series[k - period];
+            }
+        } else {
+            for k in period..=totient {
+                series[k] = &series[k] + &series[k - period];
             }
         }
-        primitive(series)
-    };
-    let occurs =
-        |&order: &usize| period.is_multiple_of(order) && !(is_sum && degree.is_multiple_of(order));
-    (1..=period).filter(occurs).map(of_order).collect()
+    }
+    primitive(series)
 }
 
+/// Factors modulo a few primes, and lifts the image that has the fewest factors.
 fn by_lifting(polynomial: &[BigInt], monitor: &Monitor) -> Option<Vec<Integers>> {
-    let degree = Some(polynomial.len() - 1).filter(|&degree| degree <= HIGHEST_DEGREE)?;
-    let (mut possible, mut images) = (PossibleDegrees::up_to(degree), Vec::new());
+    let degree = polynomial.len() - 1;
+    if degree > HIGHEST_DEGREE {
+        return None;
+    }
+    let mut possible = PossibleDegrees::up_to(degree);
+    let mut images = Vec::new();
     for prime in primes_from(LEAST_PRIME) {
         if possible.proves_irreducible() {
             return Some(vec![polynomial.to_vec()]);
@@ -116,15 +135,16 @@ fn by_lifting(polynomial: &[BigInt], monitor: &Monitor) -> Option<Vec<Integers>>
             images.push((ring, parts));
         }
     }
-    let (ring, parts) = images.into_iter().min_by_key(|image| image.1.degrees().count())?;
+    let (ring, parts) = images.into_iter().min_by_key(|(_, parts)| parts.degrees().count())?;
     Some(recombine(polynomial, &ring, &parts.factors(&ring, &mut Random::new(0))))
 }
 
 /// Doubles the precision until the lattice's groups are true factors.
 fn recombine(polynomial: &[BigInt], ring: &Ring<WordField>, modular: &[Vec<u64>]) -> Vec<Integers> {
-    let (monitor, lead) = (ring.monitor, &polynomial[polynomial.len() - 1]);
-    let (mut lifting, mut lattice) =
-        (FactorTree::new(ring, modular), Lattice::new(modular.len(), monitor));
+    let monitor = ring.monitor;
+    let lead = &polynomial[polynomial.len() - 1];
+    let mut lifting = FactorTree::new(ring, modular);
+    let mut lattice = Lattice::new(modular.len(), monitor);
     let mut columns: Vec<_> = derivative_bounds(polynomial).into_iter().zip(0usize..).collect();
     columns.order();
     let noise = LEAST_COLUMN_BITS + u64::from(modular.len().ilog2());
@@ -136,16 +156,22 @@ fn recombine(polynomial: &[BigInt], ring: &Ring<WordField>, modular: &[Vec<u64>]
         lifting.lift(next.multiply(&image, &[scale]), &precision, &next);
         precision = next;
 
-        let (lifted, mut tried) = (lifting.factors(), None);
+        let lifted = lifting.factors();
+        let mut tried = None;
         let mut attempt = |lattice: &Lattice| {
-            let groups = lattice.groups().filter(|groups| tried.as_ref() != Some(groups))?;
+            let groups = lattice.groups()?;
+            if tried.as_ref() == Some(&groups) {
+                return None;
+            }
             true_factors(polynomial, &precision, &lifted, tried.insert(groups))
         };
         if let Some(found) = attempt(&lattice) {
             return found;
         }
-        let (room, mut derivatives) = (precision.modulus.bits() - 1, Vec::new());
-        for &(bound, exponent) in columns.iter().take_while(|column| column.0 + noise <= room) {
+        // A true factor's f g'/g has small coefficients, so the leading digits of its parts cancel.
+        let room = precision.modulus.bits() - 1;
+        let mut derivatives = Vec::new();
+        for &(bound, exponent) in columns.iter().take_while(|(bound, _)| bound + noise <= room) {
             if derivatives.is_empty() {
                 derivatives.extend(lifted.iter().map(|g| logarithmic(&precision, &image, g)));
             }
@@ -198,12 +224,15 @@ fn true_factors(
 ) -> Option<Vec<Integers>> {
     let mut groups: Vec<_> = groups.iter().collect();
     groups.order_by_key(|group| group.iter().map(|&index| lifted[index].len() - 1).sum::<usize>());
-    let (mut rest, mut found) = (polynomial.to_vec(), Vec::new());
+    let mut rest = polynomial.to_vec();
+    let mut found = Vec::new();
     for group in &groups[..groups.len() - 1] {
         let lead = vec![precision.scalars.integer(&rest[rest.len() - 1])];
         let product =
             group.iter().fold(lead, |all, &index| precision.multiply(&all, lifted[index]));
-        product.last().filter(|lead| !lead.is_zero())?;
+        if product.last()?.is_zero() {
+            return None;
+        }
         let factor = primitive(product.into_iter().map(|c| precision.balanced(c)).collect());
         rest = exact_quotient(rest, &factor, precision.monitor)?;
         found.push(factor);
@@ -215,14 +244,20 @@ fn true_factors(
 fn exact_quotient(mut rest: Integers, divisor: &[BigInt], monitor: &Monitor) -> Option<Integers> {
     let (lead, lower) = divisor.split_last()?;
     // Nearly every false factor fails here, before its quotient can swell.
-    (rest[0].is_zero() || !lower[0].is_zero() && rest[0].is_multiple_of(&lower[0])).then_some(())?;
+    if !rest[0].is_zero() && (lower[0].is_zero() || !rest[0].is_multiple_of(&lower[0])) {
+        return None;
+    }
     for top in (lower.len()..rest.len()).rev() {
         monitor.check();
         let (times, remainder) = rest[top].div_rem(lead);
-        remainder.is_zero().then_some(())?;
-        rest[top - lower.len()..].iter_mut().zip(lower).for_each(|(own, c)| *own -= &times * c);
+        if !remainder.is_zero() {
+            return None;
+        }
+        for (target, coefficient) in rest[top - lower.len()..].iter_mut().zip(lower) {
+            *target -= &times * coefficient;
+        }
         rest[top] = times;
     }
     let quotient = rest.split_off(lower.len());
-    rest.iter().all(Zero::is_zero).then_some(quotient)
+    if rest.iter().all(Zero::is_zero) { Some(quotient) } else { None }
 }

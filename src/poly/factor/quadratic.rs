@@ -23,16 +23,23 @@ pub fn sieves(
     radicand: Option<&BigInt>,
     monitor: &Monitor,
 ) -> Option<Vec<Vec<Surds>>> {
-    if let Some(radicand) = radicand.filter(|_| polynomial.iter().any(|c| !c[1].is_zero())) {
+    if let Some(radicand) = radicand
+        && polynomial.iter().any(|[_, root]| !root.is_zero())
+    {
         return by_norm(polynomial, radicand, monitor);
     }
     let rational = primitive(polynomial.into_iter().map(|[a, _]| a).collect());
-    let split = |factor: Integers| match radicand {
-        // What is irreducible over Q splits only into two conjugates.
-        Some(radicand) if factor.len() % 2 == 1 => by_norm(surds(factor), radicand, monitor),
-        _ => Some(vec![vec![surds(factor)]]),
-    };
-    Some(factors(&rational, monitor)?.into_iter().map(split).collect::<Option<Vec<_>>>()?.concat())
+    let mut sieves = Vec::new();
+    for factor in factors(&rational, monitor)? {
+        match radicand {
+            // What is irreducible over Q splits only into two conjugates, so its degree is even.
+            Some(radicand) if factor.len() % 2 == 1 => {
+                sieves.extend(by_norm(surds(factor), radicand, monitor)?)
+            }
+            _ => sieves.push(vec![surds(factor)]),
+        }
+    }
+    Some(sieves)
 }
 
 pub(super) fn surds(polynomial: Integers) -> Surds {
@@ -40,21 +47,23 @@ pub(super) fn surds(polynomial: Integers) -> Surds {
 }
 
 fn by_norm(polynomial: Surds, radicand: &BigInt, monitor: &Monitor) -> Option<Vec<Vec<Surds>>> {
-    let squarefree_norm = |(shift, prime): (i64, u64)| {
-        let norm = primitive(norm(
-            &shifted(polynomial.clone(), shift, radicand, monitor),
-            radicand,
-            monitor,
-        ));
+    if 2 * polynomial.len() > HIGHEST_DEGREE {
+        return None;
+    }
+    // Only finitely many shifts are bad. A norm that is squarefree modulo a prime is so over Q.
+    for (shift, prime) in (0..).zip(primes_from(1 << 30)) {
+        let moved = shifted(polynomial.clone(), shift, radicand, monitor);
+        let norm = primitive(norm(&moved, radicand, monitor));
         let ring = Ring::new(WordField::new(prime), monitor);
         let image = ring.trimmed(norm.iter().map(|c| ring.field.integer(c)).collect());
-        (image.len() == norm.len() && ring.is_squarefree(&image)).then_some((shift, norm))
-    };
-    (2 * polynomial.len() <= HIGHEST_DEGREE).then_some(())?;
-    let (shift, norm) = (0..).zip(primes_from(1 << 30)).find_map(squarefree_norm)?;
-    let sieve =
-        |factor| vec![polynomial.clone(), shifted(surds(factor), -shift, radicand, monitor)];
-    Some(factors(&norm, monitor)?.into_iter().map(sieve).collect())
+        if image.len() == norm.len() && ring.is_squarefree(&image) {
+            let sieve = |factor| {
+                vec![polynomial.clone(), shifted(surds(factor), -shift, radicand, monitor)]
+            };
+            return Some(factors(&norm, monitor)?.into_iter().map(sieve).collect());
+        }
+    }
+    None
 }
 
 /// The polynomial at `x + shift sqrt(d)`.
@@ -64,12 +73,17 @@ pub(super) fn shifted(
     radicand: &BigInt,
     monitor: &Monitor,
 ) -> Surds {
+    if shift == 0 {
+        return polynomial;
+    }
+    // Horner's rule, once for each coefficient, with (a + b sqrt(d)) s sqrt(d) = b d s + a s sqrt(d).
     let times = radicand * shift;
-    for done in (0..polynomial.len() - 1).filter(|_| shift != 0) {
+    for done in 0..polynomial.len() - 1 {
         monitor.check();
         for index in (done..polynomial.len() - 1).rev() {
             let [a, b] = &polynomial[index + 1];
-            let (rational, root) = (b * &times, a * shift);
+            let rational = b * &times;
+            let root = a * shift;
             polynomial[index][0] += rational;
             polynomial[index][1] += root;
         }
@@ -83,7 +97,9 @@ pub(super) fn norm(polynomial: &Surds, radicand: &BigInt, monitor: &Monitor) -> 
     for (shift, [a, b]) in polynomial.iter().enumerate() {
         monitor.check();
         let b = b * radicand;
-        norm[shift..].iter_mut().zip(polynomial).for_each(|(sum, [c, d])| *sum += a * c - &b * d);
+        for (sum, [c, d]) in norm[shift..].iter_mut().zip(polynomial) {
+            *sum += a * c - &b * d;
+        }
     }
     norm
 }

@@ -5,7 +5,9 @@ use super::*;
 fn product(a: &[BigInt], b: &[BigInt]) -> Integers {
     let mut product = vec![BigInt::ZERO; a.len() + b.len() - 1];
     for (shift, a) in a.iter().enumerate() {
-        product[shift..].iter_mut().zip(b).for_each(|(sum, b)| *sum += a * b);
+        for (sum, b) in product[shift..].iter_mut().zip(b) {
+            *sum += a * b;
+        }
     }
     product
 }
@@ -22,7 +24,9 @@ fn assert_splits_into(mut parts: Vec<Integers>) {
 fn eisenstein(random: &mut Random, degree: u64, bits: u64, stride: usize) -> Integers {
     let mut polynomial = vec![BigInt::ZERO; degree as usize * stride + 1];
     let mut draw = || BigInt::from(random.bits(bits)) - BigInt::from(random.bits(bits));
-    polynomial.iter_mut().step_by(stride).for_each(|coefficient| *coefficient = 2 * draw());
+    for coefficient in polynomial.iter_mut().step_by(stride) {
+        *coefficient = 2 * draw();
+    }
     polynomial[0] = 4 * draw() + 2;
     polynomial[degree as usize * stride] += 1;
     primitive(polynomial)
@@ -32,7 +36,8 @@ fn eisenstein(random: &mut Random, degree: u64, bits: u64, stride: usize) -> Int
 /// degree two at most modulo every prime.
 fn swinnerton_dyer(primes: &[i64], offset: i64) -> Integers {
     primes.iter().fold(vec![(-offset).into(), BigInt::one()], |polynomial, &prime| {
-        let (radicand, monitor) = (prime.into(), Monitor::default());
+        let radicand = prime.into();
+        let monitor = Monitor::default();
         let moved = quadratic::shifted(quadratic::surds(polynomial), 1, &radicand, &monitor);
         quadratic::norm(&moved, &radicand, &monitor)
     })
@@ -42,7 +47,8 @@ fn swinnerton_dyer(primes: &[i64], offset: i64) -> Integers {
 fn random_irreducibles_are_found_again() {
     for seed in 0..60 {
         let random = &mut Random::new(seed);
-        let (bits, stride) = (12 + random.below(70), 1 + seed as usize % 3);
+        let bits = 12 + random.below(70);
+        let stride = 1 + seed as usize % 3;
         let degrees: Vec<_> = (0..1 + random.below(5)).map(|_| 1 + random.below(7)).collect();
         assert_splits_into(degrees.iter().map(|&d| eisenstein(random, d, bits, stride)).collect());
     }
