@@ -1,4 +1,5 @@
-//! What every layer may use, and what knows no algebra: threads, memory, progress and bytes on disk.
+//! What every layer may use, and what knows no algebra: threads, memory, progress and bytes on
+//! disk.
 
 pub mod disk;
 pub mod journal;

@@ -198,8 +198,8 @@ pub fn monomial_values<F: Field>(
     MonomialTables::new(layout, uses, field.one(), power, |a, b| field.mul(a, b))
 }
 
-/// A polynomial's value, in about one product a term and on all threads. `None` if the characteristic
-/// divides a denominator, or zero is raised to a negative power.
+/// A polynomial's value, in about one product a term and on all threads. `None` if the
+/// characteristic divides a denominator, or zero is raised to a negative power.
 pub fn polynomial_at<F: Field>(
     polynomial: &Polynomial,
     embedding: &Embedding<F>,

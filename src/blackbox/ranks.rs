@@ -15,7 +15,8 @@ pub trait Ranks: Debug + Send + Sync {
     fn share(&self, batch: &dyn Batch, points: Range<usize>) -> bool;
 }
 
-/// Numbered points at which one program is to be evaluated in one field. A *task* is a range of them.
+/// Numbered points at which one program is to be evaluated in one field. A *task* is a range of
+/// them.
 pub trait Batch: Sync {
     fn monitor(&self) -> &Monitor;
 

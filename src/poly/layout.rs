@@ -158,7 +158,8 @@ impl Layout {
         self.spans[variable].at(self.digit(monomial, variable))
     }
 
-    /// The variables whose exponents are not zero, with those. It passes over whole words of others.
+    /// The variables whose exponents are not zero, with those. It passes over whole words of
+    /// others.
     pub fn occurring(&self, monomial: &[u64]) -> impl Iterator<Item = (usize, i64)> {
         let words = self
             .words
@@ -220,7 +221,8 @@ pub struct MonomialTables<T> {
 }
 
 impl<T: Clone> MonomialTables<T> {
-    /// `power(variable, exponent)` is the image of that power; the tables are sized for `uses` calls.
+    /// `power(variable, exponent)` is the image of that power; the tables are sized for `uses`
+    /// calls.
     pub fn new(
         layout: &Layout,
         uses: usize,

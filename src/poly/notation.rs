@@ -209,7 +209,8 @@ impl Speller {
         }
     }
 
-    /// A multiple of a root, or of a power of the generator. Says whether it wrote more than a sign.
+    /// A multiple of a root, or of a power of the generator. Says whether it wrote more than a
+    /// sign.
     fn push_multiple(
         &self,
         out: &mut String,

@@ -120,7 +120,8 @@ impl<C> Sparse<C> {
     }
 
     /// The terms by falling total degree and then lexicographically. A key's lowest 32 bits are the
-    /// term's index, and the next 64 its first word, complemented. `true` if those words all differ.
+    /// term's index, and the next 64 its first word, complemented. `true` if those words all
+    /// differ.
     fn display_order(&self) -> (Vec<u128>, bool) {
         let degree = MonomialTables::new(&self.layout, self.len(), 0, |_, e| e, |a, b| a + b);
         let spans = self.layout.spans();

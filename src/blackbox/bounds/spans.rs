@@ -1,7 +1,8 @@
 //! Bounds on the exponents of a program's outputs, one variable at a time.
 //!
-//! This is interval arithmetic on exponents: a sum takes the union of its terms' spans, and a product
-//! adds its factors'. A span also has a stride, which shows that only every k-th exponent occurs.
+//! This is interval arithmetic on exponents: a sum takes the union of its terms' spans, and a
+//! product adds its factors'. A span also has a stride, which shows that only every k-th exponent
+//! occurs.
 
 use std::collections::BTreeMap;
 

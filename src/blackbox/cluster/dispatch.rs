@@ -227,7 +227,8 @@ impl Dispatcher {
         }
     }
 
-    /// Sends a worker the next task if there is one, after the program and the field if it lacks them.
+    /// Sends a worker the next task if there is one, after the program and the field if it lacks
+    /// them.
     fn send_task(&mut self, queue: &TaskQueue, rank: usize, field: &[u8]) {
         let worker = &mut self.workers[rank - 1];
         let has_free_thread = worker.open_tasks < worker.threads;

@@ -74,7 +74,8 @@ fn serve_in<F: Field>(
     })
 }
 
-/// Turns each way in which `work` can fail into a message for rank 0, which would else wait for ever.
+/// Turns each way in which `work` can fail into a message for rank 0, which would else wait for
+/// ever.
 fn guarded<T>(work: impl FnOnce() -> Option<T>) -> Result<T, String> {
     match catch_unwind(AssertUnwindSafe(|| Monitor::catch(work))) {
         Ok(Ok(Some(value))) => Ok(value),
@@ -90,7 +91,8 @@ fn refuse_tasks(link: &mut Link, monitor: &Monitor) -> Vec<u8> {
     run_tasks(link, monitor, &|_, _| Err(GARBLED.into()))
 }
 
-/// Runs tasks on the threads until another order comes, and returns that. Only this thread calls MPI.
+/// Runs tasks on the threads until another order comes, and returns that. Only this thread calls
+/// MPI.
 fn run_tasks(link: &mut Link, monitor: &Monitor, run: RunTask) -> Vec<u8> {
     let (outbox, replies) = mpsc::channel::<Vec<u8>>();
     let mut running = 0;

@@ -15,7 +15,8 @@ use crate::blackbox::probe::{Embedding, Points, Probe};
 use crate::blackbox::program::Program;
 use crate::field::Field;
 
-/// So many saved points in each field are put to an external program again, to see if it has changed.
+/// So many saved points in each field are put to an external program again, to see if it has
+/// changed.
 const ASKED_AGAIN: usize = 3;
 /// A cheap box's values are saved in blocks of about this many multiplications.
 const BLOCK_COST: f64 = 2e9;
@@ -127,7 +128,7 @@ impl<F: Field> Evaluator<'_, F> {
                 journal.check();
             }
         };
-        // The repeated questions are settled first, so that a changed program stops the run early.
+        // The repeated questions go first, so that a changed program adds nothing to the journal.
         let last_repeated = questions.iter().rposition(|question| question.saved_answer.is_some());
         let repeated_end = last_repeated.map_or(0, |last| last + 1);
         let columns = columns_of(points, self.program.variables().len());

@@ -1,8 +1,8 @@
 //! A program made ready for one field, and run on batches of points.
 //!
-//! A batch first passes through the checkpoint, if there is one. What that does not hold is cut into
-//! tasks for the threads and the ranks. A task runs the tape, and evaluates point by point where the
-//! tape is in doubt. Every probe goes this way, and the final check does not.
+//! A batch first passes through the checkpoint, if there is one. What that does not hold is cut
+//! into tasks for the threads and the ranks. A task runs the tape, and evaluates point by point
+//! where the tape is in doubt. Every probe goes this way, and the final check does not.
 
 pub mod journaled;
 mod piece;

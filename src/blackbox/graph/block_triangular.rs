@@ -9,7 +9,8 @@ pub struct Block {
 }
 
 /// `pattern` lists for each row the columns in which it has an entry. A block's rows have entries
-/// only in its columns and those of earlier blocks. `None` if the pattern makes the matrix singular.
+/// only in its columns and those of earlier blocks. `None` if the pattern makes the matrix
+/// singular.
 pub fn diagonal_blocks(pattern: &[Vec<usize>]) -> Option<Vec<Block>> {
     let row_of = perfect_matching(pattern)?;
     let mut search = ComponentSearch {
@@ -122,7 +123,8 @@ mod tests {
         all
     }
 
-    /// The form is finest exactly if every entry of a diagonal block is in a term of the determinant.
+    /// The form is finest exactly if every entry of a diagonal block is in a term of the
+    /// determinant.
     #[test]
     fn every_pattern_of_order_three_gets_its_finest_triangular_form() {
         for bits in 0..1 << 9 {

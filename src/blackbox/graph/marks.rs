@@ -2,7 +2,8 @@
 //!
 //! Simplifying computes nothing at first, since every result is in lowest terms anyway. It matters
 //! only when a later substitution hits a pole that cancels, as `x = 1` does in `(x^2 - 1)/(x - 1)`.
-//! A box that is marked is then brought to lowest terms first. So only a box that divides is marked.
+//! A box that is marked is then brought to lowest terms first. So only a box that divides is
+//! marked.
 //!
 //! A mark is a node that has the value of its one operand. It needs no instruction of a new kind,
 //! because [`Graph::sum`] and [`Graph::product`] never make a node of one operand:

@@ -66,7 +66,8 @@ struct Unsolved<'a, F: Field> {
     rows_of_column: Vec<SmallVec<[u32; 4]>>,
     /// For each column, how many equations hold it now.
     column_counts: Vec<u32>,
-    /// For each equation, the zeros that solved columns have left, so that a long one is seldom moved.
+    /// For each equation, the zeros that solved columns have left, so that a long one is seldom
+    /// moved.
     gaps: Vec<usize>,
 }
 

@@ -1,4 +1,5 @@
-//! Multiplication: by the schoolbook, by Karatsuba, or through the transform, whichever is cheapest.
+//! Multiplication: by the schoolbook, by Karatsuba, or through the transform, whichever is
+//! cheapest.
 
 use std::ops::Range;
 

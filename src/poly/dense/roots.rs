@@ -73,8 +73,8 @@ impl<F: FiniteField> Ring<'_, F> {
         let exponent = self.units.order() / candidates as u64;
         let mut value = self.taylor_shift(polynomial, &shift);
         let mut tangent = self.derivative(&value);
-        // With f(z) = e(z^2) + z o(z^2), the roots of e^2 - z o^2 are the squares of those of f. The
-        // tangent follows f(z + t) to first order in t, from which each root is found again.
+        // With f(z) = e(z^2) + z o(z^2), the roots of e^2 - z o^2 are the squares of those of f.
+        // The tangent follows f(z + t) to first order in t, from which each root is found again.
         for _ in 0..exponent.ilog2() {
             let part = |p: &[F::Elem], parity| p.iter().skip(parity).step_by(2).cloned().collect();
             let [even, odd, even_tangent, odd_tangent]: [Dense<F>; 4] =
@@ -132,8 +132,8 @@ impl<F: FiniteField> Ring<'_, F> {
         self.split(polynomial, |factor, _| self.splitter(factor, random))
     }
 
-    /// In an extension, a trace takes its values in the prime field, where a short power splits them.
-    /// The traces are combinations of the variable's conjugates, which are found only once.
+    /// In an extension, a trace takes its values in the prime field, where a short power splits
+    /// them. The traces are combinations of the variable's conjugates, which are found only once.
     fn roots_by_traces(&self, polynomial: Dense<F>, random: &mut Random) -> Option<Vec<F::Elem>> {
         let field = &self.field;
         let prime = self.field.characteristic();
@@ -168,7 +168,8 @@ impl<F: FiniteField> Ring<'_, F> {
                 scale = field.big_power(&scale, &prime);
             }
             if prime.bit(0) {
-                // Without a shift, roots whose ratio is a square of the prime field would never part.
+                // Without a shift, roots whose ratio is a square of the prime field would never
+                // part.
                 trace[0] = field.add(&trace[0], &field.integer(&random.below_big(&prime).into()));
                 trace = self.power_modulo(&self.trimmed(trace), &(&prime >> 1), &factor);
                 self.add_shifted(&mut trace, &[field.one()], 0);

@@ -289,7 +289,8 @@ pub struct Transform<F: Field> {
 impl<F: FiniteField> Transform<F> {
     pub fn new(units: &Units<F>, length: usize) -> Self {
         let field = units.field();
-        // Deal the factors to two sides of about one size, both multiples of a strip if they can be.
+        // Deal the factors to two sides of about one size, both multiples of a strip if they can
+        // be.
         let twos = length.trailing_zeros().min(2 * STRIP.ilog2()) as usize;
         let mut sides = [vec![2; twos / 2], vec![2; twos - twos / 2]];
         let mut rest = length >> twos;

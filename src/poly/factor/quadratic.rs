@@ -76,7 +76,8 @@ pub(super) fn shifted(
     if shift == 0 {
         return polynomial;
     }
-    // Horner's rule, once for each coefficient, with (a + b sqrt(d)) s sqrt(d) = b d s + a s sqrt(d).
+    // Horner's rule, once for each coefficient, with (a + b sqrt(d)) s sqrt(d) = b d s + a s
+    // sqrt(d).
     let times = radicand * shift;
     for done in 0..polynomial.len() - 1 {
         monitor.check();
