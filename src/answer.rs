@@ -13,6 +13,8 @@ use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::poly::{Polynomial, Quotient};
 
+/// A scalar, list or matrix whose entries are multiplied out ([`Entry`]) or factored ([`Compact`]).
+/// It holds all that is needed to show or save it, and refers to no graph.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Answer<E = Entry> {
     pub ground: Ground,
@@ -26,6 +28,7 @@ pub struct Answer<E = Entry> {
     pub entries: Vec<E>,
 }
 
+/// How entries are arranged. A matrix has its rows, and then its columns.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
     Scalar,
@@ -97,6 +100,7 @@ pub struct Summand {
     pub value: Factored,
 }
 
+/// A polynomial, or a quotient of two.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
     /// It may have negative exponents if there is no denominator.
@@ -134,11 +138,13 @@ impl<E> Answer<E> {
 impl Answer {
     /// Of all numerators, and of all denominators that are not one.
     pub fn term_counts(&self) -> [usize; 2] {
-        let above = self.entries.iter().map(|entry| entry.numerator.len());
-        [
-            above.sum(),
-            self.entries.iter().flat_map(|entry| &entry.denominator).map(|below| below.len()).sum(),
-        ]
+        let mut numerator_terms = 0;
+        let mut denominator_terms = 0;
+        for entry in &self.entries {
+            numerator_terms += entry.numerator.len();
+            denominator_terms += entry.denominator.as_ref().map_or(0, |terms| terms.len());
+        }
+        [numerator_terms, denominator_terms]
     }
 }
 
@@ -149,7 +155,10 @@ impl Entry {
         let one = || Arc::new(Polynomial::constant(lifts.len(), Coefficient::Small(1)));
         let mut sides = [self.numerator.clone(), self.denominator.clone().unwrap_or_else(one)];
         if lifts.iter().any(|&lift| lift > 0) {
-            sides.iter_mut().for_each(|side| Arc::make_mut(side).shift(&lifts));
+            // Both sides are multiplied by the least monomial that clears the negative exponents.
+            for side in &mut sides {
+                Arc::make_mut(side).shift(&lifts);
+            }
         }
         sides
     }
@@ -165,9 +174,7 @@ impl From<Quotient> for Entry {
     fn from(Quotient { numerator, denominator }: Quotient) -> Self {
         let is_one =
             denominator.is_constant() && denominator.coefficients() == [Coefficient::Small(1)];
-        Self {
-            numerator: Arc::new(numerator),
-            denominator: (!is_one).then(|| Arc::new(denominator)),
-        }
+        let denominator = if is_one { None } else { Some(Arc::new(denominator)) };
+        Self { numerator: Arc::new(numerator), denominator }
     }
 }

@@ -32,6 +32,7 @@ pub fn read_file(path: &Path) -> io::Result<Decoded> {
     if file.metadata()?.len() > MOST_BYTES { Err(too_large()) } else { read_text(file) }
 }
 
+/// All that the reader gives, as text. A byte-order mark decides the encoding, if there is one.
 pub fn read_text(reader: impl Read) -> io::Result<Decoded> {
     let mut bytes = Vec::new();
     if reader.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
@@ -40,31 +41,38 @@ pub fn read_text(reader: impl Read) -> io::Result<Decoded> {
     if let Some((_, cause)) = BINARY_FORMATS.iter().find(|(start, _)| bytes.starts_with(start)) {
         return Err(io::Error::other(*cause));
     }
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let (encoding, mark_length) =
+        Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
     let text =
         text.ok_or_else(|| io::Error::other(format!("it is not valid {}", encoding.name())))?;
     Ok(Decoded { text: with_plain_line_ends(&text), is_legacy: encoding == WINDOWS_1252 })
 }
 
 /// Text in UTF-16 is mostly ASCII here, so every other byte is zero.
-fn guess(bytes: &[u8]) -> &'static Encoding {
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let start = &bytes[..bytes.len().min(256)];
     let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    match [0, 1].map(|parity| 4 * zeros(parity) > start.len()) {
-        [false, true] => UTF_16LE,
-        [true, false] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    let has_even_zeros = 4 * zeros(0) > start.len();
+    let has_odd_zeros = 4 * zeros(1) > start.len();
+    if has_odd_zeros && !has_even_zeros {
+        UTF_16LE
+    } else if has_even_zeros && !has_odd_zeros {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
     }
 }
 
-/// Also drops the end-of-file mark of DOS.
+/// The text with `\n` for every line end, and without the end-of-file mark of DOS.
 pub fn with_plain_line_ends(text: &str) -> String {
-    let (text, others) =
-        (text.trim_end_matches('\u{1a}'), ['\r', '\u{85}', '\u{2028}', '\u{2029}']);
-    if text.contains('\r') || !text.is_ascii() && text.contains(others) {
-        text.replace("\r\n", "\n").replace(others, "\n")
+    const OTHER_ENDS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
+    let text = text.trim_end_matches('\u{1a}');
+    // The two tests on bytes spare most texts the slow search for characters.
+    if text.contains('\r') || !text.is_ascii() && text.contains(OTHER_ENDS) {
+        text.replace("\r\n", "\n").replace(OTHER_ENDS, "\n")
     } else {
         text.to_owned()
     }

@@ -20,6 +20,7 @@ impl Diagnostic {
         Box::new(Self { message: message.into(), place, ..Self::default() })
     }
 
+    /// Sets the advice below the message. `None` keeps any that it has.
     pub fn help(mut self: Box<Self>, help: impl Into<Option<String>>) -> Box<Self> {
         self.help = help.into().or(self.help);
         self
@@ -29,20 +30,22 @@ impl Diagnostic {
         self.help(help.to_owned())
     }
 
+    /// The error is shown at `place`, unless it knows the divisor that is zero.
     pub fn of_build(place: Place, error: BuildError) -> Box<Self> {
         match error {
-            BuildError::DivisionByZero(own) if own != Place::default() => {
-                Self::at(own, error.to_string())
+            BuildError::DivisionByZero(divisor) if divisor != Place::default() => {
+                Self::at(divisor, error.to_string())
             }
             _ => Self::at(place, error.to_string()),
         }
     }
 
+    /// The error is shown at `place`, unless it knows the divisor that is zero.
     pub fn of_engine(place: Place, error: EngineError) -> Box<Self> {
         match error {
             EngineError::Interrupted => Self::of_stop(place, Stop::Interrupted),
-            EngineError::DivisionByZero(Some(own)) if own != Place::default() => {
-                Self::at(own, error.to_string())
+            EngineError::DivisionByZero(Some(divisor)) if divisor != Place::default() => {
+                Self::at(divisor, error.to_string())
             }
             _ => Self::at(place, error.to_string()),
         }
@@ -64,6 +67,11 @@ impl Diagnostic {
 pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let word = word.chars().take(64).collect::<String>().to_lowercase();
     let distance = |known: &'a str| (strsim::osa_distance(&word, &known.to_lowercase()), known);
-    let (distance, closest) = known.into_iter().map(distance).min_by_key(|pair| pair.0)?;
-    (3 * distance <= word.len()).then(|| format!("did you mean `{closest}`?"))
+    let (distance, closest) =
+        known.into_iter().map(distance).min_by_key(|&(distance, _)| distance)?;
+    // One slip in three letters is the most that still looks like the same word.
+    if 3 * distance > word.len() {
+        return None;
+    }
+    Some(format!("did you mean `{closest}`?"))
 }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::grammar::is_name;
+use super::grammar::{is_name, is_name_part, starts_name};
 
 /// The letters that are built in.
 const LETTERS: &str = "CDEIKNOⅆⅇⅈⅉ";
@@ -63,22 +63,17 @@ pub fn with_restored_names(text: &str) -> Option<String> {
     if !text.contains('$') {
         return None;
     }
-    let is_in_word = |c: char| c.is_alphanumeric() || c == '$' || c == '_' || is_combining(c);
     let mut restored = String::with_capacity(text.len());
-    let mut new_names = FxHashSet::default();
+    // Each word goes with whether an index follows it: a head of ours stays apart from the
+    // variable of its name by its brackets.
+    let mut restored_words = FxHashSet::default();
     let mut other_words = FxHashSet::default();
     let mut rest = text;
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '(' if rest.starts_with("(*") => rest.find("*)")? + "*)".len(),
-            '#' => rest.find('\n').unwrap_or(rest.len()),
-            '"' => rest[1..].find('"')? + 2,
-            _ if is_in_word(first) => rest.find(|c| !is_in_word(c)).unwrap_or(rest.len()),
-            _ => first.len_utf8(),
-        };
-        let token = &rest[..length];
-        rest = &rest[length..];
-        if is_in_word(first) && token.contains('$') {
+    while !rest.is_empty() {
+        let (token, after) = rest.split_at(token_length(rest)?);
+        let is_indexed = after.starts_with('[');
+        if token.starts_with(is_in_word) && token.contains('$') {
+            // As in Maxima's `f(x)$g(x)`.
             if restored.ends_with([')', ']', '}']) {
                 return None;
             }
@@ -86,19 +81,35 @@ pub fn with_restored_names(text: &str) -> Option<String> {
             // The space goes first, as an index must touch its name.
             restored.push_str(&" ".repeat(token.len() - name.len()));
             restored.push_str(&name);
-            new_names.insert((name, rest.starts_with('[')));
+            restored_words.insert((name, is_indexed));
         } else {
             restored.push_str(token);
-            if first.is_alphabetic() || first == '_' {
-                other_words.insert((token, rest.starts_with('[')));
+            if starts_name(token) {
+                other_words.insert((token, is_indexed));
             }
         }
+        rest = after;
     }
-    // A head of ours stays apart from the variable of its name by its brackets.
-    if new_names.iter().any(|(name, is_indexed)| other_words.contains(&(name, *is_indexed))) {
+    if restored_words.iter().any(|(name, is_indexed)| other_words.contains(&(name, *is_indexed))) {
         return None;
     }
     Some(restored)
+}
+
+/// The length of the comment, string, word or single character that a text starts with.
+fn token_length(text: &str) -> Option<usize> {
+    let first = text.chars().next()?;
+    Some(match first {
+        '(' if text.starts_with("(*") => text.find("*)")? + "*)".len(),
+        '#' => text.find('\n').unwrap_or(text.len()),
+        '"' => text[1..].find('"')? + 2,
+        _ if is_in_word(first) => text.find(|next| !is_in_word(next)).unwrap_or(text.len()),
+        _ => first.len_utf8(),
+    })
+}
+
+fn is_in_word(character: char) -> bool {
+    is_name_part(character) || character == '$' || is_combining(character)
 }
 
 /// An accent that follows its letter.

@@ -1,5 +1,10 @@
 //! From bytes to a syntax tree, and errors that point into the text.
+//!
+//! A file is decoded (`decode`), cleared of what other systems print (`prepare`), matched with the
+//! grammar (`grammar`), and given its precedences (`parse`). Every node of the tree keeps its place
+//! in the decoded text.
 
+pub mod arithmetic;
 pub mod decode;
 pub mod diagnostic;
 pub mod grammar;

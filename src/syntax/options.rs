@@ -21,3 +21,7 @@ pub const OPTIONS: [(&str, &str, &str); 6] = [
     ("positive", "positive = true", "All coefficients are positive, so `bt` needs no `terms`."),
     ("seed", "seed = N", "Replaces the default seed, which is a hash of the box."),
 ];
+
+pub fn is_option(name: &str) -> bool {
+    OPTIONS.iter().any(|&(option, ..)| option == name)
+}

@@ -15,6 +15,7 @@ pub struct Source {
     /// Whether it may start programs.
     pub may_execute: bool,
     pub is_file: bool,
+    /// Whether it was decoded as Windows-1252.
     is_legacy: bool,
 }
 
@@ -46,7 +47,10 @@ impl Source {
 
     /// What the user should know of how it was decoded.
     pub fn note(&self) -> Option<String> {
-        self.is_legacy.then(|| format!("{} is not UTF-8, so it is read as Windows-1252", self.name))
+        if !self.is_legacy {
+            return None;
+        }
+        Some(format!("{} is not UTF-8, so it is read as Windows-1252", self.name))
     }
 }
 
@@ -65,6 +69,7 @@ pub struct Location {
 pub struct Sources(Vec<Source>);
 
 impl Sources {
+    /// Keeps a source, and returns its number.
     pub fn add(&mut self, source: Source) -> u32 {
         self.0.push(source);
         self.count()
@@ -86,27 +91,47 @@ impl Sources {
         &self.get(place.source).text[place.start as usize..place.end as usize]
     }
 
+    /// The line and the column of a place, with the text around it. `None` if it is in no source.
     pub fn locate(&self, place: Place) -> Option<Location> {
-        const WHOLE_LINE: usize = 160;
         let source = self.0.get((place.source as usize).checked_sub(1)?)?;
-        let (before, rest) = source.text.split_at_checked(place.start as usize)?;
-        let (lead, rest) = (before.rsplit('\n').next()?, rest.split('\n').next()?);
-        let (within, after) =
-            rest.split_at_checked(rest.len().min((place.end - place.start) as usize))?;
-        let shown =
-            if lead.len() + rest.len() <= WHOLE_LINE { [WHOLE_LINE; 3] } else { [44, 60, 24] };
-        let cut = |part: &str, most| {
-            part.char_indices().nth(most).map(|(end, _)| format!("{}…", &part[..end]))
-        };
-        let first = lead
-            .char_indices()
-            .nth_back(shown[0])
-            .map_or(lead.into(), |(start, _)| format!("…{}", &lead[start..]));
-        let parts = match cut(within, shown[1]) {
-            Some(within) => [first, within, String::new()],
-            None => [first, within.into(), cut(after, shown[2]).unwrap_or_else(|| after.into())],
-        };
-        let (line, column) = (before.matches('\n').count() + 1, lead.chars().count() + 1);
-        Some(Location { file: source.name.clone(), line, column, parts })
+        let (earlier, rest) = source.text.split_at_checked(place.start as usize)?;
+        let before = earlier.rsplit('\n').next()?;
+        let rest = rest.split('\n').next()?;
+        let length = (place.end - place.start) as usize;
+        let (within, after) = rest.split_at_checked(length.min(rest.len()))?;
+        Some(Location {
+            file: source.name.clone(),
+            line: earlier.matches('\n').count() + 1,
+            column: before.chars().count() + 1,
+            parts: shortened(before, within, after),
+        })
     }
+}
+
+/// The three parts of a line, with `…` for what would make it too long to show.
+fn shortened(before: &str, within: &str, after: &str) -> [String; 3] {
+    const WHOLE_LINE: usize = 160;
+    const MOST_BEFORE: usize = 44;
+    const MOST_WITHIN: usize = 60;
+    const MOST_AFTER: usize = 24;
+    if before.len() + within.len() + after.len() <= WHOLE_LINE {
+        return [before.into(), within.into(), after.into()];
+    }
+    let before = match before.char_indices().nth_back(MOST_BEFORE) {
+        Some((start, _)) => format!("…{}", &before[start..]),
+        None => before.into(),
+    };
+    if let Some((end, _)) = within.char_indices().nth(MOST_WITHIN) {
+        return [before, format!("{}…", &within[..end]), String::new()];
+    }
+    let after = match after.char_indices().nth(MOST_AFTER) {
+        Some((end, _)) => format!("{}…", &after[..end]),
+        None => after.into(),
+    };
+    [before, within.into(), after]
+}
+
+/// Where `part`, which is a slice of `text`, starts in it.
+pub fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr().addr() - text.as_ptr().addr()
 }

@@ -1,5 +1,6 @@
 //! Engineering notation, such as `4.7k`, `4k7` or `10uF`. It is read as a product, so it needs a note.
 
+/// Each prefix with its power of ten. `R` only marks the point, as in `4R7`.
 const PREFIXES: [(&str, i32); 16] = [
     ("Meg", 6),
     ("meg", 6),
@@ -46,7 +47,7 @@ pub struct Suffixed {
     pub likeness: Likeness,
 }
 
-/// For a number and the name that touches it.
+/// The value that an engineer would mean by a number and the name that touches it, if any.
 pub fn read(number: &str, name: &str) -> Option<Suffixed> {
     let &(prefix, exponent) = PREFIXES.iter().find(|(prefix, _)| name.starts_with(prefix))?;
     let rest = &name[prefix.len()..];
@@ -54,6 +55,7 @@ pub fn read(number: &str, name: &str) -> Option<Suffixed> {
     let decimals = &rest[..rest.len() - unit.len()];
     let has_point = number.contains('.');
     let is_plain_number = number.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    // Digits follow the prefix only where it replaces the point, and `R` is nothing else.
     let is_misplaced = if decimals.is_empty() { exponent == 0 } else { has_point };
     if !is_plain_number || is_misplaced || !unit.is_empty() && !UNITS.contains(&unit) {
         return None;

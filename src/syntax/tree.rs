@@ -1,14 +1,39 @@
-//! The syntax tree.
+//! The syntax tree: statements, commands and expressions, each with its place in a source.
+//!
+//! It records what was written, not what it means. Whether `f[1]` is a call, an entry or an indexed
+//! variable depends on the definitions, and is decided when it is evaluated.
 
 use std::sync::Arc;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 
 use crate::blackbox::node::Place;
-use crate::syntax::diagnostic::Fallible;
+use crate::field::lift::parse_natural;
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::prepare::Prepared;
 
 pub type Name = Arc<str>;
+
+/// The names that a text has used, so that its millions of mentions share a few allocations.
+#[derive(Default)]
+pub struct NameTable(FxHashSet<Name>);
+
+impl NameTable {
+    pub fn get(&mut self, text: &str) -> Name {
+        if let Some(known) = self.0.get(text) {
+            return known.clone();
+        }
+        let name = Name::from(text);
+        self.0.insert(name.clone());
+        name
+    }
+}
+
+/// The place from the start of the first to the end of the last.
+pub fn spanning(first: Place, last: Place) -> Place {
+    Place { end: last.end, ..first }
+}
 
 #[derive(Debug, Clone)]
 pub struct Expr {
@@ -57,6 +82,23 @@ pub enum ExprKind {
     Function(Arc<Function>),
 }
 
+impl ExprKind {
+    /// The number that a token spells.
+    pub fn number(text: &str) -> Self {
+        // A longer integer is converted when it is used, under the limit on constants.
+        const MOST_DIGITS: usize = 4096;
+        if let Ok(small) = text.parse() {
+            return Self::Integer(small);
+        }
+        if text.len() <= MOST_DIGITS
+            && let Some(natural) = parse_natural(text)
+        {
+            return Self::Natural(Box::new(natural));
+        }
+        Self::Decimal(text.into())
+    }
+}
+
 #[derive(Debug)]
 pub struct Function {
     pub parameters: Vec<Name>,
@@ -65,6 +107,27 @@ pub struct Function {
     pub counts_from_zero: bool,
 }
 
+impl Function {
+    pub fn new(parameters: Vec<Name>, body: Expr) -> Self {
+        Self { parameters, body, counts_from_zero: false }
+    }
+
+    /// The function as an expression. It fails if two parameters have one name.
+    pub fn into_expr(self, place: Place) -> Fallible<Expr> {
+        let mut seen = FxHashSet::default();
+        for name in &self.parameters {
+            if !seen.insert(name) {
+                return Err(Diagnostic::at(
+                    place,
+                    format!("the parameter `{name}` is named twice"),
+                ));
+            }
+        }
+        Ok(Expr { kind: ExprKind::Function(Arc::new(self)), place })
+    }
+}
+
+/// A spelling that is read in one way, but deserves a note or a check when it is evaluated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Remark {
     /// A factor that touches the exponent before it, as `n` in `x^2n`.
@@ -136,9 +199,13 @@ impl Expr {
         }
     }
 
+    pub fn is_named(&self, name: &str) -> bool {
+        matches!(&self.kind, ExprKind::Name(written) if **written == *name)
+    }
+
     /// Whether it is a call of `reduce`, whose table is a command's result as it is.
     pub fn is_reduction(&self) -> bool {
-        matches!(&self.kind, ExprKind::Call(parts) if parts[0].as_name().is_some_and(|name| &**name == "reduce"))
+        matches!(&self.kind, ExprKind::Call(parts) if parts[0].is_named("reduce"))
     }
 
     pub fn as_binary(&self, wanted: Operator) -> Option<&[Expr; 2]> {
@@ -158,16 +225,60 @@ impl Expr {
 
     /// Whether the name stands anywhere in it.
     pub fn mentions(&self, name: &str) -> bool {
-        let mut open = vec![self];
-        std::iter::from_fn(|| open.pop().inspect(|expr| open.extend(expr.children())))
-            .any(|expr| expr.as_name().is_some_and(|own| **own == *name))
+        let mut unvisited = vec![self];
+        while let Some(expr) = unvisited.pop() {
+            if expr.is_named(name) {
+                return true;
+            }
+            unvisited.extend(expr.children());
+        }
+        false
+    }
+
+    /// The sum of one term or more. A single term stands for itself.
+    pub fn sum(terms: Vec<Self>) -> Self {
+        Self::chain(ExprKind::Sum, terms)
+    }
+
+    /// The product of one factor or more. A single factor stands for itself.
+    pub fn product(factors: Vec<Self>) -> Self {
+        Self::chain(ExprKind::Product, factors)
+    }
+
+    fn chain(kind: fn(Box<[Self]>) -> ExprKind, mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let place = spanning(parts[0].place, parts[parts.len() - 1].place);
+        Self { kind: kind(parts.into()), place }
+    }
+
+    pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
+        let place = spanning(left.place, right.place);
+        Self { kind: ExprKind::Binary(operator, Box::new([left, right])), place }
+    }
+
+    pub fn negated(self) -> Self {
+        Self { place: self.place, kind: ExprKind::Negated(Box::new(self)) }
+    }
+
+    /// The negative, whose place starts with that of its sign.
+    pub fn negated_from(self, sign: Place) -> Self {
+        Self { place: spanning(sign, self.place), kind: ExprKind::Negated(Box::new(self)) }
+    }
+
+    pub fn into_divisor(self) -> Self {
+        Self { place: self.place, kind: ExprKind::Divisor(Box::new(self)) }
+    }
+
+    pub fn remarked(self, remark: Remark) -> Self {
+        Self { place: self.place, kind: ExprKind::Remarked(remark, Box::new(self)) }
     }
 
     /// A call that no definition can intercept.
-    pub fn builtin(name: &str, arguments: Vec<Expr>, place: Place) -> Self {
-        let parts =
-            std::iter::once(Self { kind: ExprKind::Name(name.into()), place }).chain(arguments);
-        Self { kind: ExprKind::Method(parts.collect()), place }
+    pub fn builtin(name: &str, mut arguments: Vec<Self>, place: Place) -> Self {
+        arguments.insert(0, Self { kind: ExprKind::Name(name.into()), place });
+        Self { kind: ExprKind::Method(arguments.into()), place }
     }
 
     pub fn item(list: &Arc<Self>, position: usize, moment: u64) -> Self {
@@ -206,7 +317,13 @@ impl Verb {
         [Self::Interp, Self::Rinterp, Self::Zerotest, Self::Assert, Self::Factor];
 
     pub fn name(self) -> &'static str {
-        ["interp", "rinterp", "zerotest", "assert", "factor"][self as usize]
+        match self {
+            Self::Interp => "interp",
+            Self::Rinterp => "rinterp",
+            Self::Zerotest => "zerotest",
+            Self::Assert => "assert",
+            Self::Factor => "factor",
+        }
     }
 }
 

@@ -1,4 +1,7 @@
-//! Boxes from files and from other programs.
+//! Boxes from files and from other programs: `load`, `opaque` and `external`.
+//!
+//! The readers in `crate::files` give trees, answers and rows. Here one is chosen for each file, and
+//! what it gives becomes a value.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,6 +17,7 @@ use crate::eval::lower::{Context, Lowering, Workspace};
 use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 use crate::files::kira::list::{self, Likeness};
+use crate::files::kira::{Request, system};
 use crate::files::saved::{Saved, SavedResult};
 use crate::files::spreadsheet::labels::Labels;
 use crate::files::spreadsheet::layout::{Layout, Naming};
@@ -40,11 +44,7 @@ pub const ALL: &[Builtin] = &[
         help: "f with all but its values hidden. It counts as expensive, so `auto` spends few probes on it.",
         example: "rinterp opaque(1/x + 1/(x + y))",
         arguments: 1..=1,
-        lower: |lowering, call| {
-            let mut array = (*lowering.array(&call.arguments[0])?).clone();
-            array.entries.iter_mut().for_each(|entry| *entry = lowering.graph.opaque(*entry));
-            Ok(array.into())
-        },
+        lower: opaque,
     },
     Builtin {
         names: &["external", "External"],
@@ -56,32 +56,141 @@ pub const ALL: &[Builtin] = &[
     },
 ];
 
+/// What the second argument of `load`, or a file's name, says of it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
     Kira(kira::Format),
     Table(Labels),
 }
 
-fn told_format(lowering: &mut Lowering, told: &Expr) -> Fallible<Format> {
-    let name = Lowering::as_text(&lowering.value(told)?, told.place)?;
+fn load(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let name = text_of(lowering, &call.arguments[0])?;
+    let path = lowering.sources.get(call.place.source).folder.join(name);
+    let format = match call.arguments.get(1) {
+        Some(argument) => Some(told_format(lowering, argument)?),
+        None => kira::Format::of_path(&path).map(Format::Kira),
+    };
+    let family = match call.arguments.get(2) {
+        Some(argument) => Some(told_family(lowering, argument, format)?),
+        None => None,
+    };
+    let monitor = lowering.context.monitor;
+    let file = Request { path: &path, place: call.arguments[0].place, monitor };
+    match format {
+        Some(Format::Kira(kira::Format::System)) => {
+            Ok(Value::System(system::load(file, lowering)?.into()))
+        }
+        Some(Format::Kira(kira::Format::Targets)) => {
+            Ok(list_of(list::load(file, family.as_deref(), lowering)?))
+        }
+        Some(Format::Table(labels)) => read_once(lowering, file, Some(labels), call.place),
+        None => read_once(lowering, file, None, call.place),
+    }
+}
+
+fn text_of(lowering: &mut Lowering, argument: &Expr) -> Fallible<String> {
+    Lowering::as_text(&lowering.value(argument)?, argument.place)
+}
+
+fn told_format(lowering: &mut Lowering, argument: &Expr) -> Fallible<Format> {
+    let name = text_of(lowering, argument)?;
     if let Some(format) = kira::Format::named(&name) {
         return Ok(Format::Kira(format));
     }
+    if let Some(labels) = Labels::named(&name) {
+        return Ok(Format::Table(labels));
+    }
     let message = "a file's format is \"kira\" or \"targets\", or for a table \"entries\", \
                    \"column labels\", \"row labels\" or \"labels\"";
-    Labels::named(&name).map(Format::Table).ok_or_else(|| Diagnostic::at(told.place, message))
+    Err(Diagnostic::at(argument.place, message))
 }
 
 /// The family of the targets that are written as bare indices.
-fn family(lowering: &mut Lowering, told: &Expr, format: Option<Format>) -> Fallible<String> {
+fn told_family(
+    lowering: &mut Lowering,
+    argument: &Expr,
+    format: Option<Format>,
+) -> Fallible<String> {
     if format != Some(Format::Kira(kira::Format::Targets)) {
-        return Err(Diagnostic::at(told.place, "only the format \"targets\" takes a family"));
+        return Err(Diagnostic::at(argument.place, "only the format \"targets\" takes a family"));
     }
-    let name = Lowering::as_text(&lowering.value(told)?, told.place)?;
+    let name = text_of(lowering, argument)?;
     if !is_name(&name) {
-        return Err(Diagnostic::at(told.place, "a family is a name, such as \"box\""));
+        return Err(Diagnostic::at(argument.place, "a family is a name, such as \"box\""));
     }
     Ok(name)
+}
+
+/// The value of a file, which is read once however often a statement loads it.
+fn read_once(
+    lowering: &mut Lowering,
+    file: Request,
+    labels: Option<Labels>,
+    call: Place,
+) -> Fallible<Value> {
+    let mut key = file.path.canonicalize().unwrap_or_else(|_| file.path.into());
+    if let Some(labels) = labels {
+        // A table has one value for each choice of labels.
+        key.push(labels.name());
+    }
+    match lowering.files.get(&key) {
+        Some(Some(known)) => return Ok(known.clone()),
+        Some(None) => {
+            return Err(Diagnostic::at(call, format!("{} loads itself", file.path.display())));
+        }
+        None => {}
+    }
+    // A file that is being read has no value yet.
+    lowering.files.insert(key.clone(), None);
+    let outcome = read(lowering, file, labels, call);
+    lowering.files.remove(&key);
+    let value = outcome?;
+    lowering.files.insert(key, Some(value.clone()));
+    Ok(value)
+}
+
+/// Reads a file as the first of these that it looks like: a saved result, a table, a list of
+/// unknowns, expressions.
+fn read(
+    lowering: &mut Lowering,
+    file: Request,
+    labels: Option<Labels>,
+    call: Place,
+) -> Fallible<Value> {
+    let decoded = read_file(file.path).map_err(|cause| file.unreadable(&cause))?;
+    let source = Source::file(file.path, decoded, lowering.context.may_execute);
+    let text = source.text.clone();
+    for note in [source.note(), saved::note(&source)].into_iter().flatten() {
+        lowering.note(note);
+    }
+    let source = lowering.sources.add(source);
+    if let Some(saved) = read_saved(lowering.sources, source, lowering.context)? {
+        lowering.visit(&saved.ground, call)?;
+        return Ok(saved.value);
+    }
+    let layout = match (Naming::of(file.path), labels) {
+        (Naming::Other, None) => Layout::shown_by(&text),
+        (naming, _) => Some(Layout::of_table(&text, naming)),
+    };
+    if layout.is_none() && is_list_of_unknowns(lowering, file.path, &text) {
+        return Ok(list_of(list::load_text(file, &text, lowering)?));
+    }
+    let monitor = file.monitor;
+    let input = Input { sources: lowering.sources, source, vocabulary: &VOCABULARY, monitor };
+    let mut notes = Vec::new();
+    let exprs = match layout {
+        Some(layout) => vec![spreadsheet::read(input, layout, labels, &mut notes)?],
+        None => expressions::read(input, &mut notes)?,
+    };
+    for note in notes {
+        lowering.note(note);
+    }
+    monitor.set_stage("building");
+    let mut values = lowering.without_locals(|lowering| lowering.values(&exprs))?;
+    if values.len() == 1 {
+        return Ok(values.remove(0));
+    }
+    lowering.list(values, |index| exprs[index].place)
 }
 
 /// Whether a file of no known format is to be read as Kira reads a list.
@@ -100,95 +209,6 @@ fn is_list_of_unknowns(lowering: &mut Lowering, path: &Path, text: &str) -> bool
             ));
             false
         }
-    }
-}
-
-fn load(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let name = Lowering::as_text(&lowering.value(&call.arguments[0])?, call.arguments[0].place)?;
-    let path = lowering.sources.get(call.place.source).folder.join(name);
-    let place = call.arguments[0].place;
-    let format = match call.arguments.get(1) {
-        Some(told) => Some(told_format(lowering, told)?),
-        None => kira::Format::of_path(&path).map(Format::Kira),
-    };
-    let family = call.arguments.get(2).map(|told| family(lowering, told, format)).transpose()?;
-    let monitor = lowering.context.monitor;
-    let labels = match format {
-        Some(Format::Kira(kira::Format::System)) => {
-            return Ok(Value::System(kira::load_system(lowering, monitor, &path, place)?.into()));
-        }
-        Some(Format::Kira(kira::Format::Targets)) => {
-            return kira::load_targets(lowering, monitor, &path, family.as_deref(), place)
-                .map(list_of);
-        }
-        Some(Format::Table(labels)) => Some(labels),
-        None => None,
-    };
-    let mut key = path.canonicalize().unwrap_or_else(|_| path.clone());
-    if let Some(labels) = labels {
-        // A table has one value for each choice of labels.
-        key.push(labels.name());
-    }
-    match lowering.files.get(&key) {
-        Some(Some(known)) => return Ok(known.clone()),
-        Some(None) => {
-            return Err(Diagnostic::at(call.place, format!("{} loads itself", path.display())));
-        }
-        None => lowering.files.insert(key.clone(), None),
-    };
-    let value =
-        read(lowering, &path, labels, call).inspect_err(|_| drop(lowering.files.remove(&key)))?;
-    lowering.files.insert(key, Some(value.clone()));
-    Ok(value)
-}
-
-fn read(
-    lowering: &mut Lowering,
-    path: &Path,
-    labels: Option<Labels>,
-    call: &Call,
-) -> Fallible<Value> {
-    let text = read_file(path).map_err(|cause| {
-        Diagnostic::at(call.arguments[0].place, format!("cannot read {}: {cause}", path.display()))
-    })?;
-    let source = lowering.sources.add(Source::file(path, text, lowering.context.may_execute));
-    if let Some(note) = lowering.sources.get(source).note() {
-        lowering.note(note);
-    }
-    if let Some(note) = saved::note(lowering.sources.get(source)) {
-        lowering.note(note);
-    }
-    if let Some(saved) = read_saved(lowering.sources, source, lowering.context)? {
-        lowering.visit(&saved.ground, call.place)?;
-        return Ok(saved.value);
-    }
-    let text = lowering.sources.get(source).text.clone();
-    let layout = match (Naming::of(path), labels) {
-        (Naming::Other, None) => Layout::shown_by(&text),
-        (naming, _) => Some(Layout::of_table(&text, naming)),
-    };
-    let monitor = lowering.context.monitor;
-    if layout.is_none() && is_list_of_unknowns(lowering, path, &text) {
-        return kira::targets_in(lowering, monitor, path, &text, call.arguments[0].place)
-            .map(list_of);
-    }
-    let input = Input { sources: lowering.sources, source, vocabulary: &VOCABULARY, monitor };
-    let mut notes = Vec::new();
-    let exprs = match layout {
-        Some(layout) => {
-            vec![spreadsheet::read(input, layout, labels, &mut notes)?]
-        }
-        None => expressions::read(input, &mut notes)?,
-    };
-    for note in notes {
-        lowering.note(note);
-    }
-    lowering.context.monitor.set_stage("building");
-    let mut values = lowering.without_locals(|lowering| lowering.values(&exprs))?;
-    if values.len() == 1 {
-        Ok(values.remove(0))
-    } else {
-        lowering.list(values, |index| exprs[index].place)
     }
 }
 
@@ -225,10 +245,8 @@ pub struct Restored {
 /// The result in a source that `:save` wrote, or `None` for any other source.
 pub fn read_saved(sources: &Sources, source: u32, context: Context) -> Fallible<Option<Restored>> {
     let field_named = |name: &str| field_named(name, context);
-    let Some(saved) = saved::read(sources, source, &field_named, context.monitor) else {
-        return Ok(None);
-    };
-    let Saved { name, result } = saved?;
+    let saved = saved::read(sources, source, &field_named, context.monitor)?;
+    let Some(Saved { name, result }) = saved else { return Ok(None) };
     let (ground, value) = match result {
         SavedResult::Expanded(answer) => (answer.ground.clone(), Value::Kept(answer.into())),
         SavedResult::Factored(answer) => (answer.ground.clone(), Value::Factored(answer.into())),
@@ -250,51 +268,65 @@ fn field_named(name: &str, context: Context) -> Option<Ground> {
     Some(lowering.ground)
 }
 
+fn opaque(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let mut array = (*lowering.array(&call.arguments[0])?).clone();
+    for entry in &mut array.entries {
+        *entry = lowering.graph.opaque(*entry);
+    }
+    Ok(array.into())
+}
+
 fn external(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let (source, words) = (lowering.sources.get(call.place.source).clone(), &call.arguments[0]);
-    if !source.may_execute {
-        return Err(Diagnostic::at(
-            call.place,
-            "a script may start another program only with --allow-exec",
-        ));
+    let script = lowering.sources.get(call.place.source).clone();
+    if !script.may_execute {
+        let message = "a script may start another program only with --allow-exec";
+        return Err(Diagnostic::at(call.place, message));
     }
-    let command = lowering
-        .items(words)?
-        .iter()
-        .map(|word| Lowering::as_text(word, words.place))
-        .collect::<Fallible<Vec<_>>>()?;
-    if command.is_empty() {
-        return Err(Diagnostic::at(words.place, "the program's name is missing"));
-    }
+    let command = command_line(lowering, &call.arguments[0])?;
     let variables = lowering.variables(&call.arguments[1])?;
-    let outputs = call
-        .arguments
-        .get(2)
-        .map(|count| lowering.natural(count, "the number of outputs"))
-        .transpose()?;
-    let shape = match outputs {
-        Some(0) => {
-            return Err(Diagnostic::at(
-                call.arguments[2].place,
-                "there must be at least one output",
-            ));
-        }
-        Some(count @ 2..) => {
-            lowering.spend(count.into(), call.place).map(|()| Shape::List(count as usize))?
-        }
-        _ => Shape::Scalar,
-    };
-    let folder = std::path::absolute(source.folder.join(".")).unwrap_or(source.folder);
-    let program = source::Source(Arc::new(External::new(command, folder, shape.size().0)));
-    let array = Array { shape, entries: lowering.graph.call(program, variables), labels: None };
+    let shape = output_shape(lowering, call)?;
+    let (output_count, _) = shape.size();
+    let folder = std::path::absolute(script.folder.join(".")).unwrap_or(script.folder);
+    let program = source::Source(Arc::new(External::new(command, folder, output_count)));
+    let array = Array::new(shape, lowering.graph.call(program, variables));
     lowering.depend_on_field();
-    match &lowering.ground {
-        Ground::Finite(galois) if probing_degree(galois) > 1 => {
-            lowering.note(format!("an external program cannot be probed in an extension, so it is recovered over Q and then read over {}", lowering.ground));
-            let answer =
-                Value::Kept(Arc::new(lowering.recover(&array, &Ground::Rationals, call.place)?));
-            Ok((*lowering.as_array(&answer, call.place)?).clone().into())
+
+    // The protocol has only prime fields, and a small one has too few points to probe in.
+    if let Ground::Finite(galois) = &lowering.ground
+        && probing_degree(galois) > 1
+    {
+        lowering.note(format!(
+            "an external program cannot be probed in an extension, so it is recovered over Q and \
+             then read over {}",
+            lowering.ground
+        ));
+        let answer = lowering.recover(&array, &Ground::Rationals, call.place)?;
+        let array = lowering.as_array(&Value::Kept(Arc::new(answer)), call.place)?;
+        return Ok((*array).clone().into());
+    }
+    Ok(array.into())
+}
+
+/// The program's name, and then its arguments.
+fn command_line(lowering: &mut Lowering, argument: &Expr) -> Fallible<Vec<String>> {
+    let mut words = Vec::new();
+    for item in lowering.items(argument)?.iter() {
+        words.push(Lowering::as_text(item, argument.place)?);
+    }
+    if words.is_empty() {
+        return Err(Diagnostic::at(argument.place, "the program's name is missing"));
+    }
+    Ok(words)
+}
+
+fn output_shape(lowering: &mut Lowering, call: &Call) -> Fallible<Shape> {
+    let Some(argument) = call.arguments.get(2) else { return Ok(Shape::Scalar) };
+    match lowering.natural(argument, "the number of outputs")? {
+        0 => Err(Diagnostic::at(argument.place, "there must be at least one output")),
+        1 => Ok(Shape::Scalar),
+        count => {
+            lowering.spend(count.into(), call.place)?;
+            Ok(Shape::List(count as usize))
         }
-        _ => Ok(array.into()),
     }
 }

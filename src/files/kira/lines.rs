@@ -10,8 +10,9 @@ use crate::base::monitor::Monitor;
 use crate::syntax::decode::read_text;
 
 const BLOCK: usize = 1 << 18;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// What one `load` may read.
+/// What one `load` may still read. An archive is measured as it is unpacked.
 #[derive(Debug, Clone, Copy)]
 pub struct Allowance {
     pub bytes: u64,
@@ -51,10 +52,12 @@ impl Lines {
         }
         let mut file = BufReader::with_capacity(BLOCK, file);
         let (reader, is_packed): (Box<dyn Read>, _) = match file.fill_buf()? {
+            // The magic number of gzip.
             [0x1f, 0x8b, ..] => (Box::new(MultiGzDecoder::new(file)), true),
-            [] | [0x1f] if path.extension().is_some_and(|own| own == "gz") => {
+            [] | [0x1f] if path.extension().is_some_and(|ending| ending == "gz") => {
                 return Err(io::Error::other("the archive is truncated"));
             }
+            // UTF-16, which is decoded as a whole.
             [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Ok(Self::of_text(read_text(file)?.text)),
             _ => (Box::new(file), false),
         };
@@ -81,7 +84,7 @@ impl Lines {
     #[inline]
     pub fn next(
         &mut self,
-        left: &mut Allowance,
+        allowance: &mut Allowance,
         monitor: &Monitor,
     ) -> Result<Option<&[u8]>, String> {
         let mut searched = 0;
@@ -94,20 +97,23 @@ impl Lines {
                 None => searched = rest.len(),
             }
             monitor.check();
-            self.refill(left)?;
+            self.refill(allowance)?;
         };
-        left.lines = left.lines.checked_sub(1).ok_or(TOO_MANY_LINES)?;
+        allowance.lines = allowance.lines.checked_sub(1).ok_or(TOO_MANY_LINES)?;
         let line = &self.buffer[self.start..][..length];
         self.start = self.buffer.len().min(self.start + length + 1);
         self.number += 1;
-        let mark = if self.number == 1 { "\u{feff}".as_bytes() } else { &[] };
-        Ok(Some(line.strip_prefix(mark).unwrap_or(line)))
+        if self.number == 1 {
+            return Ok(Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)));
+        }
+        Ok(Some(line))
     }
 
-    fn refill(&mut self, left: &mut Allowance) -> Result<(), String> {
+    /// Drops the lines that have been given, and reads another block.
+    fn refill(&mut self, allowance: &mut Allowance) -> Result<(), String> {
         self.buffer.drain(..std::mem::take(&mut self.start));
         let known = self.buffer.len();
-        if known > left.line_bytes {
+        if known > allowance.line_bytes {
             return Err(TOO_LONG.into());
         }
         self.buffer.resize(known + BLOCK, 0);
@@ -130,7 +136,7 @@ impl Lines {
         {
             self.line_end = b'\r';
         }
-        left.bytes = left.bytes.checked_sub(count as u64).ok_or(TOO_LARGE)?;
+        allowance.bytes = allowance.bytes.checked_sub(count as u64).ok_or(TOO_LARGE)?;
         Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! The names of unknowns: `family[1, -2, 0]`, ratracer's `family@7` and `family#7`, and Kira's bare weights.
 
+use crate::syntax::grammar::{split_word, starts_name};
+
 /// The family of an unknown that is written as a number.
 const WEIGHTS: &str = "weight";
 
@@ -21,24 +23,26 @@ pub enum Role {
     FormFactor,
 }
 
-pub fn is_letter(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
+/// The integers between commas.
+pub fn parse_indices(text: &str) -> Option<Vec<i128>> {
+    text.split(',').map(|index| index.trim().parse().ok()).collect()
 }
 
 impl<'a> Unknown<'a> {
     pub fn parse(text: &'a str) -> Option<Self> {
-        let text = text.trim();
-        let (family, rest) = text.split_at(text.find(|own| !is_letter(own)).unwrap_or(text.len()));
-        let (family, indices) = match rest.trim_start() {
-            "" if family.starts_with(|own: char| own.is_ascii_digit()) => (WEIGHTS, family),
-            _ if !family.starts_with(|own: char| own.is_alphabetic() || own == '_') => return None,
-            rest => match rest.strip_prefix(['@', '#']) {
-                Some(number) if !number.contains(',') => (family, number),
-                _ => (family, rest.strip_prefix('[')?.strip_suffix(']')?),
-            },
+        let (family, rest) = split_word(text.trim());
+        if rest.is_empty() {
+            return Some(Self { family: WEIGHTS, indices: vec![family.parse().ok()?] });
+        }
+        if !starts_name(family) {
+            return None;
+        }
+        let rest = rest.trim_start();
+        let indices = match rest.strip_prefix(['@', '#']) {
+            Some(number) => vec![number.trim().parse().ok()?],
+            None => parse_indices(rest.strip_prefix('[')?.strip_suffix(']')?)?,
         };
-        let indices = indices.split(',').map(|index| index.trim().parse().ok());
-        Some(Self { family, indices: indices.collect::<Option<_>>()? })
+        Some(Self { family, indices })
     }
 
     /// That of a variable, which is a family of its own if it has no indices.
@@ -64,11 +68,12 @@ impl<'a> Unknown<'a> {
         }
     }
 
-    /// Within a family, the greater is eliminated first.
+    /// Laporta's order within a family: by the number of propagators, then by the sum of the
+    /// indices' sizes. The greater is eliminated first.
     pub fn into_complexity(self) -> (usize, u128, Vec<i128>) {
-        let lines = self.indices.iter().filter(|&&index| index > 0).count();
+        let propagators = self.indices.iter().filter(|&&index| index > 0).count();
         let size =
             self.indices.iter().map(|index| index.unsigned_abs()).fold(0, u128::saturating_add);
-        (lines, size, self.indices)
+        (propagators, size, self.indices)
     }
 }

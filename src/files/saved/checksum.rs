@@ -4,6 +4,7 @@
 //! of no checksum takes an item that it has no use for.
 
 use super::{SEPARATOR, keys};
+use crate::syntax::source::offset_in;
 
 /// What stands before its digits.
 pub const LEAD: &str = "checksum ";
@@ -19,6 +20,7 @@ impl Checksum {
         let mut kept = [0; CHUNK];
         for chunk in bytes.chunks(CHUNK) {
             let mut count = 0;
+            // Every byte is written, and a blank is overwritten by the next, which spares a branch.
             for &byte in chunk {
                 kept[count] = byte;
                 count += usize::from(byte > b' ');
@@ -38,7 +40,7 @@ pub fn matches(text: &str) -> Option<bool> {
     let mut comments = lines.take_while(|line| line.starts_with('#'));
     let masters = comments.find_map(|line| line.strip_prefix(keys::MASTERS))?;
     let stated = masters.rsplit(SEPARATOR).next()?.strip_prefix(LEAD)?;
-    let start = stated.as_ptr().addr() - text.as_ptr().addr();
+    let start = offset_in(text, stated);
     let mut checksum = Checksum::default();
     checksum.add(&text.as_bytes()[..start]);
     checksum.add(&text.as_bytes()[start + stated.len()..]);

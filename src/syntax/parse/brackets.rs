@@ -1,182 +1,237 @@
-//! What stands between brackets: arguments, lists, comprehensions, and matrices with MATLAB's spacing rule.
+//! What stands between brackets: arguments, lists, comprehensions and matrices.
+//!
+//! MATLAB and Julia part a row's entries by spaces, so `[a -b]` has two entries there and one
+//! elsewhere. Their rule holds only where the text shows that it is meant. Otherwise such a space
+//! is refused.
 
-use pest::iterators::Pair;
-
-use super::expression::{is_operand, remarked, spanning};
-use super::{Parser, Rule};
+use super::Parser;
+use super::tokens::{Token, is_operand, is_sign, is_word};
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::tree::{Clause, Comprehension, Expr, ExprKind, Remark};
+use crate::syntax::grammar::Rule;
+use crate::syntax::tree::{Clause, Comprehension, Expr, ExprKind, Remark, spanning};
 
 const MOST_CLAUSES: usize = 64;
 
-/// Where MATLAB would start a new entry within one expression.
+/// A gap within one of the grammar's expressions, at which MATLAB would start a new entry.
 struct Split {
-    token: usize,
+    /// The position of the token after the gap.
+    before_token: usize,
     is_new_line: bool,
 }
 
 impl Parser<'_> {
     /// Expressions between commas. A comma may follow the last.
-    pub(super) fn items(&mut self, brackets: Pair<Rule>) -> Fallible<Vec<Expr>> {
-        let (mut items, mut is_open, mut is_first_clause) = (Vec::new(), true, true);
+    pub(super) fn items(&mut self, brackets: Token) -> Fallible<Vec<Expr>> {
+        let mut items = Vec::new();
+        let mut previous = Rule::comma;
         for part in brackets.into_inner() {
-            match part.as_rule() {
-                Rule::expression => items.push(self.expression(part.clone())?),
-                Rule::comma if !is_open => {}
+            let rule = part.as_rule();
+            match rule {
+                Rule::expression => items.push(self.expression(part)?),
+                Rule::comma if previous != Rule::comma => {}
                 Rule::for_clause | Rule::by_clause | Rule::if_clause => {
                     let item = items.pop().expect("a clause follows an item");
-                    items.push(self.with_clause(item, part.clone(), is_first_clause)?);
+                    let place = spanning(item.place, self.place(&part));
+                    let mut comprehension = match item.kind {
+                        ExprKind::Comprehension(begun) if previous != Rule::expression => begun,
+                        _ => Box::new(Comprehension { parts: vec![item], clauses: Vec::new() }),
+                    };
+                    self.add_clause(&mut comprehension, part, place)?;
+                    items.push(Expr { kind: ExprKind::Comprehension(comprehension), place });
                 }
                 _ => return Err(self.unexpected(part.as_span().start())),
             }
-            (is_open, is_first_clause) =
-                (part.as_rule() == Rule::comma, part.as_rule() == Rule::expression);
+            previous = rule;
         }
         Ok(items)
     }
 
-    fn with_clause(&mut self, item: Expr, clause: Pair<Rule>, is_first: bool) -> Fallible<Expr> {
-        let (place, rule, mut inner) =
-            (spanning(item.place, self.place(&clause)), clause.as_rule(), clause.into_inner());
-        let mut whole = match item.kind {
-            ExprKind::Comprehension(begun) if !is_first => begun,
-            _ => Box::new(Comprehension { parts: vec![item], clauses: Vec::new() }),
-        };
+    fn add_clause(&mut self, whole: &mut Comprehension, clause: Token, at: Place) -> Fallible<()> {
         if whole.clauses.len() == MOST_CLAUSES {
-            return Err(Diagnostic::at(
-                place,
-                format!("a comprehension takes at most {MOST_CLAUSES} clauses"),
-            ));
+            let message = format!("a comprehension takes at most {MOST_CLAUSES} clauses");
+            return Err(Diagnostic::at(at, message));
         }
-        whole.parts.push(self.expression(inner.next_back().expect("a clause has a source"))?);
-        let mut names: Vec<_> = inner.map(|name| self.name(name.as_str())).collect();
+        let rule = clause.as_rule();
+        let mut parts = clause.into_inner();
+        whole.parts.push(self.expression(parts.next_back().expect("a clause has a source"))?);
+        let mut names = self.names_in(parts);
         whole.clauses.push(match rule {
             Rule::for_clause => Clause::For(names),
             Rule::by_clause => Clause::By(names.remove(0)),
             _ => Clause::If,
         });
-        Ok(Expr { kind: ExprKind::Comprehension(whole), place })
+        Ok(())
     }
 
-    /// A list, or the rows of a matrix if there is a semicolon or spaces surely part the entries.
-    pub(super) fn square_brackets(&mut self, brackets: Pair<Rule>) -> Fallible<ExprKind> {
-        let has = |rule| brackets.clone().into_inner().any(|part| part.as_rule() == rule);
-        if has(Rule::for_clause) {
-            let (place, mut items) = (self.place(&brackets), self.items(brackets)?);
-            return match items.pop().filter(|_| items.is_empty()) {
-                Some(only) => Ok(only.kind),
-                None => Err(Diagnostic::at(place, "a comprehension needs brackets of its own")),
-            };
+    /// One expression, or a tuple of any other number.
+    pub(super) fn round_brackets(&mut self, brackets: Token) -> Fallible<ExprKind> {
+        let mut items = self.items(brackets)?;
+        Ok(if items.len() == 1 { items.remove(0).kind } else { ExprKind::Tuple(items.into()) })
+    }
+
+    /// Mathematica's list, or a comprehension.
+    pub(super) fn braces(&mut self, brackets: Token) -> Fallible<ExprKind> {
+        let mut items = self.items(brackets)?;
+        if let [Expr { kind: ExprKind::Comprehension(_), .. }] = items[..] {
+            return Ok(items.remove(0).kind);
         }
-        if has(Rule::semicolon) {
+        Ok(ExprKind::Braces(items.into()))
+    }
+
+    /// A comprehension, a list, or a matrix as MATLAB writes it.
+    pub(super) fn square_brackets(&mut self, brackets: Token) -> Fallible<ExprKind> {
+        if has_part(&brackets, Rule::for_clause) {
+            let place = self.place(&brackets);
+            let mut items = self.items(brackets)?;
+            if items.len() > 1 {
+                return Err(Diagnostic::at(place, "a comprehension needs brackets of its own"));
+            }
+            return Ok(items.remove(0).kind);
+        }
+        if has_part(&brackets, Rule::semicolon) {
             return self.rows(brackets);
         }
-        let (has_comma, mut going_on) = (has(Rule::comma), Vec::new());
-        let entries =
-            brackets.clone().into_inner().filter(|part| part.as_rule() == Rule::expression);
-        for (entry, part) in entries.enumerate() {
+        self.list_or_rows(brackets)
+    }
+
+    /// Brackets without a semicolon. They hold a list, unless spaces surely part their entries.
+    fn list_or_rows(&mut self, brackets: Token) -> Fallible<ExprKind> {
+        let has_comma = has_part(&brackets, Rule::comma);
+        // The first entry that goes on with a sign at the start of a line.
+        let mut wrapped_entry = None;
+        let entries = brackets.clone().into_inner();
+        for (entry, part) in entries.filter(|part| part.as_rule() == Rule::expression).enumerate() {
             let tokens: Vec<_> = part.into_inner().collect();
             let splits = self.splits(&tokens);
-            let is_ambiguous = |split: &&Split| {
-                !has_comma || split.is_new_line && is_operand(tokens[split.token].as_rule())
+            // Among commas, only an operand at the start of a line may be meant as a new entry.
+            let is_doubtful = |split: &&Split| {
+                !has_comma || split.is_new_line && is_operand(tokens[split.before_token].as_rule())
             };
-            if let Some(split) = splits.iter().find(is_ambiguous) {
-                let is_no_product = |split: &Split| {
-                    tokens[split.token - 1..=split.token]
-                        .iter()
-                        .all(|token| token.as_rule() == Rule::number)
+            if let Some(doubtful) = splits.iter().find(is_doubtful) {
+                let parts_numbers = |split: &Split| {
+                    tokens[split.before_token - 1].as_rule() == Rule::number
+                        && tokens[split.before_token].as_rule() == Rule::number
                 };
-                if self.prepared.spaces_part_entries || splits.iter().any(is_no_product) {
+                if self.prepared.spaces_part_entries || splits.iter().any(parts_numbers) {
                     return self.rows(brackets);
                 }
                 let message =
                     "this is ambiguous: it may start a new entry, or go on with the one before";
-                return Err(Diagnostic::at(self.place(&tokens[split.token]), message)
+                return Err(Diagnostic::at(self.place(&tokens[doubtful.before_token]), message)
                     .hint("put `,` between entries, `;` between rows, and `*` in a product"));
             }
-            going_on.extend(splits.iter().any(|split| split.is_new_line).then_some(entry));
+            if splits.iter().any(|split| split.is_new_line) {
+                wrapped_entry.get_or_insert(entry);
+            }
         }
-        going_on.truncate(1);
-        let remark = |(entry, item)| {
-            if going_on.contains(&entry) { remarked(Remark::SignStartsLine, item) } else { item }
-        };
-        Ok(ExprKind::List(self.items(brackets)?.into_iter().enumerate().map(remark).collect()))
+        let mut items = self.items(brackets)?;
+        if let Some(entry) = wrapped_entry {
+            let item = items.remove(entry);
+            items.insert(entry, item.remarked(Remark::SignStartsLine));
+        }
+        Ok(ExprKind::List(items.into()))
     }
 
-    fn splits(&self, tokens: &[Pair<Rule>]) -> Vec<Split> {
-        let gap = |token: usize| {
-            &self.prepared.text[tokens[token - 1].as_span().end()..tokens[token].as_span().start()]
+    /// MATLAB's rule: after an operand and a gap, another operand starts an entry, and so does a
+    /// sign that touches what follows it.
+    fn splits(&self, tokens: &[Token]) -> Vec<Split> {
+        let mut splits = Vec::new();
+        let has_word = |word| tokens.iter().any(|token| is_word(token, word));
+        let is_choice = tokens.len() > 4 && has_word("else") && has_word("if");
+        if is_choice {
+            return splits;
+        }
+        let gap_before = |at: usize| {
+            &self.prepared.text[tokens[at - 1].as_span().end()..tokens[at].as_span().start()]
         };
-        let starts_entry = |&token: &usize| {
-            let (before, rule) = (tokens[token - 1].as_rule(), tokens[token].as_rule());
-            let is_sign = matches!(rule, Rule::plus | Rule::minus) && gap(token + 1).is_empty();
-            (is_operand(before) || matches!(before, Rule::superscript | Rule::prime | Rule::bang))
-                && !gap(token).is_empty()
-                && (is_operand(rule) || is_sign)
-        };
-        let is_choice = |word| tokens.iter().any(|token| token.as_str() == word);
-        let end =
-            if tokens.len() > 4 && is_choice("else") && is_choice("if") { 0 } else { tokens.len() };
-        (1..end)
-            .filter(starts_entry)
-            .map(|token| Split { token, is_new_line: gap(token).contains('\n') })
-            .collect()
+        for at in 1..tokens.len() {
+            let before = tokens[at - 1].as_rule();
+            let rule = tokens[at].as_rule();
+            let ends_entry = is_operand(before)
+                || matches!(before, Rule::superscript | Rule::prime | Rule::bang);
+            let starts_entry = is_operand(rule) || is_sign(rule) && gap_before(at + 1).is_empty();
+            if ends_entry && starts_entry && !gap_before(at).is_empty() {
+                splits.push(Split { before_token: at, is_new_line: gap_before(at).contains('\n') });
+            }
+        }
+        splits
     }
 
-    fn rows(&mut self, brackets: Pair<Rule>) -> Fallible<ExprKind> {
-        let (mut rows, mut follows_entry, place) = (vec![Vec::new()], false, self.place(&brackets));
+    /// A matrix with spaces or commas between its entries, and semicolons or lines between rows.
+    fn rows(&mut self, brackets: Token) -> Fallible<ExprKind> {
+        let place = self.place(&brackets);
+        let mut rows = Vec::new();
+        let mut row = Vec::new();
         // The rows at which Julia's `;;` starts a new column.
-        let mut breaks = Vec::new();
+        let mut column_starts = Vec::new();
+        let mut follows_entry = false;
         for part in brackets.into_inner() {
             let rule = part.as_rule();
+            let start = part.as_span().start();
             match rule {
-                Rule::semicolon if self.prepared.text[..part.as_span().start()].ends_with(';') => {
-                    breaks.push(rows.len() - 1)
+                Rule::semicolon if self.prepared.text[..start].ends_with(';') => {
+                    column_starts.push(rows.len());
                 }
-                Rule::semicolon => rows.push(Vec::new()),
+                Rule::semicolon => rows.push(std::mem::take(&mut row)),
                 Rule::comma if follows_entry => {}
-                Rule::comma => return Err(self.unexpected(part.as_span().start())),
+                Rule::comma => return Err(self.unexpected(start)),
                 _ => {
-                    let (tokens, mut start): (Vec<_>, _) = (part.into_inner().collect(), 0);
-                    for split in self
-                        .splits(&tokens)
-                        .into_iter()
-                        .chain([Split { token: tokens.len(), is_new_line: false }])
-                    {
-                        let entry = self.run(&tokens[start..split.token])?;
-                        rows.last_mut().expect("there is a row").push(entry);
-                        rows.extend(split.is_new_line.then(Vec::new));
-                        start = split.token;
+                    let tokens: Vec<_> = part.into_inner().collect();
+                    let mut first = 0;
+                    for split in self.splits(&tokens) {
+                        row.push(self.expression_of(&tokens[first..split.before_token])?);
+                        if split.is_new_line {
+                            rows.push(std::mem::take(&mut row));
+                        }
+                        first = split.before_token;
                     }
+                    row.push(self.expression_of(&tokens[first..])?);
                 }
             }
             follows_entry = rule == Rule::expression;
         }
-        let row = |row: Vec<Expr>| {
-            let place = Place { end: row.last()?.place.end, ..row[0].place };
-            Some(Expr { kind: ExprKind::List(row.into()), place })
-        };
-        let stacked =
-            |rows: Vec<Vec<Expr>>| ExprKind::Rows(rows.into_iter().filter_map(row).collect());
+        rows.push(row);
         // Julia refuses `;;` between rows of several entries, and MATLAB reads it as `;`.
-        if breaks.is_empty() || rows.iter().any(|row| row.len() > 1) {
+        if column_starts.is_empty() || rows.iter().any(|row| row.len() > 1) {
             return Ok(stacked(rows));
         }
-        if breaks.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err(Diagnostic::at(
-                place,
-                "`;;;` starts a third dimension, and a matrix has two",
-            ));
-        }
-        let mut columns: Vec<_> =
-            breaks.into_iter().rev().chain([0]).map(|start| rows.split_off(start)).collect();
-        columns.retain(|column| column.iter().any(|row| !row.is_empty()));
-        let columns = columns.into_iter().rev().map(|column| Expr { kind: stacked(column), place });
-        Ok(stacked(vec![columns.collect()]))
+        columns_side_by_side(rows, &column_starts, place)
     }
 }
 
-pub(super) fn is_comprehension(items: &[Expr]) -> bool {
-    matches!(items, [Expr { kind: ExprKind::Comprehension(_), .. }])
+fn has_part(brackets: &Token, rule: Rule) -> bool {
+    brackets.clone().into_inner().any(|part| part.as_rule() == rule)
+}
+
+/// The matrix of those rows that are not empty.
+fn stacked(rows: Vec<Vec<Expr>>) -> ExprKind {
+    let mut lists = Vec::new();
+    for row in rows {
+        if let (Some(first), Some(last)) = (row.first(), row.last()) {
+            let place = spanning(first.place, last.place);
+            lists.push(Expr { kind: ExprKind::List(row.into()), place });
+        }
+    }
+    ExprKind::Rows(lists.into())
+}
+
+/// Julia's `[a; b;; c; d]`, from its rows of one entry and the rows at which each `;;` stands.
+fn columns_side_by_side(
+    mut rows: Vec<Vec<Expr>>,
+    column_starts: &[usize],
+    place: Place,
+) -> Fallible<ExprKind> {
+    if column_starts.windows(2).any(|pair| pair[0] == pair[1]) {
+        return Err(Diagnostic::at(place, "`;;;` starts a third dimension, and a matrix has two"));
+    }
+    let mut columns = Vec::new();
+    for &start in column_starts.iter().rev().chain([&0]) {
+        let column = rows.split_off(start);
+        if column.iter().any(|row| !row.is_empty()) {
+            columns.push(Expr { kind: stacked(column), place });
+        }
+    }
+    columns.reverse();
+    Ok(stacked(vec![columns]))
 }

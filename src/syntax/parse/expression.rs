@@ -1,274 +1,212 @@
-//! From a flat run of operands and operators to a tree: the operators from `+` down.
+//! Sums, and the operators that bind less tightly than `+`, by precedence climbing.
 
-use std::sync::Arc;
-
-use pest::iterators::Pair;
-
-use super::{Parser, Rule, function};
+use super::Parser;
+use super::tokens::{Token, Tokens, is_sign};
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::grammar::Rule;
 use crate::syntax::prepare::TOO_DEEP;
-use crate::syntax::tree::{Expr, ExprKind, Name, Operator, Remark};
+use crate::syntax::tree::{Expr, ExprKind, Function, Name, Operator, spanning};
 
-/// The operators below `+`, from the loosest. A `//` that gets here leads a function's name, and a
-/// name is Python's `if`.
-const LEVELS: [Rule; 11] = [
+/// The operators below `+`, from the loosest. An operator's precedence is its position here.
+const LOOSE_OPERATORS: [Rule; 11] = [
     Rule::over,
     Rule::bind,
+    // The `//` of `f // Simplify`. A product has taken every other.
     Rule::ratio,
     Rule::replace,
     Rule::arrow,
     Rule::colon,
+    // The `if` of `a if COND else b`. A product has taken every other name.
     Rule::name,
     Rule::or,
     Rule::and,
     Rule::relation,
     Rule::range,
 ];
-/// Where the body of a function starts among them.
-const BODY_LEVEL: usize = 4;
-
-pub(super) struct Tokens<'a, 'i> {
-    pub(super) all: &'a [Pair<'i, Rule>],
-    pub(super) next: usize,
-}
-
-impl<'i> Tokens<'_, 'i> {
-    pub(super) fn peek(&self) -> Option<Rule> {
-        self.all.get(self.next).map(Pair::as_rule)
-    }
-
-    pub(super) fn take(&mut self) -> Pair<'i, Rule> {
-        self.next += 1;
-        self.all[self.next - 1].clone()
-    }
-
-    /// The token so many after the next.
-    pub(super) fn ahead(&self, count: usize) -> Option<&Pair<'i, Rule>> {
-        self.all.get(self.next + count)
-    }
-
-    /// Whether the next token is the `if` or the `else` of Python's `a if COND else b`.
-    pub(super) fn is_at_choice(&self) -> bool {
-        let is_word =
-            |token: &Pair<Rule>, word| token.as_rule() == Rule::name && token.as_str() == word;
-        let (before, rest) = self.all.split_at(self.next);
-        is_word(&rest[0], "if") && rest.iter().any(|token| is_word(token, "else"))
-            || is_word(&rest[0], "else") && before.iter().any(|token| is_word(token, "if"))
-    }
-
-    pub(super) fn touches(&self) -> bool {
-        self.all[self.next - 1].as_span().end() == self.all[self.next].as_span().start()
-    }
-}
-
-pub(super) fn is_operand(rule: Rule) -> bool {
-    matches!(
-        rule,
-        Rule::number
-            | Rule::name
-            | Rule::round
-            | Rule::square
-            | Rule::curly
-            | Rule::string
-            | Rule::constant
-            | Rule::whole
-    )
-}
-
-pub(super) fn spanning(first: Place, last: Place) -> Place {
-    Place { end: last.end, ..first }
-}
-
-pub(super) fn binary(operator: Operator, left: Expr, right: Expr) -> Expr {
-    Expr {
-        place: spanning(left.place, right.place),
-        kind: ExprKind::Binary(operator, Box::new([left, right])),
-    }
-}
-
-pub(super) fn wrapped(kind: fn(Box<Expr>) -> ExprKind, inner: Expr) -> Expr {
-    Expr { place: inner.place, kind: kind(Box::new(inner)) }
-}
-
-pub(super) fn remarked(remark: Remark, inner: Expr) -> Expr {
-    Expr { place: inner.place, kind: ExprKind::Remarked(remark, Box::new(inner)) }
-}
-
-pub(super) fn chain(kind: fn(Box<[Expr]>) -> ExprKind, mut parts: Vec<Expr>) -> Expr {
-    match parts.len() {
-        1 => parts.remove(0),
-        count => Expr {
-            place: spanning(parts[0].place, parts[count - 1].place),
-            kind: kind(parts.into()),
-        },
-    }
-}
+/// That of `->`. The body of a function takes no looser operator.
+const BODY_PRECEDENCE: usize = 4;
 
 impl Parser<'_> {
-    pub(super) fn expression(&mut self, pair: Pair<Rule>) -> Fallible<Expr> {
-        self.run(&pair.into_inner().collect::<Vec<_>>())
+    pub(super) fn expression(&mut self, expression: Token) -> Fallible<Expr> {
+        let tokens: Vec<_> = expression.into_inner().collect();
+        self.expression_of(&tokens)
     }
 
-    pub(super) fn run(&mut self, all: &[Pair<Rule>]) -> Fallible<Expr> {
-        let tokens = &mut Tokens { all, next: 0 };
-        let whole = self.loose(tokens, 0)?;
-        tokens.ahead(0).map_or(Ok(whole), |extra| Err(self.unexpected(extra.as_span().start())))
-    }
-
-    /// `None` unless the expression is a sum and no more.
-    pub(super) fn only_terms(&mut self, pair: Pair<Rule>) -> Option<Vec<Expr>> {
-        let tokens = &mut Tokens { all: &pair.into_inner().collect::<Vec<_>>(), next: 0 };
-        self.terms(tokens).ok().filter(|_| tokens.peek().is_none())
-    }
-
-    /// Parses something one level further in.
-    pub(super) fn nested<T>(
-        &mut self,
-        at: Place,
-        parse: impl FnOnce(&mut Self) -> Fallible<T>,
-    ) -> Fallible<T> {
-        if self.levels_left == 0 {
-            return Err(Diagnostic::at(at, TOO_DEEP));
+    /// The expression that takes up all these tokens.
+    pub(super) fn expression_of(&mut self, tokens: &[Token]) -> Fallible<Expr> {
+        let mut tokens = Tokens::new(tokens);
+        let expr = self.climb(&mut tokens, 0)?;
+        match tokens.ahead(0) {
+            Some(extra) => Err(self.unexpected(extra.as_span().start())),
+            None => Ok(expr),
         }
-        self.levels_left -= 1;
-        let parsed = parse(self);
-        self.levels_left += 1;
-        parsed
     }
 
-    /// Python's `lambda` or MATLAB's `@`, with all that follows it.
+    /// The terms of an expression that is a sum and no more.
+    pub(super) fn only_terms(&mut self, expression: Token) -> Option<Vec<Expr>> {
+        let tokens: Vec<_> = expression.into_inner().collect();
+        let mut tokens = Tokens::new(&tokens);
+        let terms = self.terms(&mut tokens).ok()?;
+        if tokens.peek().is_some() {
+            return None;
+        }
+        Some(terms)
+    }
+
+    /// Python's `lambda i, j: EXPR` or MATLAB's `@(i, j) EXPR`.
     pub(super) fn lambda(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {
         let head = tokens.take();
-        let (start, is_python) = (self.place(&head), head.as_str().starts_with("lambda"));
-        let parameters = head.into_inner().map(|name| self.name(name.as_str())).collect();
-        let body = self.nested(start, |parser| parser.loose(tokens, BODY_LEVEL))?;
-        let place = spanning(start, body.place);
-        let mut lambda = function(parameters, body, place)?;
-        if let ExprKind::Function(own) = &mut lambda.kind
-            && let Some(own) = Arc::get_mut(own)
-        {
-            own.counts_from_zero = is_python;
-        }
-        Ok(lambda)
+        let head_place = self.place(&head);
+        let is_python = head.as_str().starts_with("lambda");
+        let parameters = self.names_in(head.into_inner());
+        let body = self.climb_nested(head_place, tokens, BODY_PRECEDENCE)?;
+        let place = spanning(head_place, body.place);
+        Function { parameters, body, counts_from_zero: is_python }.into_expr(place)
     }
 
-    /// The operators of `LEVELS` from `least` on. All group to the right, but for `//` and `/.`.
-    fn loose(&mut self, tokens: &mut Tokens, least: usize) -> Fallible<Expr> {
-        let (mut left, mut links) = (chain(ExprKind::Sum, self.terms(tokens)?), 0);
-        while let Some(level) = LEVELS
-            .iter()
-            .position(|&rule| Some(rule) == tokens.peek())
-            .filter(|&level| level >= least)
+    /// An expression whose operators have at least the precedence `least`.
+    fn climb(&mut self, tokens: &mut Tokens, least: usize) -> Fallible<Expr> {
+        let mut left = Expr::sum(self.terms(tokens)?);
+        // Each operator puts the left side one level deeper, although nothing here recurses on it.
+        let mut depth = 0;
+        while let Some(precedence) = next_precedence(tokens)
+            && precedence >= least
         {
-            if tokens.ahead(0).is_some_and(|token| token.as_str() == "else") {
-                break;
+            let operator = tokens.take();
+            let at = self.place(&operator);
+            if tokens.peek().is_none() {
+                return Err(self.unexpected(operator.as_span().end()));
             }
-            let token = tokens.take();
-            let (rule, at) = (token.as_rule(), self.place(&token));
-            links += 1;
-            if links > self.levels_left || tokens.peek().is_none() {
-                return Err(if tokens.peek().is_none() {
-                    self.unexpected(token.as_span().end())
-                } else {
-                    Diagnostic::at(at, TOO_DEEP)
-                });
+            depth += 1;
+            if depth > self.levels_left {
+                return Err(Diagnostic::at(at, TOO_DEEP));
             }
-            let inner =
-                level + usize::from(matches!(rule, Rule::ratio | Rule::replace | Rule::name));
-            if rule == Rule::ratio {
-                let callee = self.suffixed(tokens)?;
-                let place = spanning(left.place, callee.place);
-                let kind = match callee.kind {
-                    ExprKind::Name(_) => ExprKind::Call([callee, left].into()),
-                    ExprKind::Member(sides) => {
-                        let [module, name] = *sides;
-                        ExprKind::Method([name, module, left].into())
-                    }
-                    _ => {
-                        return Err(Diagnostic::at(
-                            callee.place,
-                            "expected the name of a function",
-                        ));
-                    }
-                };
-                left = Expr { kind, place };
-                continue;
-            }
-            let right = self.nested(at, |parser| parser.loose(tokens, inner))?;
-            let whole = spanning(left.place, right.place);
-            let operator = match (rule, token.as_str()) {
-                (Rule::replace, _) => {
-                    left = Expr::builtin("ReplaceAll", vec![left, right], whole);
-                    continue;
+            left = match operator.as_rule() {
+                Rule::ratio => postfix_call(left, self.suffixed(tokens)?)?,
+                Rule::name => self.choice(left, at, tokens, precedence)?,
+                // `/.` groups to the left, so its right side must bind more tightly.
+                Rule::replace => {
+                    let rules = self.climb_nested(at, tokens, precedence + 1)?;
+                    let place = spanning(left.place, rules.place);
+                    Expr::builtin("ReplaceAll", vec![left, rules], place)
                 }
-                (Rule::name, _) => {
-                    if tokens.ahead(1).is_none() || tokens.take().as_str() != "else" {
-                        return Err(Diagnostic::at(at, "this `if` needs an `else` and a value"));
-                    }
-                    let other = self.nested(at, |parser| parser.loose(tokens, level))?;
-                    let place = spanning(whole, other.place);
-                    left = Expr::builtin("if", vec![right, left, other], place);
-                    continue;
-                }
-                (Rule::arrow, "->" | "→") if parameters(&left).is_some() => {
-                    let place = spanning(left.place, right.place);
-                    left = function(parameters(&left).unwrap_or_default(), right, place)?;
-                    continue;
-                }
-                (Rule::arrow | Rule::bind, _) => Operator::Bind,
-                (Rule::over, _) => Operator::Over,
-                (Rule::or, _) => Operator::Or,
-                (Rule::and, _) => Operator::And,
-                (Rule::range, _) => Operator::Range,
-                (Rule::colon, _) => Operator::Colon,
-                (_, "==" | "~") => Operator::Equal,
-                (_, "!=" | "≠" | "~=") => Operator::Compare([true, false, true]),
-                (_, sign) => Operator::Compare([
-                    sign.contains(['<', '≤']),
-                    sign.contains(['=', '≤', '≥']),
-                    sign.contains(['>', '≥']),
-                ]),
+                _ => joined(left, &operator, self.climb_nested(at, tokens, precedence)?)?,
             };
-            if token.as_rule() == Rule::relation
-                && matches!(right.kind, ExprKind::Binary(Operator::Equal | Operator::Compare(_), _))
-            {
-                return Err(Diagnostic::at(
-                    right.place,
-                    "comparisons do not chain: join them with `and`",
-                ));
-            }
-            left = binary(operator, left, right);
         }
         Ok(left)
+    }
+
+    fn climb_nested(&mut self, at: Place, tokens: &mut Tokens, least: usize) -> Fallible<Expr> {
+        self.nested(at, |parser| parser.climb(tokens, least))
+    }
+
+    /// The rest of `chosen if COND else other`, after the `if` that stands `at` this place.
+    fn choice(
+        &mut self,
+        chosen: Expr,
+        at: Place,
+        tokens: &mut Tokens,
+        precedence: usize,
+    ) -> Fallible<Expr> {
+        let condition = self.climb_nested(at, tokens, precedence + 1)?;
+        if tokens.ahead(1).is_none() || tokens.take().as_str() != "else" {
+            return Err(Diagnostic::at(at, "this `if` needs an `else` and a value"));
+        }
+        let other = self.climb_nested(at, tokens, precedence)?;
+        let place = spanning(chosen.place, other.place);
+        Ok(Expr::builtin("if", vec![condition, chosen, other], place))
     }
 
     fn terms(&mut self, tokens: &mut Tokens) -> Fallible<Vec<Expr>> {
         let mut terms = vec![self.product(tokens)?];
         while let Some(sign @ (Rule::plus | Rule::minus)) = tokens.peek() {
-            tokens.next += 1;
-            let mut slice = self.slice(tokens).into_iter();
-            let term = slice.next().map_or_else(|| self.product(tokens), Ok)?;
-            terms.push(if sign == Rule::minus { wrapped(ExprKind::Negated, term) } else { term });
+            tokens.skip();
+            // The sign before a slice belongs to its first term alone.
+            let mut slice = self.take_slice(tokens).unwrap_or_default().into_iter();
+            let term = match slice.next() {
+                Some(first) => first,
+                None => self.product(tokens)?,
+            };
+            terms.push(if sign == Rule::minus { term.negated() } else { term });
             terms.extend(slice);
         }
         Ok(terms)
     }
 
-    /// The terms that the next token stands for, if there are any and a sign follows it.
-    fn slice(&mut self, tokens: &mut Tokens) -> Vec<Expr> {
-        let terms = match &tokens.all[tokens.next..] {
-            [digit, sign, ..] if matches!(sign.as_rule(), Rule::plus | Rule::minus) => {
-                self.slices.remove(&digit.as_span().start())
-            }
-            _ => None,
-        };
-        terms.inspect(|_| tokens.next += 1).unwrap_or_default()
+    /// The terms that the next token stands for, if it is the digit of a slice and a whole term.
+    fn take_slice(&mut self, tokens: &mut Tokens) -> Option<Vec<Expr>> {
+        if !is_sign(tokens.ahead(1)?.as_rule()) {
+            return None;
+        }
+        let terms = self.slices.remove(&tokens.upcoming().as_span().start())?;
+        tokens.skip();
+        Some(terms)
+    }
+}
+
+/// The precedence of the next token, if it is an operator that goes on with the expression.
+fn next_precedence(tokens: &Tokens) -> Option<usize> {
+    let token = tokens.ahead(0)?;
+    if token.as_str() == "else" {
+        return None;
+    }
+    LOOSE_OPERATORS.iter().position(|&rule| rule == token.as_rule())
+}
+
+/// Mathematica's `argument // callee`, or Julia's `argument |> callee`.
+fn postfix_call(argument: Expr, callee: Expr) -> Fallible<Expr> {
+    let place = spanning(argument.place, callee.place);
+    let kind = match callee.kind {
+        ExprKind::Name(_) => ExprKind::Call([callee, argument].into()),
+        ExprKind::Member(parts) => {
+            let [module, name] = *parts;
+            ExprKind::Method([name, module, argument].into())
+        }
+        _ => return Err(Diagnostic::at(callee.place, "expected the name of a function")),
+    };
+    Ok(Expr { kind, place })
+}
+
+/// The two sides, joined by an operator that groups to the right.
+fn joined(left: Expr, operator: &Token, right: Expr) -> Fallible<Expr> {
+    if matches!(operator.as_str(), "->" | "→")
+        && let Some(parameters) = as_parameters(&left)
+    {
+        let place = spanning(left.place, right.place);
+        return Function::new(parameters, right).into_expr(place);
+    }
+    let operator = match operator.as_rule() {
+        Rule::arrow | Rule::bind => Operator::Bind,
+        Rule::over => Operator::Over,
+        Rule::or => Operator::Or,
+        Rule::and => Operator::And,
+        Rule::range => Operator::Range,
+        Rule::colon => Operator::Colon,
+        _ if matches!(right.kind, ExprKind::Binary(Operator::Equal | Operator::Compare(_), _)) => {
+            let message = "comparisons do not chain: join them with `and`";
+            return Err(Diagnostic::at(right.place, message));
+        }
+        _ => relation(operator.as_str()),
+    };
+    Ok(Expr::binary(operator, left, right))
+}
+
+fn relation(sign: &str) -> Operator {
+    match sign {
+        "==" | "~" => Operator::Equal,
+        "!=" | "≠" | "~=" => Operator::Compare([true, false, true]),
+        _ => {
+            let holds_if_less = sign.contains(['<', '≤']);
+            let holds_if_equal = sign.contains(['=', '≤', '≥']);
+            let holds_if_greater = sign.contains(['>', '≥']);
+            Operator::Compare([holds_if_less, holds_if_equal, holds_if_greater])
+        }
     }
 }
 
 /// The names before the arrow of a function.
-fn parameters(left: &Expr) -> Option<Vec<Name>> {
+fn as_parameters(left: &Expr) -> Option<Vec<Name>> {
     match &left.kind {
         ExprKind::Tuple(parts) => parts.iter().map(|part| part.as_name().cloned()).collect(),
         _ => Some(vec![left.as_name()?.clone()]),

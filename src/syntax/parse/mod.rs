@@ -1,54 +1,46 @@
-//! From text to statements, by the grammar in `grammar/sparsely.pest`.
+//! From a prepared text to statements and expressions.
+//!
+//! The grammar in `grammar/sparsely.pest` finds the statements and the brackets, and leaves each
+//! expression as a flat run of tokens. The files here make a tree of that by precedence climbing:
+//! `expression` has the operators up to `+`, `product` those from `*` to `^`, and `operand` the rest.
 
 mod brackets;
 mod declarations;
+mod definition;
 mod expression;
+mod juxtaposition;
 pub mod keywords;
 mod operand;
-mod plain;
 mod product;
 mod slices;
 mod statement;
-
-use std::sync::Arc;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod unexpected;
 
 use pest::Parser as _;
 use pest::error::InputLocation;
-use pest::iterators::Pair;
-use rustc_hash::{FxHashMap, FxHashSet};
+use pest::iterators::Pairs;
+use rustc_hash::FxHashMap;
 
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Place;
+use crate::syntax::arithmetic::{self, Dialect};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::grammar::{Grammar, Rule};
 use crate::syntax::mathematica::with_restored_names;
-use crate::syntax::prepare::{Flaw, MOST_NESTING, Prepared, prepare};
+use crate::syntax::prepare::{Flaw, MOST_NESTING, Prepared, TOO_DEEP, prepare};
 use crate::syntax::source::{Source, Sources};
-use crate::syntax::tree::{Expr, ExprKind, Function, Name, Statement, Word};
+use crate::syntax::tree::{Expr, Name, NameTable, Statement, Word};
 use crate::syntax::vocabulary::Vocabulary;
 use keywords::DefinedKeywords;
+use tokens::{Token, unquoted};
 
 /// A longer text is parsed on a thread of its own, which an interruption can leave behind.
 const LONG_TEXT: usize = 1 << 19;
 /// Brackets have a limit of their own, and each may come with an operator.
 const MOST_LEVELS: usize = 2 * MOST_NESTING + 1;
-
-struct Parser<'a> {
-    prepared: &'a Prepared,
-    source: u32,
-    vocabulary: &'static Vocabulary,
-    levels_left: usize,
-    names: FxHashSet<Name>,
-    /// Terms that are parsed already, by the offset of the digit that stands for them.
-    slices: FxHashMap<usize, Vec<Expr>>,
-    /// The keywords that are taken to be defined by the user.
-    defined: DefinedKeywords,
-    /// Those that may be defined when the next statement runs.
-    contested: Vec<&'static str>,
-    notes: Vec<String>,
-    /// Whether the text holds each of these names anywhere but right after a number.
-    free_names: FxHashMap<Name, bool>,
-}
 
 /// A source that is to be parsed.
 #[derive(Clone, Copy)]
@@ -69,11 +61,11 @@ impl<'a> Input<'a> {
 pub fn parse_script(input: Input, defined: Vec<&'static str>) -> Fallible<Vec<Statement>> {
     in_one_piece(prepared(input)?, input, |parser| {
         parser.contested = defined;
-        parser.all(Rule::script, Parser::statement)
+        parser.whole_text(Rule::script, Parser::statement)
     })
 }
 
-/// The expressions of a file that is loaded.
+/// The expressions of a file that is loaded. Long sums are parsed on all threads.
 pub fn parse_data(input: Input) -> Fallible<Vec<Expr>> {
     let mut prepared = prepared(input)?;
     if let Some(text) = with_restored_names(&prepared.text) {
@@ -82,7 +74,7 @@ pub fn parse_data(input: Input) -> Fallible<Vec<Expr>> {
     if prepared.text.len() <= LONG_TEXT
         && let Some(terms) = Parser::new(&prepared, input.source, input.vocabulary).plain_terms()
     {
-        return Ok(vec![expression::chain(ExprKind::Sum, terms)]);
+        return Ok(vec![Expr::sum(terms)]);
     }
     match slices::parse_in_slices(&prepared, input, slices::SLICE_BYTES) {
         Some(expressions) => Ok(expressions),
@@ -90,17 +82,13 @@ pub fn parse_data(input: Input) -> Fallible<Vec<Expr>> {
     }
 }
 
-/// The one expression in a text that stands at `place`.
+/// The one expression in a text that stands at `place`, such as a spreadsheet's cell.
 pub fn parse_cell(text: &str, place: Place, vocabulary: &'static Vocabulary) -> Fallible<Expr> {
     let start = place.start as usize;
-    let prepared = prepare(text).map_err(|flaw| {
-        let end = (start + flaw.range.end) as u32;
-        let start = (start + flaw.range.start) as u32;
-        Diagnostic::at(Place { start, end, ..place }, flaw.message)
-    })?;
+    let prepared = prepare(text).map_err(|flaw| diagnostic(flaw, place.source, start))?;
     let prepared = prepared.moved(start);
     let mut parser = Parser::new(&prepared, place.source, vocabulary);
-    Ok(parser.all(Rule::cell, Parser::expression)?.remove(0))
+    Ok(parser.whole_text(Rule::cell, Parser::expression)?.remove(0))
 }
 
 fn prepared(input: Input) -> Fallible<Prepared> {
@@ -108,13 +96,18 @@ fn prepared(input: Input) -> Fallible<Prepared> {
     let text = input.file().text.clone();
     monitor.set_stage("parsing");
     monitor.uninterruptible(text.len() > LONG_TEXT, move || {
-        prepare(&text).map_err(|Flaw { range, message, .. }| {
-            let place = Place { source, start: range.start as u32, end: range.end as u32 };
-            Diagnostic::at(place, message)
-        })
+        prepare(&text).map_err(|flaw| diagnostic(flaw, source, 0))
     })
 }
 
+/// The error for a flaw in a text that starts at `offset` in its source.
+fn diagnostic(flaw: Flaw, source: u32, offset: usize) -> Box<Diagnostic> {
+    let start = (offset + flaw.range.start) as u32;
+    let end = (offset + flaw.range.end) as u32;
+    Diagnostic::at(Place { source, start, end }, flaw.message)
+}
+
+/// Runs a parser over the whole text. The grammar cannot be interrupted, hence the thread.
 fn in_one_piece<T: Send + 'static>(
     prepared: Prepared,
     input: Input,
@@ -125,6 +118,23 @@ fn in_one_piece<T: Send + 'static>(
     monitor.uninterruptible(is_long, move || parse(&mut Parser::new(&prepared, source, vocabulary)))
 }
 
+struct Parser<'a> {
+    prepared: &'a Prepared,
+    source: u32,
+    vocabulary: &'static Vocabulary,
+    levels_left: usize,
+    names: NameTable,
+    /// Terms that are parsed already, by the offset of the digit that stands for them.
+    slices: FxHashMap<usize, Vec<Expr>>,
+    /// The keywords that are taken to be defined by the user.
+    defined: DefinedKeywords,
+    /// The keywords that may be defined when the next statement runs.
+    contested: Vec<&'static str>,
+    notes: Vec<String>,
+    /// Whether the text holds each of these names anywhere but right after a number.
+    free_names: FxHashMap<Name, bool>,
+}
+
 impl<'a> Parser<'a> {
     fn new(prepared: &'a Prepared, source: u32, vocabulary: &'static Vocabulary) -> Self {
         Self {
@@ -132,7 +142,7 @@ impl<'a> Parser<'a> {
             source,
             vocabulary,
             levels_left: MOST_LEVELS,
-            names: FxHashSet::default(),
+            names: NameTable::default(),
             slices: FxHashMap::default(),
             defined: Vec::new(),
             contested: Vec::new(),
@@ -142,98 +152,63 @@ impl<'a> Parser<'a> {
     }
 
     fn data_file(&mut self) -> Fallible<Vec<Expr>> {
-        self.all(Rule::data_file, Parser::expression)
+        self.whole_text(Rule::data_file, Parser::expression)
     }
 
-    /// The items of the whole text.
-    fn all<T>(
+    /// The terms of the whole text, if it is plain arithmetic. The grammar decides every other text,
+    /// and words every error.
+    fn plain_terms(&mut self) -> Option<Vec<Expr>> {
+        let dialect = Dialect::Language(self.prepared);
+        arithmetic::read_terms(&self.prepared.text, self.source, dialect, &mut self.names).ok()
+    }
+
+    /// Matches the text with a rule of the grammar, and parses each of the rule's items.
+    fn whole_text<T>(
         &mut self,
         rule: Rule,
-        item: fn(&mut Self, Pair<Rule>) -> Fallible<T>,
+        parse_item: fn(&mut Self, Token) -> Fallible<T>,
     ) -> Fallible<Vec<T>> {
-        let whole =
-            Grammar::parse(rule, &self.prepared.text).map_err(|error| match error.location {
-                InputLocation::Pos(at) | InputLocation::Span((at, _)) => self.unexpected(at),
-            })?;
-        let items = whole.flat_map(Pair::into_inner).filter(|pair| pair.as_rule() != Rule::EOI);
-        items.map(|pair| item(self, pair)).collect()
-    }
-
-    fn between(&self, start: usize, end: usize) -> Place {
-        let last = self.prepared.original(end.max(start + 1) - 1) + usize::from(end > start);
-        Place { source: self.source, start: self.prepared.original(start) as u32, end: last as u32 }
-    }
-
-    fn place(&self, pair: &Pair<Rule>) -> Place {
-        self.between(pair.as_span().start(), pair.as_span().end())
-    }
-
-    fn name(&mut self, text: &str) -> Name {
-        self.names.get(text).cloned().unwrap_or_else(|| {
-            let name = Name::from(text);
-            self.names.insert(name.clone());
-            name
-        })
-    }
-
-    fn word(&self, pair: &Pair<Rule>) -> Word {
-        let text =
-            if pair.as_rule() == Rule::string { unquoted(pair.as_str()) } else { pair.as_str() };
-        Word { text: text.into(), place: self.place(pair) }
-    }
-
-    /// The error for a text that the grammar cannot follow beyond `at`.
-    fn unexpected(&self, at: usize) -> Box<Diagnostic> {
-        let (before, rest) = self.prepared.text.split_at(at);
-        let Some(first) = rest.chars().next().filter(|&c| c != '\n' && c != '\r') else {
-            let end = before.trim_end().len();
-            let message = if end == 0 {
-                "there is no expression here"
-            } else {
-                "syntax error: an expression must follow here"
-            };
-            return Diagnostic::at(self.between(end, end), message);
-        };
-        let word = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
-        let token = &rest[..word.max(first.len_utf8())];
-        let help = match token {
-            _ if statement::is_program_text(before, rest) => statement::NO_PROGRAMS,
-            ":" => "a range is written 1..n",
-            "&" | "#" => "a function is written (i, j) -> EXPR",
-            "|" => "conditions are joined by `or`, and columns by hstack(A, B)",
-            "√" => "a square root is sqrt(d)",
-            "─" | "…" => {
-                "pretty output with stacked fractions or cuts does not read back; use `:set format plain`"
+        let matched = Grammar::parse(rule, &self.prepared.text).map_err(|error| {
+            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+            self.unexpected(at)
+        })?;
+        let mut items = Vec::new();
+        for item in matched.flat_map(Token::into_inner) {
+            if item.as_rule() != Rule::EOI {
+                items.push(parse_item(self, item)?);
             }
-            "over" | "and" | "or" => "`over`, `and` and `or` are reserved words",
-            _ if "+-*/^=,;)]}<>".contains(first) => "an expression is missing before it",
-            _ => "",
-        };
-        let token = if first.is_ascii_graphic() || first.is_alphanumeric() {
-            format!("`{token}`")
-        } else {
-            format!("`{token}` (U+{:04X})", u32::from(first))
-        };
-        let length = word.max(first.len_utf8());
-        Diagnostic::at(self.between(at, at + length), format!("syntax error: unexpected {token}"))
-            .help((!help.is_empty()).then(|| help.to_owned()))
+        }
+        Ok(items)
     }
-}
 
-fn function(parameters: Vec<Name>, body: Expr, place: Place) -> Fallible<Expr> {
-    let mut seen = FxHashSet::default();
-    if let Some(repeated) = parameters.iter().find(|name| !seen.insert(*name)) {
-        return Err(Diagnostic::at(place, format!("the parameter `{repeated}` is named twice")));
+    /// Parses something one level further in, unless the tree would grow too deep for the stack.
+    fn nested<T>(
+        &mut self,
+        at: Place,
+        parse: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<T> {
+        if self.levels_left == 0 {
+            return Err(Diagnostic::at(at, TOO_DEEP));
+        }
+        self.levels_left -= 1;
+        let parsed = parse(self);
+        self.levels_left += 1;
+        parsed
     }
-    Ok(Expr {
-        kind: ExprKind::Function(Arc::new(Function { parameters, body, counts_from_zero: false })),
-        place,
-    })
-}
 
-fn unquoted(text: &str) -> &str {
-    let mut characters = text.chars();
-    characters.next();
-    characters.next_back();
-    characters.as_str()
+    fn place(&self, token: &Token) -> Place {
+        let span = token.as_span();
+        self.prepared.place(self.source, span.start()..span.end())
+    }
+
+    /// The names that are a token's parts, such as a function's parameters.
+    fn names_in(&mut self, parts: Pairs<Rule>) -> Vec<Name> {
+        parts.map(|part| self.names.get(part.as_str())).collect()
+    }
+
+    fn word(&self, token: &Token) -> Word {
+        let is_quoted = token.as_rule() == Rule::string;
+        let text = if is_quoted { unquoted(token.as_str()) } else { token.as_str() };
+        Word { text: text.into(), place: self.place(token) }
+    }
 }

@@ -1,74 +1,61 @@
-//! An operand, with the arguments, indices and methods that follow it.
+//! An operand, with the arguments, indices, methods and marks that follow it.
 
-use pest::iterators::Pair;
-
-use super::expression::{Tokens, binary, remarked, spanning, wrapped};
-use super::{Parser, Rule, brackets, unquoted};
-use crate::field::lift::parse_natural;
+use super::Parser;
+use super::tokens::{Token, Tokens, touch, unquoted};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-use crate::syntax::tree::{Expr, ExprKind, Operator, Remark};
+use crate::syntax::grammar::Rule;
+use crate::syntax::tree::{Expr, ExprKind, Operator, Remark, spanning};
 
 /// So many indices, methods and superscripts may follow one operand.
 const MOST_SUFFIXES: usize = 32;
-/// A longer integer is converted when it is used, under the limit on constants.
-const MOST_DIGITS: usize = 4096;
 
 impl Parser<'_> {
+    /// The next operand with all its suffixes.
     pub(super) fn suffixed(&mut self, tokens: &mut Tokens) -> Fallible<Expr> {
         let token = tokens.take();
+        // `f(x)` and `sin (x)` are calls, and `a (x)` is a product.
         let is_call = token.as_rule() == Rule::name
             && tokens.peek() == Some(Rule::round)
             && (tokens.touches() || (self.vocabulary.is_function_name)(token.as_str()));
         let mut operand = self.operand(token)?;
-        for suffix in 0.. {
-            let kind = match tokens.peek() {
-                _ if suffix > MOST_SUFFIXES => {
-                    return Err(Diagnostic::at(
-                        operand.place,
-                        "too many indices or superscripts follow this",
-                    ));
+        for suffix_count in 0..=MOST_SUFFIXES {
+            operand = match tokens.peek() {
+                Some(Rule::round)
+                    if is_call && suffix_count == 0
+                        || tokens.touches() && makes_function(&operand) =>
+                {
+                    self.with_arguments(ExprKind::Call, operand, tokens.take())?
                 }
-                Some(Rule::round) if is_call && suffix == 0 => ExprKind::Call,
-                Some(Rule::round) if tokens.touches() && makes_function(&operand) => ExprKind::Call,
-                Some(Rule::square) if tokens.touches() => ExprKind::Index,
-                Some(Rule::dot) if leads_member(tokens) => {
-                    operand = self.member(operand, tokens)?;
-                    continue;
+                Some(Rule::square) if tokens.touches() => {
+                    self.with_arguments(ExprKind::Index, operand, tokens.take())?
                 }
-                Some(mark @ (Rule::prime | Rule::bang)) => {
-                    let token = tokens.take();
-                    let place = spanning(operand.place, self.place(&token));
-                    if mark == Rule::bang && tokens.peek() == Some(Rule::bang) {
-                        return Err(Diagnostic::at(place, "`!!` is ambiguous")
-                            .hint("write a product, or factorial(factorial(n))"));
-                    }
-                    operand = match token.as_str() {
-                        "!" => Expr::builtin("factorial", vec![operand], place),
-                        "'" => Expr { place, ..remarked(Remark::Primed, operand) },
-                        _ => Expr::builtin("transpose", vec![operand], place),
-                    };
-                    continue;
-                }
+                Some(Rule::dot) if is_at_member(tokens) => self.member(operand, tokens)?,
+                Some(Rule::prime | Rule::bang) => self.marked(operand, tokens)?,
                 Some(Rule::superscript) => {
-                    let token = tokens.take();
-                    let exponent = self.superscript(&token);
-                    operand = binary(Operator::Power, operand, exponent);
-                    continue;
+                    Expr::binary(Operator::Power, operand, self.superscript(&tokens.take()))
                 }
-                _ => break,
+                _ => return Ok(operand),
             };
-            let brackets = tokens.take();
-            let place = spanning(operand.place, self.place(&brackets));
-            let mut parts = self.nested(place, |parser| parser.items(brackets))?;
-            parts.insert(0, operand);
-            operand = Expr { kind: kind(parts.into()), place };
         }
-        Ok(operand)
+        Err(Diagnostic::at(operand.place, "too many indices or superscripts follow this"))
     }
 
-    /// `.name` or `.name(...)`.
+    /// A call or an index: its parts are `head`, and then the items in the brackets.
+    fn with_arguments(
+        &mut self,
+        kind: fn(Box<[Expr]>) -> ExprKind,
+        head: Expr,
+        brackets: Token,
+    ) -> Fallible<Expr> {
+        let place = spanning(head.place, self.place(&brackets));
+        let mut parts = self.nested(place, |parser| parser.items(brackets))?;
+        parts.insert(0, head);
+        Ok(Expr { kind: kind(parts.into()), place })
+    }
+
+    /// `owner.name` or `owner.name(...)`, from the dot on.
     fn member(&mut self, owner: Expr, tokens: &mut Tokens) -> Fallible<Expr> {
-        tokens.next += 1;
+        tokens.skip();
         let name = self.operand(tokens.take())?;
         if tokens.peek() != Some(Rule::round) || !tokens.touches() {
             let place = spanning(owner.place, name.place);
@@ -76,72 +63,69 @@ impl Parser<'_> {
         }
         let brackets = tokens.take();
         let place = spanning(owner.place, self.place(&brackets));
-        let arguments = self.nested(place, |parser| parser.items(brackets))?;
-        Ok(Expr {
-            kind: ExprKind::Method([name, owner].into_iter().chain(arguments).collect()),
-            place,
-        })
+        let mut parts = vec![name, owner];
+        parts.append(&mut self.nested(place, |parser| parser.items(brackets))?);
+        Ok(Expr { kind: ExprKind::Method(parts.into()), place })
     }
 
-    fn superscript(&self, token: &Pair<Rule>) -> Expr {
-        let digit = |raised| {
-            "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == raised).map(|pair| pair.1)
-        };
-        let size = Expr {
-            kind: number(&token.as_str().chars().filter_map(digit).collect::<String>()),
-            place: self.place(token),
-        };
-        if token.as_str().starts_with('⁻') { wrapped(ExprKind::Negated, size) } else { size }
+    /// `n!`, or MATLAB's `A'` and `A.'`.
+    fn marked(&self, operand: Expr, tokens: &mut Tokens) -> Fallible<Expr> {
+        let mark = tokens.take();
+        let place = spanning(operand.place, self.place(&mark));
+        match mark.as_str() {
+            "!" if tokens.peek() == Some(Rule::bang) => {
+                Err(Diagnostic::at(place, "`!!` is ambiguous")
+                    .hint("write a product, or factorial(factorial(n))"))
+            }
+            "!" => Ok(Expr::builtin("factorial", vec![operand], place)),
+            "'" => Ok(Expr { place, ..operand.remarked(Remark::Primed) }),
+            _ => Ok(Expr::builtin("transpose", vec![operand], place)),
+        }
     }
 
-    pub(super) fn operand(&mut self, token: Pair<Rule>) -> Fallible<Expr> {
+    /// The exponent in `x²` or `x⁻¹`.
+    fn superscript(&self, token: &Token) -> Expr {
+        let mut digits = String::new();
+        for character in token.as_str().chars() {
+            if let Some(value) = "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|raised| raised == character)
+            {
+                digits.push(char::from(b'0' + value as u8));
+            }
+        }
+        let magnitude = Expr { kind: ExprKind::number(&digits), place: self.place(token) };
+        if token.as_str().starts_with('⁻') { magnitude.negated() } else { magnitude }
+    }
+
+    fn operand(&mut self, token: Token) -> Fallible<Expr> {
         let place = self.place(&token);
         let kind = match token.as_rule() {
-            Rule::number => number(token.as_str()),
-            Rule::name | Rule::constant => ExprKind::Name(self.name(token.as_str())),
+            Rule::number => ExprKind::number(token.as_str()),
+            Rule::name | Rule::constant => ExprKind::Name(self.names.get(token.as_str())),
             Rule::whole => ExprKind::Whole,
             Rule::string => ExprKind::Text(unquoted(token.as_str()).into()),
             Rule::square => self.nested(place, |parser| parser.square_brackets(token))?,
-            rule => match self.nested(place, |parser| parser.items(token))? {
-                items if rule == Rule::curly && !brackets::is_comprehension(&items) => {
-                    ExprKind::Braces(items.into())
-                }
-                mut items if items.len() == 1 => items.remove(0).kind,
-                items => ExprKind::Tuple(items.into()),
-            },
+            Rule::curly => self.nested(place, |parser| parser.braces(token))?,
+            _ => self.nested(place, |parser| parser.round_brackets(token))?,
         };
         Ok(Expr { kind, place })
     }
 }
 
-pub(super) fn number(text: &str) -> ExprKind {
-    let natural = || (text.len() <= MOST_DIGITS).then(|| parse_natural(text))?.map(Box::new);
-    let integer = text.parse().map(ExprKind::Integer).ok();
-    integer
-        .or_else(|| natural().map(ExprKind::Natural))
-        .unwrap_or_else(|| ExprKind::Decimal(text.into()))
-}
-
-/// Whether the dot that is next touches a name on both sides. `A.Inverse[B]` is a product.
-fn leads_member(tokens: &Tokens) -> bool {
-    let touches = |a: usize| {
-        tokens
-            .ahead(a)
-            .zip(tokens.ahead(a + 1))
-            .is_some_and(|(a, b)| a.as_span().end() == b.as_span().start())
-    };
+/// Whether the dot that is next touches its neighbours, and leads a name. Mathematica's
+/// `A.Inverse[B]` is a product, but NumPy's `A.T[0]` is not.
+fn is_at_member(tokens: &Tokens) -> bool {
+    let Some(name) = tokens.ahead(1) else { return false };
     let is_indexed =
-        touches(1) && tokens.ahead(2).is_some_and(|next| next.as_rule() == Rule::square);
-    tokens.touches()
-        && touches(0)
-        && tokens.ahead(1).is_some_and(|name| {
-            name.as_rule() == Rule::name && (!is_indexed || name.as_str() == "T")
-        })
+        tokens.ahead(2).is_some_and(|next| next.as_rule() == Rule::square && touch(name, next));
+    name.as_rule() == Rule::name
+        && tokens.touches()
+        && touch(tokens.upcoming(), name)
+        && (!is_indexed || name.as_str() == "T")
 }
 
-/// SymPy's `Function('g')`, which is called at once.
+/// Whether it is SymPy's `Function('g')`, which may be called at once.
 fn makes_function(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Call(parts) | ExprKind::Method(parts)
-        if parts[0].as_name().is_some_and(|name| name.eq_ignore_ascii_case("function"))
-            && parts.iter().any(|part| matches!(part.kind, ExprKind::Text(_))))
+    let (ExprKind::Call(parts) | ExprKind::Method(parts)) = &expr.kind else { return false };
+    parts[0].as_name().is_some_and(|name| name.eq_ignore_ascii_case("function"))
+        && parts.iter().any(|part| matches!(part.kind, ExprKind::Text(_)))
 }

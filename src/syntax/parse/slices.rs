@@ -7,9 +7,11 @@
 use std::ops::Range;
 
 use pest::Parser as _;
+use rustc_hash::FxHashMap;
 
-use super::{Grammar, Input, LONG_TEXT, Parser, Rule, in_one_piece};
+use super::{Input, LONG_TEXT, Parser, in_one_piece};
 use crate::base::parallel;
+use crate::syntax::grammar::{Grammar, Rule};
 use crate::syntax::prepare::Prepared;
 use crate::syntax::tree::Expr;
 
@@ -18,61 +20,86 @@ pub const SLICE_BYTES: usize = 1 << 14;
 /// A slice nests no deeper, since the pool's threads have small stacks.
 const SLICE_NESTING: usize = 32;
 
-/// The file's expressions, or `None` if it is to be parsed in one piece.
+/// The file's expressions, from slices of at least `length` bytes. `None` if it is to be parsed in
+/// one piece.
 pub fn parse_in_slices(prepared: &Prepared, input: Input, length: usize) -> Option<Vec<Expr>> {
-    let Input { source, vocabulary, monitor, .. } = input;
-    let slices = Some(find(prepared.text.as_bytes(), length)).filter(|all| !all.is_empty())?;
-    let parse = |slice: &Range<usize>| {
-        monitor.check();
-        let excerpt = prepared.excerpt([slice.clone()]);
-        let mut parser = Parser::new(&excerpt, source, vocabulary);
-        parser.levels_left = SLICE_NESTING;
-        parser
-            .plain_terms()
-            .or_else(|| parser.only_terms(Grammar::parse(Rule::slice, &excerpt.text).ok()?.next()?))
-    };
-    let terms = parallel::map(slices.len(), &|at| parse(&slices[at]));
-    let terms: Vec<_> = terms.into_iter().collect::<Option<_>>()?;
-    // The first byte of each slice is kept, to become the digit.
-    let starts = [0].into_iter().chain(slices.iter().map(|slice| slice.end));
-    let ends = slices.iter().map(|slice| slice.start + 1).chain([prepared.text.len()]);
-    let mut rest = prepared.excerpt(starts.zip(ends).map(|(start, end)| start..end));
-    let (mut digits, mut removed) = (Vec::new(), 0);
+    let slices = find_slices(prepared.text.as_bytes(), length);
+    if slices.is_empty() {
+        return None;
+    }
+    let parsed = parallel::map(slices.len(), &|at| parse_slice(prepared, &slices[at], input));
+
+    // The rest keeps the first byte of each slice, to become its digit.
+    let mut kept = Vec::new();
+    let mut start = 0;
     for slice in &slices {
-        let at = slice.start - removed;
-        rest.text.replace_range(at..=at, "0");
-        digits.push(at);
-        removed += slice.len() - 1;
+        kept.push(start..slice.start + 1);
+        start = slice.end;
+    }
+    kept.push(start..prepared.text.len());
+    let mut rest = prepared.excerpt(&kept);
+
+    let mut terms_by_digit = FxHashMap::default();
+    let mut removed_bytes = 0;
+    for (slice, terms) in slices.iter().zip(parsed) {
+        let digit = slice.start - removed_bytes;
+        rest.text.replace_range(digit..=digit, "0");
+        terms_by_digit.insert(digit, terms?);
+        removed_bytes += slice.len() - 1;
     }
     in_one_piece(rest, input, |parser| {
-        parser.slices = digits.into_iter().zip(terms).collect();
-        parser.data_file().ok().filter(|_| parser.slices.is_empty())
+        parser.slices = terms_by_digit;
+        let expressions = parser.data_file().ok()?;
+        // A slice that was never taken was no run of whole terms.
+        if parser.slices.is_empty() { Some(expressions) } else { None }
     })
 }
 
+fn parse_slice(prepared: &Prepared, slice: &Range<usize>, input: Input) -> Option<Vec<Expr>> {
+    input.monitor.check();
+    let excerpt = prepared.excerpt(std::slice::from_ref(slice));
+    let mut parser = Parser::new(&excerpt, input.source, input.vocabulary);
+    parser.levels_left = SLICE_NESTING;
+    if let Some(terms) = parser.plain_terms() {
+        return Some(terms);
+    }
+    parser.only_terms(Grammar::parse(Rule::slice, &excerpt.text).ok()?.next()?)
+}
+
+/// An open bracket, or the whole text.
+struct Level {
+    /// In square brackets a sign may start an entry, so nothing is cut there.
+    is_square: bool,
+    /// Where the current run of terms starts, or zero if there is none.
+    run_start: usize,
+}
+
 /// Runs of at least `length` bytes of plain arithmetic, each between two signs in one bracket.
-fn find(text: &[u8], length: usize) -> Vec<Range<usize>> {
-    // For each open bracket, whether it is square, and where its current run starts.
-    let (mut open, mut slices) = (vec![(false, 0)], Vec::new());
-    // No slice starts at or before `barrier`.
-    let (mut barrier, mut follows_operand, mut in_comment) = (0, false, false);
+fn find_slices(text: &[u8], length: usize) -> Vec<Range<usize>> {
+    let mut slices = Vec::new();
+    let mut levels = vec![Level { is_square: false, run_start: 0 }];
+    // No slice starts at or before this offset: that of the last slice's end or the last odd byte.
+    let mut barrier = 0;
+    let mut follows_operand = false;
+    let mut is_in_comment = false;
     for (at, &byte) in text.iter().enumerate() {
         match byte {
-            b'\n' => in_comment = false,
-            _ if in_comment => {}
+            b'\n' => is_in_comment = false,
+            _ if is_in_comment => {}
             b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' => follows_operand = true,
             b' ' | b'\t' => {}
             b'+' | b'-' => {
-                // In square brackets a sign may start an entry, and after `e` it may be in a number.
-                if let Some((false, start)) = open.last_mut()
+                // After `e`, the sign may be part of a number.
+                if let Some(Level { is_square: false, run_start }) = levels.last_mut()
                     && std::mem::take(&mut follows_operand)
                     && !text[at - 1].eq_ignore_ascii_case(&b'e')
                 {
-                    if *start <= barrier || at - *start > LONG_TEXT {
-                        *start = at + 1;
-                    } else if at - *start >= length {
-                        slices.push(*start..at);
-                        (barrier, *start) = (at, at + 1);
+                    if *run_start <= barrier || at - *run_start > LONG_TEXT {
+                        *run_start = at + 1;
+                    } else if at - *run_start >= length {
+                        slices.push(*run_start..at);
+                        barrier = at;
+                        *run_start = at + 1;
                     }
                 }
             }
@@ -81,106 +108,27 @@ fn find(text: &[u8], length: usize) -> Vec<Range<usize>> {
             b'"' | b'\'' => break,
             _ if text[at..].starts_with(b"(*") || text[at..].starts_with("“".as_bytes()) => break,
             b'(' | b'[' | b'{' => {
-                if let Some(outer) = open.len().checked_sub(SLICE_NESTING / 2) {
-                    open[outer].1 = 0;
+                // A run this far out would nest too deep.
+                if let Some(outer) = levels.len().checked_sub(SLICE_NESTING / 2) {
+                    levels[outer].run_start = 0;
                 }
-                open.push((byte == b'[', 0));
+                levels.push(Level { is_square: byte == b'[', run_start: 0 });
                 follows_operand = false;
             }
-            b')' | b']' | b'}' => follows_operand = open.pop().is_some(),
+            b')' | b']' | b'}' => follows_operand = levels.pop().is_some(),
             // Commas in an inner bracket, as of an index, do not end the outer run.
             b',' | b';' => {
-                open.last_mut().into_iter().for_each(|inner| inner.1 = 0);
+                if let Some(innermost) = levels.last_mut() {
+                    innermost.run_start = 0;
+                }
                 follows_operand = false;
             }
-            _ => (barrier, follows_operand, in_comment) = (at, false, byte == b'#'),
+            _ => {
+                barrier = at;
+                follows_operand = false;
+                is_in_comment = byte == b'#';
+            }
         }
     }
     slices
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::monitor::Monitor;
-    use crate::field::random::Random;
-    use crate::syntax::prepare::prepare;
-    use crate::syntax::source::Sources;
-    use crate::syntax::vocabulary::ONLY_SINE;
-
-    const TERMS: [&str; 14] = [
-        "x",
-        "12*y^2",
-        "1e-7",
-        "2e",
-        "3 x y",
-        "a[1, 2]",
-        "f(x, -y)",
-        "x^-1",
-        "1/(x - 1)",
-        "-z",
-        "1.5",
-        "2*^-3",
-        "1\\\n23",
-        "x\n",
-    ];
-    const RARE: [&str; 16] = [
-        "# (\n",
-        "(* [ + *)",
-        "\"(\"",
-        "u and",
-        "or v",
-        "over",
-        "1..2",
-        "k -> k",
-        "ω²",
-        "a == b",
-        "x, y",
-        "x; y",
-        "1/2x",
-        "*",
-        "> 1",
-        "x^x^x",
-    ];
-
-    fn random_sum(random: &mut Random, depth: u32) -> String {
-        let term = |random: &mut Random| match random.below(40) as usize {
-            0 => RARE[random.below(RARE.len() as u64) as usize].to_owned(),
-            kind @ 1..=4 if depth > 0 => {
-                let [open, close] = [["(", ")"], ["{", "}"], ["[", "]"], ["[", "; 1]"]][kind - 1];
-                format!("{open}{}{close}", random_sum(random, depth - 1))
-            }
-            other => TERMS[other % TERMS.len()].to_owned(),
-        };
-        let mut sum = term(random);
-        for _ in 0..random.below(12) {
-            sum += [" + ", "-", " -", "+", "\n- "][random.below(5) as usize];
-            sum += &term(random);
-        }
-        sum
-    }
-
-    #[test]
-    fn slicing_gives_the_tree_and_the_places_of_one_piece() {
-        let (mut random, mut sliced) = (Random::new(1), 0);
-        let input = Input {
-            sources: &Sources::default(),
-            source: 0,
-            vocabulary: &ONLY_SINE,
-            monitor: &Monitor::default(),
-        };
-        for _ in 0..4000 {
-            let text = random_sum(&mut random, 2);
-            let Ok(prepared) = prepare(&text) else { continue };
-            let length = 1 + random.below(20) as usize;
-            let Some(found) = parse_in_slices(&prepared, input, length) else {
-                continue;
-            };
-            let mut parser = Parser::new(&prepared, 0, &ONLY_SINE);
-            let plain = parser.data_file();
-            assert_eq!(format!("{:?}", Some(found)), format!("{:?}", plain.ok()), "{text}");
-            sliced += 1;
-        }
-        assert!(sliced > 1000, "only {sliced} texts were sliced");
-    }
 }

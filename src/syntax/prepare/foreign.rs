@@ -1,6 +1,7 @@
 //! Marks of other systems that must be understood before the brackets can be counted.
 
 use super::first_line;
+use crate::syntax::grammar::{is_name_part, split_word};
 
 /// Mathematica's names of the Greek letters, in the order of Unicode.
 const GREEK: [&str; 25] = [
@@ -31,102 +32,115 @@ const GREEK: [&str; 25] = [
     "Omega",
 ];
 
-/// What a percent sign is.
+/// What the whole text says of its percent signs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PercentStyle {
+    /// It is MATLAB.
+    Comment,
+    /// It has the numbered prompts of Mathematica or Maxima.
+    Operand,
+    Unknown,
+}
+
+/// What one percent sign is.
 pub enum Percent {
-    /// MATLAB's, of this length.
-    Comment(usize),
+    LineComment,
+    /// MATLAB's `%{ ... %}`.
+    BlockComment {
+        length: usize,
+    },
     /// The last result, or the start of Maxima's `%i`, `%pi` or `%e`.
     Operand,
-    /// A comment or a remainder.
+    /// It may start a comment, or take a remainder.
     Doubtful,
 }
 
-fn has_line(text: &str, starts: &[&str]) -> bool {
+fn has_line_starting(text: &str, starts: &[&str]) -> bool {
     text.lines().any(|line| starts.iter().any(|start| line.trim_start().starts_with(start)))
 }
 
 pub fn is_matlab(text: &str) -> bool {
     let declares = |line: &str| {
-        line.trim_start()
-            .strip_prefix("syms ")
-            .is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic))
+        let names = line.trim_start().strip_prefix("syms ");
+        names.is_some_and(|names| names.trim_start().starts_with(char::is_alphabetic))
     };
-    has_line(text, &[">> ", "octave:", "%% "]) || text.lines().any(declares)
+    has_line_starting(text, &[">> ", "octave:", "%% "]) || text.lines().any(declares)
 }
 
-pub fn is_numbered(text: &str) -> bool {
-    has_line(text, &["In[", "(%i"])
+pub fn has_numbered_prompts(text: &str) -> bool {
+    has_line_starting(text, &["In[", "(%i"])
 }
 
 pub fn is_julia(text: &str) -> bool {
-    has_line(text, &["julia>", "@variables ", "@syms ", "using "])
+    has_line_starting(text, &["julia>", "@variables ", "@syms ", "using "])
 }
 
-fn is_name_part(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
-/// For the percent sign that `rest` starts with.
-pub fn percent(before: &str, rest: &str, is_matlab: bool, is_numbered: bool) -> Percent {
-    if is_numbered {
+/// What the percent sign that `rest` starts with is, judged by the text around it.
+pub fn percent(before: &str, rest: &str, style: PercentStyle) -> Percent {
+    if style == PercentStyle::Operand {
         return Percent::Operand;
     }
-    let (line, earlier) = (first_line(rest), before.trim_end_matches([' ', '\t']));
+    let line = first_line(rest);
     if line.trim_end() == "%{"
         && let Some(end) = rest.find("%}")
     {
-        return Percent::Comment(end + 2);
+        return Percent::BlockComment { length: end + "%}".len() };
     }
-    let text = line[1..].trim_start();
-    let (word, after) = text.split_at(text.find(|c| !is_name_part(c)).unwrap_or(text.len()));
-    let next_word = after
-        .strip_prefix(' ')
-        .and_then(|after| after.split(|c| !is_name_part(c)).next())
-        .unwrap_or_default();
-    let is_prose =
-        !word.is_empty() && !["", "and", "or", "if", "else", "for", "over"].contains(&next_word);
-    if is_matlab || is_prose {
-        return Percent::Comment(line.len());
+    let after = line[1..].trim_start();
+    if style == PercentStyle::Comment || is_prose(after) {
+        return Percent::LineComment;
     }
+    let (word, _) = split_word(after);
+    let earlier = before.trim_end_matches([' ', '\t']);
     let follows_operand = earlier.ends_with(|c| is_name_part(c) || ")]}".contains(c));
-    if ["i", "pi", "e"].contains(&word)
-        && !line.starts_with("% ")
-        && (!follows_operand || earlier.len() < before.len())
-    {
+    let touches_operand = follows_operand && earlier.len() == before.len();
+
+    let is_constant = ["i", "pi", "e"].contains(&word) && !line.starts_with("% ");
+    // As in `factor(%)`, `% /. x -> 1` and `% // Simplify`.
+    let is_last_result = earlier.ends_with(['(', '['])
+        && after.starts_with([')', ']', ',', '^', '['])
+        || after.starts_with("/.")
+        || after.starts_with("// ");
+    if is_constant && !touches_operand || is_last_result {
         return Percent::Operand;
     }
-    if earlier.ends_with(['(', '[']) && text.starts_with([')', ']', ',', '^', '['])
-        || text.starts_with("/.")
-        || text.starts_with("// ")
-    {
-        return Percent::Operand;
-    }
-    let is_known = || before.split(|c| !is_name_part(c)).any(|own| own == word);
-    let may_divide = text.starts_with(|c: char| c.is_ascii_digit() || "(-".contains(c))
+
+    // A modulus is a number, a bracket, a short name, or a name that the text has used.
+    let is_known = || before.split(|c| !is_name_part(c)).any(|earlier_word| earlier_word == word);
+    let may_be_modulus = after.starts_with(|c: char| c.is_ascii_digit() || "(-".contains(c))
         || !word.is_empty() && (word.len() <= 2 || is_known());
-    // Elsewhere than at a statement's start or after a separator, a bare sign is an operand of some kind.
-    let is_operand = earlier.ends_with(['=', '*', '/', '^', '+', '-', '('])
-        && !text.starts_with(char::is_alphabetic);
-    if follows_operand && may_divide || is_operand {
-        Percent::Doubtful
-    } else {
-        Percent::Comment(line.len())
+    // After an operator, a bare sign is an operand of some kind.
+    let may_be_operand = earlier.ends_with(['=', '*', '/', '^', '+', '-', '('])
+        && !after.starts_with(char::is_alphabetic);
+    if follows_operand && may_be_modulus || may_be_operand {
+        return Percent::Doubtful;
     }
+    Percent::LineComment
 }
 
-/// MATLAB's three dots, after which the line is a comment.
+/// Whether the text starts with two words, of which the second is no keyword.
+fn is_prose(text: &str) -> bool {
+    let (first, after) = split_word(text);
+    let Some(after) = after.strip_prefix(' ') else { return false };
+    let (second, _) = split_word(after);
+    !first.is_empty() && !["", "and", "or", "if", "else", "for", "over"].contains(&second)
+}
+
+/// Whether the text starts with MATLAB's three dots, and at most a comment follows on their line.
 pub fn continues_line(rest: &str) -> bool {
-    rest.strip_prefix("...")
-        .is_some_and(|after| first_line(after).trim_start().chars().next().is_none_or(|c| c == '%'))
+    let Some(after) = rest.strip_prefix("...") else { return false };
+    let after = first_line(after).trim_start();
+    after.is_empty() || after.starts_with('%')
 }
 
-/// The letter that Mathematica writes as `\[Alpha]`, and the length of that.
+/// The letter that Mathematica writes as `\[Alpha]`, and the length of that spelling.
 pub fn named_letter(rest: &str) -> Option<(char, usize)> {
-    let inside = rest.strip_prefix("\\[")?;
-    let name = &inside[..inside
-        .find(|c: char| !c.is_ascii_alphabetic())
-        .filter(|&end| inside[end..].starts_with(']'))?];
-    let (small, first) = name.strip_prefix("Capital").map_or((name, 'α'), |small| (small, 'Α'));
-    let position = GREEK.iter().position(|own| *own == small)?;
-    Some((char::from_u32(u32::from(first) + position as u32)?, name.len() + 3))
+    let (name, after) = split_word(rest.strip_prefix("\\[")?);
+    let after = after.strip_prefix(']')?;
+    let (name, alpha) = match name.strip_prefix("Capital") {
+        Some(name) => (name, 'Α'),
+        None => (name, 'α'),
+    };
+    let position = GREEK.iter().position(|&greek| greek == name)?;
+    Some((char::from_u32(u32::from(alpha) + position as u32)?, rest.len() - after.len()))
 }
