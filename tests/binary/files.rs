@@ -122,6 +122,69 @@ fn a_formula_may_be_wrapped_wherever_no_list_could_be_meant() {
 }
 
 #[test]
+fn columns_that_touch_are_parted_with_a_note() {
+    let folder = Folder::new();
+    for (text, expected) in [
+        (" 1.0E+00-2.0E+00\n-3.0E+00-2.5E-01\n", "[[1, -2], [-3, -1/4]]"),
+        (" 1.0D+00 2.0D+00\n 3.0D+00-2.5D-01\n", "[[1, 2], [3, -1/4]]"),
+        (" 1.500-2.000-1.000\n-3.000 0.250-1.000\n", "[[3/2, -2, -1], [-3, 1/4, -1]]"),
+        ("1-2.0E+00\n2-3.0E+00\n", "[[1, -2], [2, -3]]"),
+        ("1.0E+00-2.0E+00\n", "[[1, -2]]"),
+    ] {
+        for name in ["m.txt", "m.csv"] {
+            folder.assert_reads(name, text, expected);
+            assert!(remarks(&folder.load(name, text)).contains("numbers that touch"), "{text}");
+        }
+    }
+    folder.assert_reads("f.txt", "1.5-2.5\n", "-1");
+    folder.assert_reads("m.csv", "1.5-2.5,x\n", "[[-1, x]]");
+    assert_eq!(plain(&folder.load_as("f.txt", "1.5-2.5 x\n", &["entries"])), "[[-1, x]]");
+    folder.assert_refuses("f.txt", "1.5-2.5\n+3.5-1.0\n", "may be a sum");
+}
+
+#[test]
+fn what_may_be_data_is_not_summed_or_skipped_without_a_note() {
+    let folder = Folder::new();
+    for (name, text, note) in [
+        ("f.txt", "2024-01-15\n", "looks like a date"),
+        ("f.txt", "# saved on\n15/01/2024", "looks like a date"),
+        ("f.txt", "3-Jan-24\n-1\n", "looks like a date"),
+        ("f.txt", " 1-2\n-3-4\n", "read as one sum"),
+        ("f.txt", "energy\n-1.5\n-2.5\n", "read as one sum"),
+        ("m.csv", "1,2\n% change,4\n5,6\n", "line 2 looks like a row"),
+        ("m.tsv", "1\t2\n####\t4\n5\t6\n", "line 2 looks like a row"),
+    ] {
+        assert!(remarks(&folder.load(name, text)).contains(note), "{text:?}");
+    }
+    let below_comment = folder.load_as("m.csv", "# a,b\n1,2\n3,4\n", &["column labels"]);
+    assert!(remarks(&below_comment).contains("line 2 are left out as the header"));
+    for text in ["x\n-1\n", "2024 - 1\n", "1\n- 2\n- 3 + x\n", "# 1 2\n1 2\n3 4\n"] {
+        assert!(!remarks(&folder.load("f.txt", text)).contains("note"), "{text:?}");
+    }
+}
+
+#[test]
+fn a_space_inside_a_number_parts_no_cells() {
+    let folder = Folder::new();
+    folder.assert_reads("m.tsv", "50 %\t25 %\n10 %\t-5 %\n", "[[1/2, 1/4], [1/10, -1/20]]");
+    folder.assert_reads("m.csv", "50 %\n25 %\n", "[[1/2], [1/4]]");
+    folder.assert_reads("m.txt", "1 200\n3 400 % last\n", "[[1, 200], [3, 400]]");
+    for (name, text) in [
+        ("m.csv", "1 000\n2 500\n"),
+        ("m.tsv", "1 000\t7\n2 500\t8\n"),
+        ("m.txt", "1 000\t7\n2 500\t8\n"),
+        ("m.txt", "1\u{a0}000\n2\u{a0}500\n"),
+    ] {
+        folder.assert_refuses(name, text, "may part thousands");
+    }
+}
+
+#[test]
+fn a_first_row_of_padding_is_a_ragged_row() {
+    Folder::new().assert_refuses("m.csv", ",\n1,,\n2,,\n", "line 2 has 1 cells");
+}
+
+#[test]
 fn numbers_that_are_not_the_rows_of_one_matrix_are_refused() {
     let folder = Folder::new();
     for (text, complaint) in [
@@ -130,6 +193,7 @@ fn numbers_that_are_not_the_rows_of_one_matrix_are_refused() {
         ("# name: A\n# type: matrix\n# ndims: 3\n 1 1 2\n 5\n 6\n", "row by row"),
         ("# name: a\n# type: scalar\n1\n\n# name: b\n# type: scalar\n-2\n", "second variable"),
         ("# name: A\n# type: matrix\n# rows: 3\n# columns: 2\n 1 2\n 3 4\n", "promises 3 rows"),
+        ("# name: A\n# type: matrix\n# rows: 1\n# columns: 3\n 1 2", "promises 3 columns"),
         ("PK\u{3}\u{4}", "workbook"),
     ] {
         folder.assert_refuses("m.txt", text, complaint);

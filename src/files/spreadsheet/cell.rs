@@ -1,203 +1,50 @@
 //! The entry in one cell. What a spreadsheet writes for a date, an amount or a missing value would
 //! often pass for an expression, and is refused.
 
-use super::grid::{Cell, Row};
-use super::labels::is_plain_word;
+use super::grid::{Cell, TableRow};
 use super::layout::Separator;
+use super::spelling::{
+    THOUSANDS_MARKS, has_fortran_exponent, is_amount, is_date, is_decimal, is_grouped_by,
+    is_number, is_number_in_any_locale, is_placeholder, is_plain_word, is_time, is_truth_value,
+    unsigned, words,
+};
+use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::parse::parse_cell;
 use crate::syntax::tree::{Expr, ExprKind};
 use crate::syntax::vocabulary::Vocabulary;
 
-/// In any case of letters.
-const MISSING: [&str; 13] = [
-    "nan",
-    "inf",
-    "infinity",
-    "∞",
-    "complexinfinity",
-    "indeterminate",
-    "null",
-    "none",
-    "nil",
-    "missing",
-    "undefined",
-    "<na>",
-    "n.a.",
-];
-const TRUTH_VALUES: [&str; 6] = ["true", "false", "wahr", "falsch", "vrai", "faux"];
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
-const CURRENCY_CODES: [&str; 6] = ["USD", "EUR", "GBP", "CHF", "JPY", "CNY"];
-const THOUSANDS_MARKS: [char; 7] = [',', '.', ' ', '\'', '’', '\u{a0}', '\u{202f}'];
-
 const WRITE_A_VALUE: &str = "write the entry's value; a variable of this name goes in brackets";
 const SAVE_PLAINLY: &str = "save the cells as plain numbers";
 
-pub fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-fn unsigned(text: &str) -> &str {
-    text.strip_prefix(['+', '-', '−']).unwrap_or(text)
-}
-
-fn is_decimal(text: &str) -> bool {
-    match text.split_once('.') {
-        Some(("", digits) | (digits, "")) => is_digits(digits),
-        Some((whole, fraction)) => is_digits(whole) && is_digits(fraction),
-        None => is_digits(text),
-    }
-}
-
-/// Whether it is a number such as Fortran's `1.0D+00`. But `2d+1` and `0.5d-1` are sums.
-fn has_fortran_exponent(text: &str) -> bool {
-    unsigned(text).split_once(['d', 'D']).is_some_and(|(mantissa, exponent)| {
-        let digits = unsigned(exponent);
-        let is_padded = digits.len() > 1 && (text.contains('D') || digits.starts_with('0'));
-        mantissa.contains('.')
-            && is_decimal(mantissa)
-            && is_digits(digits)
-            && (digits == exponent || is_padded)
-    })
-}
-
-/// Whether it is an integer, a fraction, a percentage or a decimal with any program's exponent.
-pub fn is_number(text: &str) -> bool {
-    let size = unsigned(text);
-    if let Some((above, below)) = size.split_once('/') {
-        return is_digits(above) && is_digits(below);
-    }
-    match size.split_once("*^").or_else(|| size.split_once(['e', 'E'])) {
-        Some((mantissa, exponent)) => is_decimal(mantissa) && is_digits(unsigned(exponent)),
-        None => is_decimal(size.strip_suffix('%').unwrap_or(size)) || has_fortran_exponent(text),
-    }
-}
-
-/// Whether it is a spreadsheet's `#DIV/0!`, `#NAME?` or `#N/A`, in any language.
-pub fn is_error_code(text: &str) -> bool {
-    text.strip_prefix('#').is_some_and(|code| {
-        let is_marked = code.ends_with(['!', '?']) || code.contains('/') || code == "NV";
-        is_marked && code.contains(char::is_uppercase) && !code.contains(char::is_lowercase)
-    })
-}
-
-fn is_among(words: &[&str], text: &str) -> bool {
-    words.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
-
-/// Whether programs write this where they have no number.
-pub fn is_placeholder(text: &str) -> bool {
-    let word = unsigned(text);
-    is_among(&MISSING, word)
-        || is_among(&TRUTH_VALUES, word)
-        || ["NA", "NaT", "N/A", "n/a", "nan(ind)"].contains(&word)
-        || is_error_code(word)
-        || word.starts_with("1.#")
-        || word.starts_with("Err:")
-}
-
-fn is_month(word: &str) -> bool {
-    let is_named =
-        |month: &&str| month.eq_ignore_ascii_case(word) || month[..3].eq_ignore_ascii_case(word);
-    MONTHS.iter().any(is_named)
-}
-
-fn is_date(text: &str) -> bool {
-    let parts = || text.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty());
-    if !text.starts_with(char::is_alphanumeric)
-        || !parts().all(|part| is_digits(part) || is_month(part))
-    {
-        return false;
-    }
-    if parts().any(is_month) {
-        return parts().any(is_digits);
-    }
-    ['-', '/', '.'].into_iter().any(|mark| {
-        if !text.split(mark).all(is_digits) {
-            return false;
-        }
-        match text.split(mark).map(str::len).collect::<Vec<_>>()[..] {
-            [4, 1..=2, 1..=2] | [1..=2, 1..=2, 2 | 4] => true,
-            [4, 2] | [2, 4] if mark == '-' => true,
-            // No fraction is padded with zeros.
-            [2, 2 | 4] => mark != '.' && text.split(mark).any(|part| part.starts_with('0')),
-            _ => false,
-        }
-    })
-}
-
-fn is_time(text: &str) -> bool {
-    text.split_once(':').is_some_and(|(hours, minutes)| {
-        hours.ends_with(|c: char| c.is_ascii_digit())
-            && minutes.get(..2).is_some_and(is_digits)
-            && !text.contains(['(', '['])
-    })
-}
-
-fn is_amount(text: &str) -> bool {
-    let beside_code = |code: &&str| text.strip_prefix(code).or_else(|| text.strip_suffix(code));
-    let is_figure = |rest: &str| is_number(&rest.trim().replace(',', ""));
-    let has_figure_only = !text.contains(char::is_alphabetic) || text.starts_with("R$");
-    text.contains(CURRENCY_SIGNS) && has_figure_only
-        || CURRENCY_CODES.iter().filter_map(beside_code).any(is_figure)
-}
-
-/// Whether the digits stand in groups of three between this mark, before any decimals.
-fn is_grouped_by(mark: char, text: &str) -> bool {
-    let decimal_mark = |c: char| c != mark && ".,".contains(c);
-    let (whole, decimals) =
-        unsigned(text).split_once(decimal_mark).unwrap_or((unsigned(text), "0"));
-    whole.split_once(mark).is_some_and(|(first, rest)| {
-        is_digits(first)
-            && first.len() <= 3
-            && !first.starts_with('0')
-            && rest.split(mark).all(|group| group.len() == 3 && is_digits(group))
-            && is_digits(decimals)
-    })
-}
-
 /// The offsets of the commas between digits, outside brackets that hold indices or arguments.
-fn decimal_commas(text: &str) -> impl Iterator<Item = usize> {
+fn decimal_commas(text: &str) -> Vec<usize> {
     let bytes = text.as_bytes();
-    let mut open = Vec::new();
-    (0..bytes.len()).filter(move |&at| {
-        let follows = |is_wanted: fn(&u8) -> bool| at > 0 && is_wanted(&bytes[at - 1]);
-        match bytes[at] {
-            b'[' => open.push(true),
-            b'(' => open.push(follows(u8::is_ascii_alphabetic)),
-            b']' | b')' => drop(open.pop()),
-            b',' => {
-                return open.last() != Some(&true)
-                    && follows(u8::is_ascii_digit)
-                    && bytes.get(at + 1).is_some_and(u8::is_ascii_digit);
+    let mut commas = Vec::new();
+    // For each open bracket, whether its commas part indices or arguments.
+    let mut parts_items = Vec::new();
+    for (at, &byte) in bytes.iter().enumerate() {
+        let before = bytes[..at].last();
+        match byte {
+            b'[' => parts_items.push(true),
+            b'(' => parts_items.push(before.is_some_and(u8::is_ascii_alphabetic)),
+            b']' | b')' => {
+                parts_items.pop();
+            }
+            b',' if parts_items.last() != Some(&true)
+                && before.is_some_and(u8::is_ascii_digit)
+                && bytes.get(at + 1).is_some_and(u8::is_ascii_digit) =>
+            {
+                commas.push(at);
             }
             _ => {}
         }
-        false
-    })
+    }
+    commas
 }
 
-fn texts(rows: &[Row]) -> impl Iterator<Item = &str> {
+fn texts(rows: &[TableRow]) -> impl Iterator<Item = &str> {
     rows.iter().flat_map(|row| &row.cells).map(|cell| cell.text.as_str())
-}
-
-/// The names and the numbers in a text.
-pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_')
 }
 
 /// What the whole table says about how to read each cell.
@@ -209,18 +56,22 @@ pub struct Conventions {
 }
 
 impl Conventions {
-    pub fn of(rows: &[Row], separator: Separator) -> Self {
+    pub fn of(rows: &[TableRow], separator: Separator) -> Self {
         let has_decimal_commas = separator != Separator::COMMA
-            && texts(rows).any(|text| decimal_commas(text).next().is_some());
-        let mut quotients = vec!["n/a", "N/A"];
-        quotients.retain(|&quotient| {
+            && texts(rows).any(|text| !decimal_commas(text).is_empty());
+        let mut quotients = Vec::new();
+        for quotient in ["n/a", "N/A"] {
             let mut other_words = texts(rows).filter(|&text| text != quotient).flat_map(words);
-            texts(rows).any(|text| unsigned(text) == quotient)
+            if texts(rows).any(|text| unsigned(text) == quotient)
                 && other_words.any(|word| words(quotient).any(|letter| letter == word))
-        });
+            {
+                quotients.push(quotient);
+            }
+        }
         Self { separator, has_decimal_commas, quotients }
     }
 
+    /// The expression in a cell of this line, or an error that says what else the cell seems to be.
     pub fn entry(
         &self,
         cell: &Cell,
@@ -243,16 +94,10 @@ impl Conventions {
         if has_fortran_exponent(&text) {
             text = text.replace(['d', 'D'], "e");
         }
-        if let Some(percents) = text.strip_suffix('%').map(str::trim_end)
-            && is_decimal(unsigned(percents))
-        {
-            let size = ExprKind::Decimal(format!("{}e-2", unsigned(percents)).into());
-            let mut entry = Expr { kind: size, place: cell.place };
-            if percents.starts_with(['-', '−']) {
-                entry = Expr { kind: ExprKind::Negated(entry.into()), place: cell.place };
-            }
+        if let Some(entry) = percentage(&text, cell.place) {
             return Ok(entry);
         }
+        // The language would cut either off as a comment.
         if text.contains('%') || text.starts_with('#') {
             let message = format!("a cell on line {line} is no expression");
             return Err(Diagnostic::at(cell.place, message));
@@ -265,7 +110,7 @@ impl Conventions {
         let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let (flaw, help) = if text.is_empty() {
             return Some(("is empty".into(), "write 0 for a zero"));
-        } else if is_among(&TRUTH_VALUES, text) {
+        } else if is_truth_value(text) {
             ("is a truth value", "write 1 or 0; a variable of this name goes in brackets")
         } else if is_placeholder(text) && !self.quotients.contains(&unsigned(text)) {
             ("stands for a value that is missing or not finite", WRITE_A_VALUE)
@@ -283,7 +128,7 @@ impl Conventions {
             ("is ambiguous: its marks may part thousands", SAVE_PLAINLY)
         } else if text.contains([' ', '\t']) && text.split_whitespace().all(is_number) {
             ("is several numbers with spaces between them", "part all cells in the same way")
-        } else if self.separator == Separator::COMMA && decimal_commas(text).next().is_some() {
+        } else if self.separator == Separator::COMMA && !decimal_commas(text).is_empty() {
             ("has a comma that may be a decimal mark", "use points, or `;` between the cells")
         } else {
             return None;
@@ -291,6 +136,7 @@ impl Conventions {
         Some((format!("holds `{text}`, which {flaw}"), help))
     }
 
+    /// Whether the mark may group the digits. A single decimal mark, as in `1.234`, does not.
     fn may_part_thousands(&self, mark: char, text: &str) -> bool {
         let is_decimal_mark = match mark {
             '.' => !self.has_decimal_commas,
@@ -303,14 +149,23 @@ impl Conventions {
     }
 }
 
+/// The value of a text such as `-12.5%`.
+fn percentage(text: &str, place: Place) -> Option<Expr> {
+    let percents = text.strip_suffix('%')?.trim_end();
+    if !is_decimal(unsigned(percents)) {
+        return None;
+    }
+    let size = Expr { kind: ExprKind::Decimal(format!("{}e-2", unsigned(percents)).into()), place };
+    Some(if percents.starts_with(['-', '−']) { size.negated() } else { size })
+}
+
 /// A remark on a table whose only cells beside numbers are words, such as `Total` or `unknown`.
-pub fn words_among_numbers(rows: &[Row]) -> Option<String> {
+pub fn words_among_numbers(rows: &[TableRow]) -> Option<String> {
     let (line, word) = rows.iter().find_map(|row| {
         let cell = row.cells.iter().find(|cell| is_plain_word(&cell.text))?;
         Some((row.line, &cell.text))
     })?;
-    let is_numeric = |text: &str| is_number(&text.replace(',', "."));
-    if !texts(rows).all(|text| is_plain_word(text) || is_numeric(text)) {
+    if !texts(rows).all(|text| is_plain_word(text) || is_number_in_any_locale(text)) {
         return None;
     }
     Some(format!("`{word}` on line {line} is read as an expression"))

@@ -5,8 +5,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cell::{is_number, is_placeholder, words};
-use super::grid::Row;
+use super::grid::TableRow;
+use super::spelling::{
+    is_label, is_label_or_word, is_number, is_number_in_any_locale, is_placeholder, is_plain_word,
+    words,
+};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
 /// What in a table is labelled.
@@ -35,8 +38,13 @@ impl Labels {
             Self::Both => "labels",
         }
     }
+
+    pub fn has_header(self) -> bool {
+        matches!(self, Self::Columns | Self::Both)
+    }
 }
 
+/// How strongly cells look like labels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Suspicion {
     Absent,
@@ -44,31 +52,8 @@ enum Suspicion {
     Likely,
 }
 
+/// How the labels start that people and programs make up.
 const LABEL_STEMS: [&str; 6] = ["col", "row", "node", "name", "unnamed", "var"];
-/// Words that name variables.
-const GREEK: [&str; 22] = [
-    "alpha", "beta", "gamma", "delta", "eps", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
-    "lambda", "lam", "omicron", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
-];
-
-/// Whether it is a name, or several between spaces.
-pub fn is_label(text: &str) -> bool {
-    text.starts_with(char::is_alphabetic)
-        && text.chars().all(|c| c.is_alphanumeric() || "_ ".contains(c))
-        && !is_placeholder(text)
-}
-
-/// Whether it is a word of prose, or starts with one as `Price (USD)` and `from/to` do.
-pub fn is_plain_word(text: &str) -> bool {
-    let (word, rest) = text.split_at(text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len()));
-    let starts_phrase = rest
-        .strip_prefix(' ')
-        .is_some_and(|rest| rest.starts_with(|c: char| c.is_alphanumeric() || "([".contains(c)));
-    (word.chars().count() > 2 || word.eq_ignore_ascii_case("id"))
-        && (rest.is_empty() || starts_phrase || word.eq_ignore_ascii_case("from"))
-        && !GREEK.iter().any(|letter| letter.eq_ignore_ascii_case(word))
-        && !is_placeholder(text)
-}
 
 /// Whether the texts are `stem` followed by `first`, `first + 1` and so on.
 fn counts_from(first: usize, stem: &str, texts: &[&str]) -> bool {
@@ -78,21 +63,15 @@ fn counts_from(first: usize, stem: &str, texts: &[&str]) -> bool {
 
 /// Whether the texts could head rows or columns: they count, or they differ and are no numbers.
 fn could_label(texts: &[&str]) -> bool {
-    let is_name = |text: &&str| is_label(text) || is_plain_word(text);
     counts_from(0, "", texts)
         || counts_from(1, "", texts)
-        || texts.iter().all(is_name) && FxHashSet::from_iter(texts).len() == texts.len()
+        || texts.iter().all(|text| is_label_or_word(text))
+            && FxHashSet::from_iter(texts).len() == texts.len()
 }
 
 /// The cells of a rectangular table.
 struct Grid<'a> {
-    rows: &'a [Row],
-}
-
-/// The first row or the first column, with the cells that it would label.
-struct Edge<'a> {
-    texts: Vec<&'a str>,
-    others: Vec<&'a str>,
+    rows: &'a [TableRow],
 }
 
 impl<'a> Grid<'a> {
@@ -110,34 +89,78 @@ impl<'a> Grid<'a> {
         self.rows.iter().map(|row| row.cells[0].text.as_str()).collect()
     }
 
+    /// Whether the corner is empty, or pandas' word for that, between two filled edges.
     fn has_empty_corner(&self) -> bool {
-        let (top, left) = (self.top(), self.left());
+        let top = self.top();
+        let left = self.left();
+        if top.len() < 2 || left.len() < 2 || !["", "#", "Unnamed: 0"].contains(&top[0]) {
+            return false;
+        }
         let edges = || top[1..].iter().chain(&left[1..]);
         let may_be_labels = !edges().all(|text| is_number(text))
             || could_label(&top[1..])
             || could_label(&left[1..]);
-        ["", "#", "Unnamed: 0"].contains(&top[0])
-            && top.len() > 1
-            && left.len() > 1
-            && edges().all(|text| !text.is_empty())
-            && may_be_labels
+        may_be_labels && edges().all(|text| !text.is_empty())
+    }
+
+    /// Whether both edges are labels beyond doubt, around an empty corner.
+    fn has_sure_labels(&self) -> bool {
+        let top = self.top();
+        self.has_empty_corner()
+            && top.len() > 2
+            && could_label(&top[1..])
+            && could_label(&self.left()[1..])
+    }
+
+    /// The same, for rows whose first lacks the corner. Numbers alone may be a row that has lost a
+    /// cell, so they are labels only where both edges count from zero.
+    fn has_sure_labels_without_corner(&self) -> bool {
+        let top = self.top();
+        let left = &self.left()[1..];
+        let is_counted = counts_from(0, "", &top) && counts_from(0, "", left);
+        let is_named =
+            !top.iter().any(|text| is_number(text)) && could_label(&top) && could_label(left);
+        top.len() > 1 && left.len() > 1 && (is_counted || is_named)
+    }
+
+    /// Which labels the table most looks like having, and how much.
+    fn strongest_suspicion(&self) -> (Labels, Suspicion) {
+        let corner = &self.rows[0].cells[0].text;
+        let has_empty_corner = self.has_empty_corner();
+        // No label is a number, but for the zero that a count starts with.
+        if corner.is_empty() && !has_empty_corner || is_number(corner) && corner != "0" {
+            return (Labels::Neither, Suspicion::Absent);
+        }
+        let both = if has_empty_corner { Suspicion::Likely } else { self.suspect_both() };
+        let top = Edge { kind: EdgeKind::Top, texts: self.top(), others: self.part(1, 0) };
+        let left = Edge { kind: EdgeKind::Left, texts: self.left(), others: self.part(0, 1) };
+        let columns = top.suspect();
+        let rows = left.suspect();
+        if both >= columns.max(rows) {
+            (Labels::Both, both)
+        } else if columns >= rows {
+            (Labels::Columns, columns)
+        } else {
+            (Labels::Rows, rows)
+        }
     }
 
     /// Whether both edges are labels, around a corner that is filled.
     fn suspect_both(&self) -> Suspicion {
-        let (top, left) = (self.top(), self.left());
+        let top = self.top();
+        let left = self.left();
         let corner = top[0];
-        if top.len() < 2 || left.len() < 2 || !is_label(corner) && !is_plain_word(corner) {
+        if top.len() < 2 || left.len() < 2 || !is_label_or_word(corner) {
             return Suspicion::Absent;
         }
+        // A name that recurs is a variable.
         let body = self.part(1, 1);
         let body_words: FxHashSet<_> = body.iter().flat_map(|text| words(text)).collect();
-        let recurs = |text: &&str| !is_number(text) && body_words.contains(text);
-        let is_single = |text: &&str| *text != corner && !recurs(text);
-        if recurs(&corner) || !top[1..].iter().chain(&left[1..]).all(is_single) {
+        let recurs = |text: &str| !is_number(text) && body_words.contains(text);
+        let mut edges = top[1..].iter().chain(&left[1..]);
+        if recurs(corner) || edges.any(|&text| text == corner || recurs(text)) {
             return Suspicion::Absent;
         }
-        let are_alike = top == left && top.len() > 2;
         let has_named_entries = body.iter().all(|text| is_label(text));
         if has_named_entries || !could_label(&left[1..]) {
             return Suspicion::Absent;
@@ -146,43 +169,68 @@ impl<'a> Grid<'a> {
         if is_plain_word(corner) && (left.len() > 2 || heads_one_row) {
             return Suspicion::Likely;
         }
-        if !are_alike {
+        if top != left || top.len() == 2 {
             return Suspicion::Absent;
         }
         // A symmetric matrix of variables has the same first row and first column too.
         let size = top.len() - 1;
-        let mirrors = |at: usize| body[at] == body[at % size * size + at / size];
-        if is_number(top[1]) || (0..body.len()).all(mirrors) {
-            Suspicion::Possible
-        } else {
-            Suspicion::Likely
-        }
+        let is_symmetric = (0..body.len()).all(|at| body[at] == body[at % size * size + at / size]);
+        if is_number(top[1]) || is_symmetric { Suspicion::Possible } else { Suspicion::Likely }
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum EdgeKind {
+    Top,
+    Left,
+}
+
+/// The first row or the first column, with the cells that it would label.
+struct Edge<'a> {
+    kind: EdgeKind,
+    texts: Vec<&'a str>,
+    others: Vec<&'a str>,
+}
+
 impl Edge<'_> {
-    /// Whether the table is square without this edge.
-    fn leaves_square(&self) -> bool {
-        self.others.len() == self.texts.len() * self.texts.len()
-    }
-
-    fn is_in_square(&self) -> bool {
-        self.others.len() + self.texts.len() == self.texts.len() * self.texts.len()
-    }
-
-    fn labels_numbers(&self) -> bool {
-        let is_numeric = |text: &&str| is_number(&text.replace(',', ".")) || is_placeholder(text);
-        self.others.iter().all(is_numeric)
+    fn suspect(&self) -> Suspicion {
+        if self.others.is_empty() {
+            return Suspicion::Absent;
+        }
+        if counts_from(0, "", &self.texts) {
+            return self.suspect_count();
+        }
+        if !self.texts.iter().all(|text| is_label_or_word(text)) {
+            return Suspicion::Absent;
+        }
+        // A variable that recurs is an entry, unless the shape says otherwise.
+        let other_words: FxHashSet<_> = self.others.iter().flat_map(|text| words(text)).collect();
+        if self.texts.iter().any(|text| other_words.contains(text)) {
+            let fits = self.leaves_square() && self.stands_out() && could_label(&self.texts);
+            return if fits { Suspicion::Possible } else { Suspicion::Absent };
+        }
+        let is_likely = match self.kind {
+            EdgeKind::Top => self.is_likely_header(),
+            EdgeKind::Left => self.are_likely_row_labels(),
+        };
+        if is_likely {
+            Suspicion::Likely
+        } else if self.stands_out() && (self.labels_numbers() || self.leaves_square()) {
+            Suspicion::Possible
+        } else {
+            Suspicion::Absent
+        }
     }
 
     /// For pandas' 0, 1, 2, which a matrix may start with as well.
-    fn suspect_count(&self, kind: Labels) -> Suspicion {
+    fn suspect_count(&self) -> Suspicion {
         let length = self.texts.len();
+        let is_top = self.kind == EdgeKind::Top;
         // A program that writes 1.0 for an entry would not write 0 for another.
         let labels_floats = self.others.iter().all(|text| text.contains('.'))
             && self.others.iter().any(|text| text.ends_with(".0"));
-        let is_long_enough = length > 2 || length == 2 && kind == Labels::Columns;
-        if self.leaves_square() && is_long_enough || labels_floats && kind == Labels::Columns {
+        let is_long_enough = length > 2 || length == 2 && is_top;
+        if self.leaves_square() && is_long_enough || labels_floats && is_top {
             Suspicion::Likely
         } else if length > 2 || length == 2 && !self.is_in_square() {
             Suspicion::Possible
@@ -191,71 +239,63 @@ impl Edge<'_> {
         }
     }
 
-    fn suspect(&self, kind: Labels) -> Suspicion {
-        if self.others.is_empty() {
-            return Suspicion::Absent;
-        }
-        if counts_from(0, "", &self.texts) {
-            return self.suspect_count(kind);
-        }
-        if !self.texts.iter().all(|text| is_label(text) || is_plain_word(text)) {
-            return Suspicion::Absent;
-        }
-        // A variable that recurs is an entry, unless the shape says otherwise.
-        let other_words: FxHashSet<_> = self.others.iter().flat_map(|text| words(text)).collect();
-        let labels_names = self.others.iter().all(|text| is_label(text));
-        let is_several = self.texts.len() > 1;
-        if self.texts.iter().any(|text| other_words.contains(text)) {
-            let fits = self.leaves_square() && is_several && !labels_names;
-            return if fits && could_label(&self.texts) {
-                Suspicion::Possible
-            } else {
-                Suspicion::Absent
-            };
-        }
-        let has_stem = |text: &&str| {
-            let text = text.to_lowercase();
-            text.contains(' ') || LABEL_STEMS.iter().any(|stem| text.starts_with(stem))
-        };
-        let has_long_words =
-            self.texts.iter().all(|text| text.chars().filter(|c| c.is_alphabetic()).count() > 2);
-        let labels_numbers = self.labels_numbers();
-        let is_likely = if kind == Labels::Columns {
-            // R calls its columns V1, V2 and so on.
-            let is_named = has_long_words || counts_from(1, "V", &self.texts);
-            self.texts.iter().any(has_stem)
-                || labels_numbers && (!self.is_in_square() || is_named)
-                || self.leaves_square() && is_several && (has_long_words || !labels_names)
-        } else {
-            // A column of variables is common beside a matrix, so rows need more evidence.
-            let names_row = |text: &str| {
-                ["row", "node"].iter().any(|stem| text.to_lowercase().starts_with(stem))
-            };
-            let is_worded = self.texts.iter().all(|text| names_row(text) || is_plain_word(text));
-            let is_capital = self.texts.iter().all(|text| text.starts_with(char::is_uppercase));
-            is_several
-                && could_label(&self.texts)
-                && !labels_names
-                && (is_worded || self.leaves_square() && (labels_numbers || is_capital))
-        };
-        if is_likely {
-            Suspicion::Likely
-        } else if is_several && !labels_names && (labels_numbers || self.leaves_square()) {
-            Suspicion::Possible
-        } else {
-            Suspicion::Absent
-        }
+    fn is_likely_header(&self) -> bool {
+        let is_made_up = |text: &&str| text.contains(' ') || has_stem(text, &LABEL_STEMS);
+        let letter_count = |text: &str| text.chars().filter(|c| c.is_alphabetic()).count();
+        let has_long_words = self.texts.iter().all(|text| letter_count(text) > 2);
+        // R calls its columns V1, V2 and so on.
+        let is_named = has_long_words || counts_from(1, "V", &self.texts);
+        let has_several_long_words = has_long_words && self.texts.len() > 1;
+        self.texts.iter().any(is_made_up)
+            || self.labels_numbers() && (!self.is_in_square() || is_named)
+            || self.leaves_square() && (has_several_long_words || self.stands_out())
+    }
+
+    /// A column of variables is common beside a matrix, so rows need more evidence than columns.
+    fn are_likely_row_labels(&self) -> bool {
+        let is_worded =
+            self.texts.iter().all(|text| has_stem(text, &["row", "node"]) || is_plain_word(text));
+        let is_capital = self.texts.iter().all(|text| text.starts_with(char::is_uppercase));
+        self.stands_out()
+            && could_label(&self.texts)
+            && (is_worded || self.leaves_square() && (self.labels_numbers() || is_capital))
+    }
+
+    /// Whether it is several names, beside cells that are not all names.
+    fn stands_out(&self) -> bool {
+        self.texts.len() > 1 && !self.others.iter().all(|text| is_label(text))
+    }
+
+    /// Whether the table is square without this edge.
+    fn leaves_square(&self) -> bool {
+        self.others.len() == self.texts.len() * self.texts.len()
+    }
+
+    /// Whether the table is square with it.
+    fn is_in_square(&self) -> bool {
+        self.others.len() + self.texts.len() == self.texts.len() * self.texts.len()
+    }
+
+    fn labels_numbers(&self) -> bool {
+        self.others.iter().all(|text| is_number_in_any_locale(text) || is_placeholder(text))
     }
 }
 
+fn has_stem(text: &str, stems: &[&str]) -> bool {
+    let text = text.to_lowercase();
+    stems.iter().any(|stem| text.starts_with(stem))
+}
+
 /// R's `write.table` and a printed data frame leave out the corner.
-fn lacks_corner(rows: &[Row]) -> bool {
+fn lacks_corner(rows: &[TableRow]) -> bool {
     let [first, rest @ ..] = rows else { return false };
-    !rest.is_empty() && rest.iter().all(|row| row.cells.len() == first.cells.len() + 1)
+    !first.cells.is_empty()
+        && !rest.is_empty()
+        && rest.iter().all(|row| row.cells.len() == first.cells.len() + 1)
 }
 
 /// A title fills only the first cell of the first row.
-fn refuse_title(rows: &[Row]) -> Fallible<()> {
+fn refuse_title(rows: &[TableRow]) -> Fallible<()> {
     if let [first, .., last] = rows
         && let [title, rest @ ..] = &first.cells[..]
         && last.cells.len() > 1
@@ -269,42 +309,27 @@ fn refuse_title(rows: &[Row]) -> Fallible<()> {
 }
 
 /// The labels that a table surely has. It is refused if it likely has others.
-pub fn guess(rows: &[Row], remarks: &mut Vec<String>) -> Fallible<Labels> {
+pub fn guess(rows: &[TableRow], remarks: &mut Vec<String>) -> Fallible<Labels> {
     let Some(first) = rows.first() else { return Ok(Labels::Neither) };
     refuse_title(rows)?;
     let grid = Grid { rows };
     let line = first.line;
-    let dropped = format!("line {line} and the first column are labels, and are left out");
-    if lacks_corner(rows) {
-        // Numbers alone may be a row that has lost a cell.
-        let (top, left) = (grid.top(), grid.left());
-        let is_counted = counts_from(0, "", &top) && counts_from(0, "", &left[1..]);
-        let is_named = !top.iter().any(|text| is_number(text)) && could_label(&top);
-        if top.len() > 1 && rows.len() > 2 && (is_counted || is_named && could_label(&left[1..])) {
-            remarks.push(dropped);
-            return Ok(Labels::Both);
-        }
+    let is_sure_without_corner = lacks_corner(rows) && grid.has_sure_labels_without_corner();
+    if !is_sure_without_corner {
+        check_widths(rows)?;
     }
-    check_widths(rows)?;
-    let (top, left) = (grid.top(), grid.left());
-    let has_empty_corner = grid.has_empty_corner();
-    if has_empty_corner && top.len() > 2 && could_label(&top[1..]) && could_label(&left[1..]) {
-        remarks.push(dropped);
+    if is_sure_without_corner || grid.has_sure_labels() {
+        remarks.push(format!("line {line} and the first column are labels, and are left out"));
         return Ok(Labels::Both);
     }
-    if top[0].is_empty() && !has_empty_corner || is_number(top[0]) && top[0] != "0" {
-        return Ok(Labels::Neither);
-    }
-    let both = if has_empty_corner { Suspicion::Likely } else { grid.suspect_both() };
-    let columns = Edge { texts: top, others: grid.part(1, 0) }.suspect(Labels::Columns);
-    let by_rows = Edge { texts: left, others: grid.part(0, 1) }.suspect(Labels::Rows);
-    let suspicion = both.max(columns).max(by_rows);
-    let (labels, finding) = if both == suspicion {
-        (Labels::Both, format!("line {line} looks like a header, and the first column like labels"))
-    } else if columns == suspicion {
-        (Labels::Columns, format!("line {line} looks like a header"))
-    } else {
-        (Labels::Rows, "the first column looks like labels".into())
+    let (labels, suspicion) = grid.strongest_suspicion();
+    let finding = match labels {
+        Labels::Neither => return Ok(Labels::Neither),
+        Labels::Both => {
+            format!("line {line} looks like a header, and the first column like labels")
+        }
+        Labels::Columns => format!("line {line} looks like a header"),
+        Labels::Rows => "the first column looks like labels".into(),
     };
     let way_on = format!("load(FILE, \"{}\") leaves that out", labels.name());
     match suspicion {
@@ -312,7 +337,7 @@ pub fn guess(rows: &[Row], remarks: &mut Vec<String>) -> Fallible<Labels> {
         Suspicion::Possible => remarks.push(format!("{finding}, but is read as entries; {way_on}")),
         Suspicion::Likely => {
             let place = if labels == Labels::Rows { first.cells[0].place } else { first.place };
-            let other_way = if has_empty_corner {
+            let other_way = if grid.has_empty_corner() {
                 "if the empty corner is an entry, write 0 there"
             } else {
                 "load(FILE, \"entries\") reads every cell"
@@ -323,12 +348,26 @@ pub fn guess(rows: &[Row], remarks: &mut Vec<String>) -> Fallible<Labels> {
     Ok(Labels::Neither)
 }
 
+/// A remark on a header that is to be left out, but looks like entries. `numpy.savetxt` writes its
+/// header as a comment, so that the first row is data.
+pub fn header_of_numbers(rows: &[TableRow], labels: Labels) -> Option<String> {
+    let first = rows.first()?;
+    let top = Grid { rows }.top();
+    let beside_corner = if labels == Labels::Both { top.get(1..)? } else { &top[..] };
+    let are_numbers = beside_corner.iter().all(|text| is_number_in_any_locale(text));
+    let follows_comment = first.line > 1;
+    if !labels.has_header() || !are_numbers || !follows_comment {
+        return None;
+    }
+    Some(format!("the numbers on line {} are left out as the header", first.line))
+}
+
 /// Leaves the entries, in rows of one length.
-pub fn remove(rows: &mut Vec<Row>, labels: Labels) -> Fallible<()> {
+pub fn remove(rows: &mut Vec<TableRow>, labels: Labels) -> Fallible<()> {
     if !lacks_corner(rows) || labels != Labels::Both {
         check_widths(rows)?;
     }
-    if matches!(labels, Labels::Columns | Labels::Both) && !rows.is_empty() {
+    if labels.has_header() && !rows.is_empty() {
         rows.remove(0);
     }
     if matches!(labels, Labels::Rows | Labels::Both) {
@@ -339,7 +378,7 @@ pub fn remove(rows: &mut Vec<Row>, labels: Labels) -> Fallible<()> {
     Ok(())
 }
 
-fn check_widths(rows: &[Row]) -> Fallible<()> {
+fn check_widths(rows: &[TableRow]) -> Fallible<()> {
     let Some(first) = rows.first() else { return Ok(()) };
     let width = first.cells.len();
     let Some(row) = rows.iter().find(|row| row.cells.len() != width) else { return Ok(()) };

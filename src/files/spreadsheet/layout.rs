@@ -1,9 +1,14 @@
 //! Whether a text is a table, and what parts its cells.
+//!
+//! `1 -2` is a row and a difference, so the text as a whole decides: it is a table only if no one
+//! would write a formula so. Each test stops at the first line that fails it.
 
 use std::path::Path;
 
-use super::cell::{is_error_code, is_number, is_placeholder};
-use super::labels::is_label;
+use super::spelling::{
+    is_error_code, is_grouped_by, is_label, is_number, is_number_in_any_locale, is_placeholder,
+    touching_numbers,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
@@ -48,7 +53,7 @@ impl Layout {
     pub fn of_table(text: &str, naming: Naming) -> Self {
         // Excel may name the separator in a first line.
         if let [b's', b'e', b'p', b'=', named, b'\n', ..] = text.as_bytes() {
-            return Self { separator: Separator::Mark(*named), start: 6, naming };
+            return Self { separator: Separator::Mark(*named), start: "sep=;\n".len(), naming };
         }
         let first_line = filled_lines(text).next().unwrap_or_default();
         let unquoted: String = first_line.split('"').step_by(2).collect();
@@ -57,13 +62,15 @@ impl Layout {
             && !unquoted.contains(",\t")
             && !unquoted.contains(";\t");
         let has_marks = unquoted.contains([',', ';']);
-        let separator = if !has_marks && !has_empty_tabbed_cell(text) && is_spaced_numbers(text) {
+        let may_be_spaced = !has_marks && !spaces_may_part_thousands(text, naming);
+        let separator = if may_be_spaced && !has_empty_tabbed_cell(text) && is_spaced_numbers(text)
+        {
             Separator::Spaces
         } else if is_tabbed {
             Separator::TAB
         } else if unquoted.contains(';') {
             Separator::SEMICOLON
-        } else if !has_marks && naming == Naming::Other && spaced_width(text).is_some() {
+        } else if may_be_spaced && naming == Naming::Other && spaced_width(text).is_some() {
             Separator::Spaces
         } else {
             Separator::COMMA
@@ -89,8 +96,9 @@ impl Layout {
 pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
     if let Some(rest) = line.strip_prefix('%') {
-        return !["i", "pi", "e"]
-            .contains(&rest.split(|c: char| !c.is_alphabetic()).next().unwrap_or(""));
+        let word = rest.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+        let is_constant_of_maxima = ["i", "pi", "e"].contains(&word);
+        return !is_constant_of_maxima;
     }
     if !line.starts_with('#') {
         return false;
@@ -102,13 +110,19 @@ pub fn is_comment(line: &str) -> bool {
 
 /// A line of cells between spaces, up to any comment at its end.
 pub fn before_comment(line: &str) -> &str {
-    let comment = line
-        .match_indices(['#', '%'])
-        .find(|&(at, _)| line[..at].ends_with(char::is_whitespace) && is_comment(&line[at..]));
-    comment.map_or(line, |(at, _)| &line[..at])
+    for (at, mark) in line.match_indices(['#', '%']) {
+        let rest = &line[at..];
+        // Where no word follows, as in `50 %`, the sign belongs to the number.
+        let is_percentage = || mark == "%" && !rest.contains(char::is_alphabetic);
+        if line[..at].ends_with(char::is_whitespace) && is_comment(rest) && !is_percentage() {
+            return &line[..at];
+        }
+    }
+    line
 }
 
-fn filled_lines(text: &str) -> impl Iterator<Item = &str> {
+/// The lines that are neither empty nor comments.
+pub fn filled_lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter(|line| !line.trim().is_empty() && !is_comment(line))
 }
 
@@ -128,6 +142,25 @@ fn starts_like_formula(line: &str) -> bool {
     false
 }
 
+/// Whether some cell between tabs is written as `12 345`, and no other holds numbers with spaces.
+/// A plain space is taken so only beside tabs or in a spreadsheet's file: elsewhere it parts columns.
+fn spaces_may_part_thousands(text: &str, naming: Naming) -> bool {
+    let mut has_groups = false;
+    for line in filled_lines(text) {
+        let has_other_separator = naming == Naming::Spreadsheet || line.trim().contains('\t');
+        for cell in line.split('\t').map(str::trim) {
+            let is_grouped = is_grouped_by('\u{a0}', cell)
+                || is_grouped_by('\u{202f}', cell)
+                || has_other_separator && is_grouped_by(' ', cell);
+            if !is_grouped && cell.contains(char::is_whitespace) && !is_label(cell) {
+                return false;
+            }
+            has_groups |= is_grouped;
+        }
+    }
+    has_groups
+}
+
 /// Whether two tabs have nothing between them, so that spacing would move a cell to another column.
 fn has_empty_tabbed_cell(text: &str) -> bool {
     let mut tab_counts = filled_lines(text).map(|line| line.matches('\t').count());
@@ -140,20 +173,24 @@ fn has_empty_tabbed_cell(text: &str) -> bool {
 
 /// Whether the text holds only numbers between spaces and line ends. Labels may stand among them
 /// if two numbers are side by side, as they never are in an expression.
-fn is_spaced_numbers(text: &str) -> bool {
+pub fn is_spaced_numbers(text: &str) -> bool {
     let mut cell_count = 0;
     let mut has_number = false;
     let mut has_label = false;
+    // One that the language could not read, or would misread.
     let mut has_foreign_number = false;
     let mut has_numbers_side_by_side = false;
     for line in filled_lines(text) {
         let mut follows_number = false;
         for word in before_comment(line).split_whitespace() {
             let word = word.trim_matches('"');
-            let is_numeric = is_number(word);
+            let is_single = is_number(word);
+            let is_numeric = is_single || touching_numbers(word).is_some();
             if is_numeric {
                 has_number = true;
-                has_foreign_number |= word.contains(['d', 'D', '%']);
+                // Alone, `1.5-2.5` is a difference, but `1.5E+00-2.5E+00` is Fortran's.
+                has_foreign_number |=
+                    word.contains(['d', 'D', '%']) || !is_single && word.contains('E');
                 has_numbers_side_by_side |= follows_number && !word.starts_with(['+', '-']);
             } else if !is_placeholder(word) {
                 if !is_label(word) {
@@ -173,8 +210,8 @@ fn is_spaced_numbers(text: &str) -> bool {
 fn is_marked_numbers(text: &str) -> bool {
     let has_numbers_between = |line: &str, mark: char| {
         let is_cell = |cell: &str| {
-            let cell = cell.trim().replace(',', ".");
-            cell.is_empty() || is_number(&cell) || is_placeholder(&cell)
+            let cell = cell.trim();
+            cell.is_empty() || is_number_in_any_locale(cell) || is_placeholder(cell)
         };
         line.contains(mark) && line.split(mark).all(is_cell)
     };
@@ -187,8 +224,7 @@ fn is_marked_numbers(text: &str) -> bool {
 /// Whether every line holds several whole expressions between tabs.
 fn is_tabbed(text: &str) -> bool {
     let is_row = |line: &str| {
-        line.contains('\t')
-            && line.trim().contains('\t')
+        line.trim().contains('\t')
             && line.split('\t').map(str::trim).all(|cell| cell.is_empty() || is_whole(cell))
     };
     filled_lines(text).next().is_some() && filled_lines(text).all(is_row)
@@ -208,7 +244,7 @@ fn is_whole(piece: &str) -> bool {
 fn spaced_width(text: &str) -> Option<usize> {
     let width = |line: &str| {
         let pieces = || before_comment(line).split_whitespace();
-        pieces().all(is_whole).then(|| pieces().count())
+        if pieces().all(is_whole) { Some(pieces().count()) } else { None }
     };
     let mut lines = filled_lines(text);
     let first_width = width(lines.next()?)?;
@@ -239,7 +275,8 @@ pub fn plus_of_a_sum(text: &str) -> Option<&str> {
     let words = filled_lines(text).flat_map(|line| before_comment(line).split_whitespace());
     let mut plus = None;
     for (position, word) in words.enumerate() {
-        if !is_number(word) || position > 0 && !word.starts_with(['+', '-']) {
+        let is_numeric = is_number(word) || touching_numbers(word).is_some();
+        if !is_numeric || position > 0 && !word.starts_with(['+', '-']) {
             return None;
         }
         if position > 0 && word.starts_with('+') {

@@ -1,20 +1,25 @@
 //! A matrix as a spreadsheet or a numerical program saves it: a row a line, with cells between
 //! commas, semicolons, tabs or spaces.
+//!
+//! `layout` finds the separator, `grid` cuts the text, `labels` drops what heads the rows and columns,
+//! and `cell` reads each entry.
 
 mod cell;
 mod grid;
 pub mod labels;
 pub mod layout;
 mod preamble;
+pub mod spelling;
 
 use crate::blackbox::node::Place;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::parse::Input;
 use crate::syntax::tree::{Expr, ExprKind};
 use cell::Conventions;
-use grid::Row;
+use grid::TableRow;
 use labels::Labels;
 use layout::{Layout, Naming, Separator};
+use spelling::is_digits;
 
 /// The list of its rows, or of its cells if it has one column and is no `.csv` or `.tsv` file.
 ///
@@ -25,24 +30,15 @@ pub fn read(
     told: Option<Labels>,
     notes: &mut Vec<String>,
 ) -> Fallible<Expr> {
-    let Input { source, monitor, .. } = input;
-    let text = &input.file().text;
-    let whole = Place { source, start: 0, end: 0 };
-    if told.is_none()
-        && layout.naming == Naming::Other
-        && let Some(plus) = layout::plus_of_a_sum(text)
-    {
-        let message = "this is ambiguous: the numbers may be a sum, or the entries of a table";
-        return Err(Diagnostic::at(grid::place_of(plus, text, source), message)
-            .hint("for a sum, put a space after this sign; else write load(FILE, \"entries\")"));
+    let file = input.file();
+    let start = Place { source: input.source, start: 0, end: 0 };
+    let is_guessed = told.is_none();
+    if is_guessed && layout.naming == Naming::Other {
+        refuse_possible_sum(input)?;
     }
-    let mut rows = grid::rows(text, layout, source, monitor)?;
     let mut remarks = Vec::new();
-    grid::trim(&mut rows, &mut remarks);
-    preamble::check(text, source, rows.len())?;
-    if let Some(line) = grid::uneven_gap(text, &rows, layout.separator) {
-        remarks.push(format!("the empty line before line {line} is skipped"));
-    }
+    let mut rows = grid::rows(input, layout, &mut remarks)?;
+    preamble::check(&file.text, input.source, &rows)?;
     let labels = match told {
         Some(labels) => labels,
         None => {
@@ -50,45 +46,65 @@ pub fn read(
             labels::guess(&rows, &mut remarks)?
         }
     };
+    if !is_guessed && let Some(remark) = labels::header_of_numbers(&rows, labels) {
+        remarks.push(remark);
+    }
     labels::remove(&mut rows, labels)?;
-    if rows.first().is_none_or(|row| row.cells.is_empty()) {
-        return Err(Diagnostic::at(whole, "this file has no cells"));
+    let width = rows.first().map_or(0, |row| row.cells.len());
+    if width == 0 {
+        return Err(Diagnostic::at(start, "this file has no cells"));
     }
+
     let conventions = Conventions::of(&rows, layout.separator);
-    let is_list = rows[0].cells.len() == 1 && layout.naming == Naming::Other;
-    let mut items = Vec::new();
+    let is_list = width == 1 && layout.naming == Naming::Other;
+    let mut items = Vec::with_capacity(rows.len());
     for row in &rows {
-        monitor.check();
-        let entries =
-            row.cells.iter().map(|cell| conventions.entry(cell, row.line, input.vocabulary));
-        let entries = entries.collect::<Fallible<Box<_>>>()?;
+        input.monitor.check();
+        let mut entries = Vec::with_capacity(width);
+        for cell in &row.cells {
+            entries.push(conventions.entry(cell, row.line, input.vocabulary)?);
+        }
         if is_list {
-            items.extend(entries);
+            items.append(&mut entries);
         } else {
-            items.push(Expr { kind: ExprKind::List(entries), place: row.place });
+            items.push(Expr { kind: ExprKind::List(entries.into()), place: row.place });
         }
     }
-    if told.is_none() {
-        remarks.extend(cell::words_among_numbers(&rows));
-        if rows[0].cells.len() == 1 {
-            remarks.extend(layout::columns_of_formulas(text));
-        }
+
+    if is_guessed && let Some(remark) = cell::words_among_numbers(&rows) {
+        remarks.push(remark);
     }
-    let name = &input.file().name;
-    notes.extend(remarks.iter().map(|remark| format!("in {name}, {remark}")));
-    if is_list && items.len() == 1 && told.is_none() {
+    if is_guessed
+        && width == 1
+        && let Some(remark) = layout::columns_of_formulas(&file.text)
+    {
+        remarks.push(remark);
+    }
+    for remark in remarks {
+        notes.push(format!("in {}, {remark}", file.name));
+    }
+    // A lone number, such as Fortran's `2.5D+01`, is no list.
+    if is_guessed && is_list && items.len() == 1 {
         return Ok(items.remove(0));
     }
-    Ok(Expr { kind: ExprKind::List(items.into()), place: whole })
+    Ok(Expr { kind: ExprKind::List(items.into()), place: start })
+}
+
+fn refuse_possible_sum(input: Input) -> Fallible<()> {
+    let text = &input.file().text;
+    let Some(plus) = layout::plus_of_a_sum(text) else { return Ok(()) };
+    let message = "this is ambiguous: the numbers may be a sum, or the entries of a table";
+    Err(Diagnostic::at(grid::place_of(plus, text, input.source), message)
+        .hint("for a sum, put a space after this sign; else write load(FILE, \"entries\")"))
 }
 
 /// In a file that is not called a spreadsheet, lines such as `1,5` may each be one number.
-fn refuse_split_decimals(rows: &[Row], layout: Layout) -> Fallible<()> {
-    let may_be_decimal = |row: &Row| match &row.cells[..] {
+fn refuse_split_decimals(rows: &[TableRow], layout: Layout) -> Fallible<()> {
+    let may_be_decimal = |row: &TableRow| match &row.cells[..] {
         [whole, fraction] => {
             whole.place.end + 1 == fraction.place.start
-                && cell::is_digits(whole.text.trim_start_matches('-'))
-                && cell::is_digits(&fraction.text)
+                && is_digits(whole.text.trim_start_matches('-'))
+                && is_digits(&fraction.text)
         }
         _ => false,
     };
