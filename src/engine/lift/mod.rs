@@ -1,8 +1,24 @@
 //! From the finite fields that are probed back to the user's field.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `number_field`, `subfield` | The two kinds of `Domain`: Q with or without square roots, and a finite field |
+//! | `more_primes` | The loop that adds primes until a guess passes, and its limits |
+//! | `chinese`, `garner` | Chinese remaindering, with long numbers and with mixed-radix digits |
+//! | `residues` | Rational reconstruction of many numbers |
+//! | `elements` | One polynomial's image, and one residue's fraction |
+//! | `content` | Contents and common denominators |
 
+pub mod chinese;
+pub mod content;
+pub mod elements;
+pub mod garner;
+pub mod more_primes;
 pub mod number_field;
 mod residues;
 pub mod subfield;
+#[cfg(test)]
+mod tests;
 
 /// Evaluates `body` with `domain` bound to the `Domain` of the program's field.
 macro_rules! with_domain {

@@ -1,12 +1,17 @@
-//! Many numbers known modulo a growing product of primes, and guesses at what they are.
+//! Rational reconstruction of many numbers, which are known modulo a growing product of primes.
+//!
+//! No bound on the numbers is known. A residue is taken for an integer or a fraction if that leaves
+//! some bits of the modulus unused, and the caller tests the guess. Coefficients mostly share their
+//! denominators, so Euclid's algorithm runs on few of them.
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::One;
 
+use super::chinese::Remainders;
+use super::content::include_denominator;
 use crate::base::monitor::Monitor;
 use crate::base::{memory, parallel};
-use crate::field::moduli::Moduli;
 use crate::field::word::WordField;
 use crate::field::{Field, lift};
 use crate::poly::coefficient::Coefficient;
@@ -37,10 +42,10 @@ const MOST_SETTLING_BITS: u64 = 1 << 12;
 const LONG_FRACTION_BITS: u64 = 1 << 16;
 
 pub struct Residues {
-    modulus: BigUint,
     values: Values,
-    /// The images modulo further primes.
-    waiting: Vec<(WordField, Vec<u64>)>,
+    /// Further primes that are not yet combined with the values, and the images modulo each.
+    waiting_fields: Vec<WordField>,
+    waiting_images: Vec<Vec<u64>>,
     /// The modulus had so many bits when a long fraction was last sought in vain.
     failed_bits: u64,
     /// The number that last resisted; trying it first makes a failed guess cheap.
@@ -51,91 +56,100 @@ pub struct Residues {
 
 enum Values {
     /// Most results need only one prime, and then no long number is made.
-    Words(Vec<u64>),
-    Long(Vec<BigUint>),
+    Words {
+        prime: u64,
+        words: Vec<u64>,
+    },
+    Long(Remainders),
+}
+
+impl Values {
+    fn len(&self) -> usize {
+        match self {
+            Self::Words { words, .. } => words.len(),
+            Self::Long(remainders) => remainders.values.len(),
+        }
+    }
+
+    fn modulus(&self) -> BigUint {
+        match self {
+            Self::Words { prime, .. } => (*prime).into(),
+            Self::Long(remainders) => remainders.modulus.clone(),
+        }
+    }
 }
 
 impl Residues {
-    pub fn new(field: &WordField, values: Vec<u64>) -> Self {
+    pub fn new(field: &WordField, words: Vec<u64>) -> Self {
         Self {
-            modulus: field.prime().into(),
-            values: Values::Words(values),
-            waiting: Vec::new(),
+            values: Values::Words { prime: field.prime(), words },
+            waiting_fields: Vec::new(),
+            waiting_images: Vec::new(),
             failed_bits: 0,
             hardest: 0,
             guessed_bits: 0,
         }
     }
 
+    /// Of the primes that have been combined. After a guess, those are all.
     pub fn modulus_bits(&self) -> u64 {
-        self.modulus.bits()
+        match &self.values {
+            Values::Words { prime, .. } => u64::from(prime.ilog2()) + 1,
+            Values::Long(remainders) => remainders.modulus.bits(),
+        }
     }
 
     /// Whether the last guess left so much of the modulus unused that more primes will not alter it.
     pub fn has_settled(&self) -> bool {
-        self.modulus.bits() > 4 * self.guessed_bits + 4 * THOROUGH_MARGIN
+        self.modulus_bits() > 4 * self.guessed_bits + 4 * THOROUGH_MARGIN
     }
 
     /// Takes in the same numbers modulo a new prime. Long ones wait, to be combined in one go.
     pub fn absorb(&mut self, field: WordField, images: Vec<u64>, monitor: &Monitor) {
-        self.waiting.push((field, images));
-        if self.modulus.bits() <= MOST_SETTLING_BITS {
+        self.waiting_fields.push(field);
+        self.waiting_images.push(images);
+        if self.modulus_bits() <= MOST_SETTLING_BITS {
             self.combine(monitor);
         }
     }
 
     fn combine(&mut self, monitor: &Monitor) {
-        let (fields, images): (Vec<_>, Vec<_>) = self.waiting.drain(..).unzip();
-        let Some(count) = images.first().map(Vec::len) else { return };
-        memory::claim(
-            count * (8 * fields.len() + if let Values::Words(_) = self.values { 64 } else { 0 }),
-        );
-        let mut values = match std::mem::replace(&mut self.values, Values::Words(Vec::new())) {
-            Values::Words(words) => words.into_iter().map(BigUint::from).collect(),
-            Values::Long(values) => values,
-        };
-        let moduli = Moduli::new(&self.modulus, &fields);
-        parallel::for_runs(
-            &mut values,
-            1 + (1 << 16) / self.modulus.bits() as usize,
-            &|start, values| {
-                monitor.check();
-                for (value, at) in values.iter_mut().zip(start..) {
-                    moduli.extend(value, images.iter().map(|own| own[at]));
-                }
-            },
-        );
-        (self.values, self.modulus) = (Values::Long(values), moduli.product());
+        let fields = std::mem::take(&mut self.waiting_fields);
+        let images = std::mem::take(&mut self.waiting_images);
+        if fields.is_empty() {
+            return;
+        }
+        // A number grows by a word for each prime, and a new long number has an overhead.
+        let overhead = if matches!(self.values, Values::Words { .. }) { 64 } else { 0 };
+        memory::claim(self.values.len() * (8 * fields.len() + overhead));
+        if let Values::Words { prime, words } = &self.values {
+            let values = words.iter().map(|&word| word.into()).collect();
+            self.values = Values::Long(Remainders { modulus: (*prime).into(), values });
+        }
+        if let Values::Long(remainders) = &mut self.values {
+            remainders.extend(&fields, &images, monitor);
+        }
     }
 
     /// Modulo a new prime, each number that more primes would not alter.
     pub fn settled(&self, field: &WordField, monitor: &Monitor) -> Vec<Option<u64>> {
-        let (values, modulus) = match &self.values {
-            Values::Words(words) => return vec![None; words.len()],
-            Values::Long(values) if self.modulus.bits() > MOST_SETTLING_BITS => {
-                return vec![None; values.len()];
-            }
-            Values::Long(values) => (values, &self.modulus),
+        let Remainders { modulus, values } = match &self.values {
+            Values::Long(remainders) if self.modulus_bits() <= MOST_SETTLING_BITS => remainders,
+            _ => return vec![None; self.values.len()],
         };
-        let scaled = |value: &BigUint, denominator: &BigUint| value * denominator % modulus;
-        let mut denominator = BigUint::one();
-        for value in values.iter().step_by(values.len() / SAMPLE + 1) {
-            let fraction =
-                lift::small_fraction(&scaled(value, &denominator), modulus, SETTLED_MARGIN);
-            if let Some(fraction) = fraction.filter(|_| denominator.bits() < modulus.bits()) {
-                denominator *= fraction.denom().magnitude();
-            }
-        }
+        let denominator = sampled_denominator(values, modulus);
         let inverse = field.inverse(&field.natural(&denominator));
-        let settled = |value: &BigUint| {
-            let small = |value: &BigUint| {
-                Some(field.integer(&lift::small_integer(value, modulus, SETTLED_MARGIN)?))
-            };
-            small(value)
-                .or_else(|| Some(field.mul(&small(&scaled(value, &denominator))?, &inverse?)))
+        let as_integer = |value: &BigUint| {
+            let integer = lift::small_integer(value, modulus, SETTLED_MARGIN)?;
+            Some(field.integer(&integer))
+        };
+        let as_fraction = |value: &BigUint| {
+            let numerator = as_integer(&(value * &denominator % modulus))?;
+            Some(field.mul(&numerator, &inverse?))
         };
         let runs = parallel::map_runs(values.len(), 256, &|run| {
             monitor.check();
+            let settled = |value| as_integer(value).or_else(|| as_fraction(value));
             Vec::from_iter(values[run].iter().map(settled))
         });
         runs.concat()
@@ -144,45 +158,34 @@ impl Residues {
     /// The simplest numbers with these residues, if all have one that leaves bits to spare.
     pub fn guess(&mut self, care: Care, monitor: &Monitor) -> Option<Vec<Coefficient>> {
         self.combine(monitor);
-        let count = match &self.values {
-            Values::Words(words) => words.len(),
-            Values::Long(values) => values.len(),
-        };
-        let bits = self.modulus.bits();
-        let seeks_fractions = bits < LONG_FRACTION_BITS || 2 * bits >= 3 * self.failed_bits;
-        let mut guesser = Guesser {
-            modulus: &self.modulus,
-            care,
-            seeks_fractions,
-            denominator: BigUint::one(),
-            bits: 0,
-        };
-        let prime = self.modulus.iter_u64_digits().next().unwrap_or(0);
-        let limit = if care == Care::Hasty { prime >> (HASTY_MARGIN + 1) } else { 1 << 16 };
-        let is_small = |word: &u64| *word.min(&(prime - word)) < limit;
-        let small = |word: &u64| {
-            Coefficient::Small(word.wrapping_sub(if *word < limit { 0 } else { prime }) as i64)
-        };
-        if let Values::Words(words) = &self.values
-            && words.iter().all(is_small)
+        if let Values::Words { prime, words } = &self.values
+            && words.iter().all(|&word| short_integer(word, *prime, care).is_some())
         {
-            return Some(words.iter().map(small).collect());
+            let integer = |&word: &u64| Coefficient::Small(balanced(word, *prime));
+            return Some(words.iter().map(integer).collect());
         }
-        let mut guess = |index: usize| match &self.values {
-            Values::Words(words) if is_small(&words[index]) => Some(small(&words[index])),
-            Values::Words(words) => guesser.number(&words[index].into()),
-            Values::Long(values) => {
-                monitor.check();
-                guesser.number(&values[index])
-            }
-        };
+        let modulus = self.values.modulus();
+        let bits = modulus.bits();
+        let seeks_fractions = bits < LONG_FRACTION_BITS || 2 * bits >= 3 * self.failed_bits;
         if seeks_fractions {
             self.failed_bits = bits;
         }
-        memory::claim(
-            count
-                * (size_of::<Coefficient>() + bits as usize / 8 + if bits > 128 { 144 } else { 0 }),
-        );
+        let mut guesser =
+            Guesser { modulus, care, seeks_fractions, denominator: BigUint::one(), bits: 0 };
+        let mut guess = |index: usize| match &self.values {
+            Values::Words { prime, words } => match short_integer(words[index], *prime, care) {
+                Some(integer) => Some(Coefficient::Small(integer)),
+                None => guesser.number(&words[index].into()),
+            },
+            Values::Long(remainders) => {
+                monitor.check();
+                guesser.number(&remainders.values[index])
+            }
+        };
+        let count = self.values.len();
+        // Beyond two words, a coefficient is a boxed fraction.
+        let overhead = if bits > 128 { 144 } else { 0 };
+        memory::claim(count * (size_of::<Coefficient>() + bits as usize / 8 + overhead));
         let mut numbers = Vec::with_capacity(count);
         if count > 0 {
             guess(self.hardest)?;
@@ -196,53 +199,89 @@ impl Residues {
     }
 }
 
-struct Guesser<'a> {
-    modulus: &'a BigUint,
+/// The integer of least size with this residue.
+fn balanced(word: u64, prime: u64) -> i64 {
+    if word <= prime / 2 { word as i64 } else { word as i64 - prime as i64 }
+}
+
+/// The same, if it is so short that no fraction need be tried.
+fn short_integer(word: u64, prime: u64, care: Care) -> Option<i64> {
+    let limit = match care {
+        Care::Hasty => prime >> (HASTY_MARGIN + 1),
+        Care::Thorough => 1 << 16,
+    };
+    let integer = balanced(word, prime);
+    if integer.unsigned_abs() < limit { Some(integer) } else { None }
+}
+
+/// A common denominator of those numbers in a sample that have settled.
+fn sampled_denominator(values: &[BigUint], modulus: &BigUint) -> BigUint {
+    let mut denominator = BigUint::one();
+    for value in values.iter().step_by(values.len() / SAMPLE + 1) {
+        if denominator.bits() >= modulus.bits() {
+            break;
+        }
+        let scaled = value * &denominator % modulus;
+        if let Some(fraction) = lift::small_fraction(&scaled, modulus, SETTLED_MARGIN) {
+            denominator *= fraction.denom().magnitude();
+        }
+    }
+    denominator
+}
+
+/// Reconstructs one number after another, and learns their denominators on the way.
+struct Guesser {
+    modulus: BigUint,
     care: Care,
     seeks_fractions: bool,
     /// A common multiple of recent denominators. Scaled by it, most fractions are integers, which
     /// are quicker to find and need half the bits.
     denominator: BigUint,
+    /// The most bits that a numerator and its denominator have had together.
     bits: u64,
 }
 
-impl Guesser<'_> {
+impl Guesser {
     fn number(&mut self, residue: &BigUint) -> Option<Coefficient> {
-        let number = self.rational(residue)?;
+        let number = match self.without_euclid(residue) {
+            Some(number) => number,
+            None if self.seeks_fractions => self.new_fraction(residue)?,
+            None => return None,
+        };
         self.bits = self.bits.max(number.numer().bits() + number.denom().bits());
         Some(number.into())
     }
 
-    fn rational(&mut self, residue: &BigUint) -> Option<BigRational> {
-        let modulus = self.modulus;
-        // Among many numbers some look small by chance, so the margin grows with the modulus.
-        let extra = ((modulus.bits() - 1) / 50 * 8).min(32);
-        let margin = if self.care == Care::Hasty { HASTY_MARGIN + extra } else { THOROUGH_MARGIN };
-        let plain = lift::small_integer(residue, modulus, margin);
-        if self.denominator.is_one() {
-            if let Some(integer) = plain {
-                return Some(integer.into());
-            }
-        } else {
-            let scaled =
-                lift::small_integer(&(residue * &self.denominator % modulus), modulus, margin);
-            match (plain, scaled) {
-                (Some(plain), Some(scaled)) if plain.bits() <= scaled.bits() => {
-                    return Some(plain.into());
-                }
-                (_, Some(scaled)) => {
-                    return Some(lift::reduced(scaled, self.denominator.clone().into()));
-                }
-                (Some(plain), None) => return Some(plain.into()),
-                (None, None) => {}
-            }
+    /// Among many numbers some look small by chance, so the margins grow with the modulus.
+    fn extra_margin(&self) -> u64 {
+        ((self.modulus.bits() - 1) / 50 * 8).min(32)
+    }
+
+    /// An integer, or a fraction over the known denominator, whichever has the shorter numerator.
+    fn without_euclid(&self, residue: &BigUint) -> Option<BigRational> {
+        let modulus = &self.modulus;
+        let margin = match self.care {
+            Care::Hasty => HASTY_MARGIN + self.extra_margin(),
+            Care::Thorough => THOROUGH_MARGIN,
+        };
+        let integer = lift::small_integer(residue, modulus, margin);
+        if !self.denominator.is_one()
+            && let scaled = residue * &self.denominator % modulus
+            && let Some(numerator) = lift::small_integer(&scaled, modulus, margin)
+            && integer.as_ref().is_none_or(|integer| numerator.bits() < integer.bits())
+        {
+            return Some(lift::reduced(numerator, self.denominator.clone().into()));
         }
-        self.seeks_fractions.then_some(())?;
-        let fraction = lift::small_fraction(residue, modulus, FRACTION_MARGIN + extra)?;
-        let below = fraction.denom().magnitude();
-        self.denominator *= below / lift::gcd(&self.denominator, below);
-        if 2 * self.denominator.bits() > modulus.bits() {
-            self.denominator = below.clone();
+        integer.map(BigRational::from)
+    }
+
+    fn new_fraction(&mut self, residue: &BigUint) -> Option<BigRational> {
+        let margin = FRACTION_MARGIN + self.extra_margin();
+        let fraction = lift::small_fraction(residue, &self.modulus, margin)?;
+        include_denominator(&mut self.denominator, &fraction);
+        // Scaled by so long a multiple, no numerator would look small. Start again.
+        if 2 * self.denominator.bits() > self.modulus.bits() {
+            self.denominator = fraction.denom().magnitude().clone();
         }
         Some(fraction)
     }

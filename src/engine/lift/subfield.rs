@@ -17,39 +17,75 @@ use crate::field::{FiniteField, slices};
 use crate::poly::coefficient::Coefficient;
 use crate::poly::{Polynomial, Quotient};
 
+/// So many coefficients are remembered, since a small field's elements come again and again.
+const MOST_REMEMBERED: usize = 1 << 12;
+
 /// The user's field inside the extension `F`.
 pub struct Subfield<F: FiniteField> {
     pub embedding: Embedding<F>,
+    basis: GeneratorBasis,
+}
+
+/// The change of coordinates from the extension's basis to the powers of the user's generator.
+struct GeneratorBasis {
     prime_field: BigField,
     /// These coordinates of an element of the subfield determine it.
-    telling: Vec<usize>,
+    pivots: Vec<usize>,
     /// For each power of the generator, its multiple as a combination of those coordinates.
-    readers: Vec<Vec<BigUint>>,
+    inverse: Vec<Vec<BigUint>>,
+}
+
+impl GeneratorBasis {
+    /// From the coordinates of the generator's powers, which are linearly independent.
+    fn new(prime: &BigUint, powers: &[Vec<BigUint>], monitor: &Monitor) -> Self {
+        let prime_field = BigField::new(prime.clone());
+        let degree = powers.len();
+        let pivots = Echelon::new(&prime_field, powers.to_vec(), powers[0].len(), monitor).pivots;
+        // At the pivots the powers form a square matrix, which is inverted beside an identity.
+        let mut rows = Vec::new();
+        for (index, &pivot) in pivots.iter().enumerate() {
+            let mut row = Vec::new();
+            for power in powers {
+                row.push(power[pivot].clone());
+            }
+            row.resize(2 * degree, BigUint::ZERO);
+            row[degree + index] = BigUint::from(1u32);
+            rows.push(row);
+        }
+        let system = Echelon::new(&prime_field, rows, degree, monitor);
+        let mut inverse = vec![Vec::new(); degree];
+        for column in degree..2 * degree {
+            let solution = system.combination(&prime_field, degree, column);
+            for (row, entry) in inverse.iter_mut().zip(solution) {
+                row.push(entry);
+            }
+        }
+        Self { prime_field, pivots, inverse }
+    }
+
+    /// The only element of the subfield that can have these coordinates in the extension.
+    fn read(&self, mut coordinates: Vec<BigUint>) -> Coefficient {
+        let mut at_pivots = Vec::with_capacity(self.pivots.len());
+        for &pivot in &self.pivots {
+            at_pivots.push(std::mem::take(&mut coordinates[pivot]));
+        }
+        let mut multiples = Vec::with_capacity(self.inverse.len());
+        for row in &self.inverse {
+            multiples.push(BigInt::from(slices::dot(&self.prime_field, row, &at_pivots)).into());
+        }
+        Coefficient::from_coordinates(multiples)
+    }
 }
 
 impl<F: FiniteField> Subfield<F> {
     pub fn new(galois: &Galois, embedding: Embedding<F>, monitor: &Monitor) -> Self {
-        let (field, prime_field) = (&embedding.field, BigField::new(galois.prime.clone()));
+        let Embedding { field, generator } = &embedding;
         let degree = site::constants_degree(galois);
-        let powers = slices::progression(field, &field.one(), &embedding.generator, degree);
-        let basis: Vec<_> = powers.iter().map(|power| field.coordinates(power)).collect();
-        let telling = Echelon::new(&prime_field, basis.clone(), field.degree(), monitor).pivots;
-        let equation = |(index, &coordinate): (usize, &usize)| {
-            let unit = (0..degree).map(|column| BigUint::from(column == index));
-            basis.iter().map(|power| power[coordinate].clone()).chain(unit).collect()
-        };
-        let system = Echelon::new(
-            &prime_field,
-            telling.iter().enumerate().map(equation).collect(),
-            degree,
-            monitor,
-        );
-        let columns: Vec<_> =
-            (degree..2 * degree).map(|j| system.combination(&prime_field, degree, j)).collect();
-        let readers = (0..degree)
-            .map(|power| columns.iter().map(|column| column[power].clone()).collect())
-            .collect();
-        Self { embedding, prime_field, telling, readers }
+        let mut powers = Vec::new();
+        for power in slices::progression(field, &field.one(), generator, degree) {
+            powers.push(field.coordinates(&power));
+        }
+        Self { basis: GeneratorBasis::new(&galois.prime, &powers, monitor), embedding }
     }
 
     /// `None` if the element lies outside the user's field.
@@ -58,31 +94,29 @@ impl<F: FiniteField> Subfield<F> {
         if let Some(residue) = field.as_residue(element) {
             return Some(Coefficient::Small(residue as i64));
         }
-        let mut coordinates = field.coordinates(element);
-        let telling: Vec<_> =
-            self.telling.iter().map(|&j| std::mem::take(&mut coordinates[j])).collect();
-        let multiple = |reader: &Vec<BigUint>| {
-            BigInt::from(slices::dot(&self.prime_field, reader, &telling)).into()
-        };
-        let coefficient =
-            Coefficient::from_coordinates(self.readers.iter().map(multiple).collect());
-        (coefficient.value(field, generator).as_ref() == Some(element)).then_some(coefficient)
+        let coefficient = self.basis.read(field.coordinates(element));
+        if coefficient.value(field, generator)? != *element {
+            return None;
+        }
+        Some(coefficient)
     }
 
+    /// `None` if a coefficient lies outside the user's field.
     pub fn polynomial(&self, image: &Image<F>) -> Option<Polynomial> {
-        /// A small field's elements come again and again.
-        const MOST_REMEMBERED: usize = 1 << 12;
-        let mut known = FxHashMap::default();
-        let coefficients = image.coefficients().iter().map(|element| {
-            known.get(element).cloned().or_else(|| {
-                let coefficient = self.coefficient(element)?;
-                if known.len() < MOST_REMEMBERED {
-                    known.insert(element, coefficient.clone());
-                }
-                Some(coefficient)
-            })
-        });
-        Some(image.with_coefficients(coefficients.collect::<Option<_>>()?))
+        let mut known: FxHashMap<_, Coefficient> = FxHashMap::default();
+        let mut coefficients = Vec::with_capacity(image.len());
+        for element in image.coefficients() {
+            if let Some(coefficient) = known.get(element) {
+                coefficients.push(coefficient.clone());
+                continue;
+            }
+            let coefficient = self.coefficient(element)?;
+            if known.len() < MOST_REMEMBERED {
+                known.insert(element, coefficient.clone());
+            }
+            coefficients.push(coefficient);
+        }
+        Some(image.with_coefficients(coefficients))
     }
 }
 
@@ -101,8 +135,12 @@ impl<F: FiniteField> Domain for Subfield<F> {
         images: Vec<Image<F>>,
         target: &T,
     ) -> Attempt<T::Accepted> {
-        let guess = images.iter().map(|image| self.polynomial(image)).collect::<Option<_>>();
-        target.judge(run, guess.ok_or(Setback::Unlucky)?)?.ok_or(Setback::Unlucky)
+        let mut guess = Vec::with_capacity(images.len());
+        for image in &images {
+            guess.push(self.polynomial(image).ok_or(Setback::Unlucky)?);
+        }
+        // No further field could improve the guess, so a wrong one is bad luck.
+        target.judge(run, guess)?.ok_or(Setback::Unlucky)
     }
 
     fn normalize(&self, quotient: &mut Quotient) {

@@ -35,39 +35,71 @@ pub fn plan(
         // A term counts with its numerator and its denominator.
         let root_of_weight = (2 * problem.rows.term_count() as u64).isqrt() + 1;
         let trials = Trials::weighing(program, &[], error_bits, root_of_weight);
-        // With no plan this gives one. With a plan it gives none if that is wrong.
-        let visit = |run: &mut Run, plan: Option<Plan>| {
-            let found = trials.at_a_regular_point(run, CountAs::Probe, |site, point| {
-                let random = &mut Random::unforeseeable().expect("it has just drawn the point");
-                with_field!(&site.field, field => {
-                    let point = Trials::located(field, point);
-                    let values = evaluate_at(program, &site.embedding(field), &point, monitor)?;
-                    let mut sample = problem.at(field, &values, random, monitor);
-                    Ok(match &plan {
-                        None => Some(sample.plan()),
-                        Some(plan) => sample.confirms(plan).then(|| plan.clone()),
-                    })
-                })
-            });
-            found.map(|found| found.1)
-        };
+        let points = RandomPoints { program, problem, trials };
         for _ in 0..ATTEMPTS {
             monitor.set_stage("choosing masters");
-            let mut plan = visit(run, None)?;
-            if let Some(plan) = plan.take_if(|plan| plan.is_certain(problem)) {
+            let plan = points.choose(run)?;
+            if plan.is_certain(problem) {
                 run.certainty = Certainty::Proven;
                 return Ok(plan);
             }
             monitor.set_stage("checking masters");
-            for _ in 0..trials.rounds {
-                if plan.is_some() {
-                    plan = visit(run, plan)?;
-                }
-            }
-            if let Some(plan) = plan {
+            if points.confirm(run, &plan)? {
                 return Ok(plan);
             }
         }
         Err(EngineError::Unlucky { attempts: ATTEMPTS }.into())
     })
+}
+
+/// The system at points and primes that nobody can foresee.
+struct RandomPoints<'a> {
+    program: &'a Program,
+    problem: &'a Problem,
+    trials: Trials<'a>,
+}
+
+/// What the system at one point has told.
+enum Finding {
+    Chosen(Plan),
+    Confirmed,
+    Refuted,
+}
+
+impl RandomPoints<'_> {
+    fn choose(&self, run: &mut Run) -> Result<Plan, EngineError> {
+        match self.at_next_point(run, None)? {
+            Finding::Chosen(plan) => Ok(plan),
+            _ => unreachable!("there is no plan to judge"),
+        }
+    }
+
+    /// Whether the plan holds at as many points as the error bound asks for.
+    fn confirm(&self, run: &mut Run, plan: &Plan) -> Result<bool, EngineError> {
+        for _ in 0..self.trials.rounds {
+            if let Finding::Refuted = self.at_next_point(run, Some(plan))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Judges a plan at a fresh point, or chooses one there if none is given.
+    fn at_next_point(&self, run: &mut Run, plan: Option<&Plan>) -> Result<Finding, EngineError> {
+        let monitor = run.monitor;
+        let (_, finding) = self.trials.at_a_regular_point(run, CountAs::Probe, |site, point| {
+            let random = &mut Random::unforeseeable().expect("it has just drawn the point");
+            with_field!(&site.field, field => {
+                let point = Trials::located(field, point);
+                let values = evaluate_at(self.program, &site.embedding(field), &point, monitor)?;
+                let mut sample = self.problem.at(field, &values, random, monitor);
+                Ok(match plan {
+                    None => Finding::Chosen(sample.plan()),
+                    Some(plan) if sample.confirms(plan) => Finding::Confirmed,
+                    Some(_) => Finding::Refuted,
+                })
+            })
+        })?;
+        Ok(finding)
+    }
 }

@@ -1,9 +1,11 @@
-//! Telling numerators that would leave most of their grid empty, and recovering them term by term.
+//! Numerators that would leave most of their grid empty: telling them, and recovering them term by
+//! term.
 
-use super::bounds::Bounds;
-use super::denominators::Search;
+use super::RATIONALS;
+use super::axis::random_combination;
+use super::bounds::{Bounds, highest_degrees, spans_up_to};
+use super::denominators::FactorSearch;
 use super::table::Numerator;
-use super::{RATIONALS, words};
 use crate::blackbox::evaluator::EXPENSIVE_PROBE;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::blackbox::program::Program;
@@ -16,74 +18,89 @@ use crate::field::FiniteField;
 use crate::field::word::WordField;
 use crate::poly::Polynomial;
 use crate::poly::dense::recurrence::Recurrence;
-use crate::poly::layout::Span;
 
 /// A grid with no more points than this is used as it is.
 const SMALL_GRID: usize = 1 << 11;
-/// The most points of one output, and of all together.
-const MOST_POINTS: [usize; 2] = [1 << 23, 1 << 28];
+/// The most monomials of one output, and of all together.
+const MOST_POINTS: usize = 1 << 23;
+const MOST_VALUES: usize = 1 << 28;
 /// A grid is given up if this share of its probes shows the numerators to be sparse.
 const TRIAL_SHARE: usize = 16;
 
-/// The bounds, made tighter, unless the numerators have far fewer terms than they allow.
-pub fn dense_bounds(
+/// Whether the numerators fill enough of a grid that fits the memory. Large bounds are made tighter
+/// on the way.
+pub fn suits_a_grid(
     run: &mut Run,
-    search: &Search,
+    search: &FactorSearch,
     numerators: &Program,
-    bounds: Option<Bounds>,
-) -> Attempt<Option<Bounds>> {
-    let Some(mut bounds) = bounds else { return Ok(None) };
+    bounds: &mut Bounds,
+) -> Attempt<bool> {
     if bounds.limits.iter().all(|limits| bounds.count(limits, SMALL_GRID).is_some()) {
-        return Ok(Some(bounds));
+        return Ok(true);
     }
-    let (ring, field) = (search.ring, &search.ring.field);
-    let evaluator = ring.evaluator(run, numerators)?;
+    let evaluator = search.ring.evaluator(run, numerators)?;
     bounds.tighten(run, search, &evaluator)?;
-    let (mut largest, mut total) = (0, 0);
+    let mut largest = 0;
+    let mut total = 0;
     for limits in &bounds.limits {
         run.monitor.check();
-        let count = bounds.count(limits, MOST_POINTS[0].min(MOST_POINTS[1] - total));
-        let Some(count) = count else { return Ok(None) };
-        (largest, total) = (largest.max(count), total + count);
+        let Some(count) = bounds.count(limits, MOST_POINTS.min(MOST_VALUES - total)) else {
+            return Ok(false);
+        };
+        largest = largest.max(count);
+        total += count;
     }
-    let [first, ratio, weights] = [search.base.len(), search.base.len(), bounds.limits.len()]
-        .map(|count| field.random_units(&mut run.random, count));
-    let (points, mut recurrence) =
-        (Progression::<WordField> { first, ratio }, Recurrence::of(ring, &[]));
-    while let length = recurrence.terms().len()
-        && length < largest / TRIAL_SHARE
-    {
-        let count = length.clamp(32, SMALL_GRID).min(largest / TRIAL_SHARE - length);
-        let values = evaluator.along(&points.skipping(field, length), count)?;
-        recurrence.extend(ring, &words::combined(field, &weights, &values));
-        if recurrence.is_settled() {
-            return Ok(None);
-        }
-    }
-    Ok(Some(bounds))
+    Ok(!has_few_terms(run, search, &evaluator, largest / TRIAL_SHARE)?)
 }
 
-/// The program's outputs, which are polynomials of these degrees.
+/// Whether so many probes show that all the outputs together have fewer than half as many monomials.
+///
+/// Along a geometric progression, a random combination of them obeys a recurrence whose order is the
+/// number of those monomials (Ben-Or and Tiwari).
+fn has_few_terms(
+    run: &mut Run,
+    search: &FactorSearch,
+    numerators: &dyn Probe<WordField>,
+    most_probes: usize,
+) -> Attempt<bool> {
+    let ring = search.ring;
+    let field = &ring.field;
+    let first = field.random_units(&mut run.random, search.base.len());
+    let ratio = field.random_units(&mut run.random, search.base.len());
+    let weights = field.random_units(&mut run.random, numerators.output_count());
+    let points = Progression::<WordField> { first, ratio };
+    let mut recurrence = Recurrence::of(ring, &[]);
+    let mut probes = 0;
+    while probes < most_probes && !recurrence.is_settled() {
+        let count = probes.clamp(32, SMALL_GRID).min(most_probes - probes);
+        let values = numerators.along(&points.skipping(field, probes), count)?;
+        recurrence.extend(ring, &random_combination(field, &weights, &values));
+        probes += count;
+    }
+    Ok(recurrence.is_settled())
+}
+
+/// The program's outputs, which are polynomials of these degrees, by `peel` or `prony`.
 pub fn numerators(
     run: &mut Run,
-    search: &Search,
+    search: &FactorSearch,
     numerators: &Program,
     degrees: &[Vec<i64>],
 ) -> Attempt<Vec<Numerator>> {
-    let span = |variable: usize| {
-        let high = degrees.iter().map(|own| own[variable]).max().unwrap_or(0);
-        Span { low: 0, high, stride: high.min(1) }
-    };
-    let spans = (0..search.base.len()).map(span).collect();
+    let spans = spans_up_to(&highest_degrees(degrees, search.base.len()));
     let judge = |run: &mut Run, guess: Vec<Polynomial>| {
-        Ok(check::confirm_polynomials(run, numerators, &guess)?.then_some(guess))
+        Ok(if check::confirm_polynomials(run, numerators, &guess)? { Some(guess) } else { None })
     };
-    // The outputs share the cost of a probe, but each pays for its own algebra.
+    // The outputs share the cost of a probe, but each pays for its algebra alone.
     if search.ring.evaluator(run, numerators)?.cost() < EXPENSIVE_PROBE * degrees.len() as f64 {
         run.options.method = Method::Peel;
     }
     let found = polynomial::recover(run, &RATIONALS, search.ring, numerators, Some(spans), judge);
-    (run.options.method, run.method) = (Method::Auto, Method::Table);
-    let numerator = |own: Polynomial| (!own.is_empty()).then(|| Numerator::of(own));
-    found?.into_iter().map(numerator).collect::<Option<_>>().ok_or(Setback::Unlucky)
+    run.options.method = Method::Auto;
+    run.method = Method::Table;
+    let found = found?;
+    if found.iter().any(Polynomial::is_empty) {
+        return Err(Setback::Unlucky); // No output is zero.
+    }
+    Ok(found.into_iter().map(Numerator::of).collect())
 }

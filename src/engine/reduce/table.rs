@@ -1,30 +1,31 @@
-//! Many quotients that share their factors, and their final check.
+//! Many quotients that share their factors: their final check, and their form in a checkpoint.
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use num_bigint::BigInt;
+use num_bigint::BigUint;
 use num_rational::BigRational;
-use rustc_hash::FxBuildHasher;
+use num_traits::Zero;
 
+use super::cleared::{Division, divided_nodes};
 use crate::base::wire::Wire;
-use crate::blackbox::graph::{BuildError, Graph};
-use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::graph::BuildError;
 use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::command::checkpoint::Finished;
-use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::lift::content::split_content;
+use crate::engine::run::error::{EngineError, Halt};
 use crate::engine::run::state::Run;
+use crate::field::lift;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 
-/// Irreducible, each with coprime integer coefficients of which the first is positive.
-pub type Factors = Vec<Arc<Polynomial>>;
-
-pub struct Table {
-    pub factors: Factors,
-    /// For each output, the power of each factor.
+/// Each output is its numerator times powers of the factors.
+#[derive(Default)]
+pub struct FactoredTable {
+    /// Irreducible, each with coprime integer coefficients of which the first is positive.
+    pub factors: Vec<Arc<Polynomial>>,
+    /// For each output, the power of each factor. It is negative in a denominator.
     pub powers: Vec<Vec<i64>>,
     pub numerators: Vec<Numerator>,
 }
@@ -37,113 +38,113 @@ pub struct Numerator {
     pub primitive: Polynomial,
 }
 
-/// For each list of powers, the product of the factors to those.
-pub fn product_nodes<'a>(
-    program: &Program,
-    graph: &mut Graph,
-    factors: &Factors,
-    powers: impl Iterator<Item = &'a [i64]>,
-) -> Result<Vec<NodeId>, BuildError> {
-    let (place, one) = (Place::default(), graph.integer(1));
-    let as_node = |factor: &Arc<Polynomial>| {
-        graph.algebraic_polynomial(factor.clone(), one, program.variable_nodes(), place)
-    };
-    let bases: Vec<_> = factors.iter().map(as_node).collect::<Result<_, _>>()?;
-    let product = |powers: &[i64]| {
-        let present = bases.iter().zip(powers).filter(|pair| *pair.1 != 0);
-        let parts = present.map(|(&base, &power)| graph.power(base, &power.into(), place));
-        let parts = parts.collect::<Result<_, _>>()?;
-        graph.product(parts)
-    };
-    powers.map(product).collect()
-}
-
-/// Some of the outputs as nodes, each over the factors to the given powers.
-fn cleared_nodes<'a>(
-    (program, graph): (&Program, &mut Graph),
-    factors: &Factors,
-    outputs: impl IntoIterator<Item = (usize, &'a [i64])>,
-) -> Result<Vec<NodeId>, BuildError> {
-    let mut distinct = IndexSet::<Vec<i64>, FxBuildHasher>::default();
-    let numbered = |(output, powers): (usize, &[i64])| {
-        (
-            program.outputs()[output],
-            distinct.insert_full(powers.iter().map(|power| -power).collect()).0,
-        )
-    };
-    let outputs: Vec<_> = outputs.into_iter().map(numbered).collect();
-    let products = product_nodes(program, graph, factors, distinct.iter().map(Vec::as_slice))?;
-    outputs.into_iter().map(|(node, index)| graph.product(vec![products[index], node])).collect()
-}
-
-/// The program of some of the outputs, each over the factors to the given powers.
-pub fn cleared<'a>(
-    program: &Program,
-    factors: &Factors,
-    outputs: impl IntoIterator<Item = (usize, &'a [i64])>,
-) -> Attempt<Program> {
-    let mut graph = program.graph.clone();
-    let nodes = cleared_nodes((program, &mut graph), factors, outputs);
-    Ok(program.derive(graph, nodes.map_err(|_| Setback::Unlucky)?))
-}
-
-impl Table {
-    pub fn is_confirmed(&self, run: &mut Run, program: &Program) -> Result<bool, EngineError> {
-        let mut graph = program.graph.clone();
-        let mut primitive_parts = || {
-            let outputs = self.powers.iter().map(Vec::as_slice).enumerate();
-            let nodes = cleared_nodes((program, &mut graph), &self.factors, outputs)?;
-            let scaled = |(node, numerator): (NodeId, &Numerator)| {
-                let scale = graph.constant(numerator.unit.recip())?;
-                graph.product(vec![scale, node])
-            };
-            nodes.into_iter().zip(&self.numerators).map(scaled).collect::<Result<Vec<_>, _>>()
-        };
-        let nodes = primitive_parts().map_err(|_| EngineError::CoefficientTooLarge)?;
-        let claims: Vec<_> = self.numerators.iter().map(|own| (&own.primitive, None)).collect();
-        check::confirm(run, &program.derive(graph, nodes), &claims)
+impl Numerator {
+    /// Any polynomial over Q that is not zero.
+    pub fn of(polynomial: Polynomial) -> Self {
+        let (unit, primitive) = split_content(polynomial);
+        Self { unit, primitive }
     }
 
-    pub fn admit(&self, run: &Run, program: &Program) -> Result<(), Halt> {
-        let numerators = || self.numerators.iter().map(|own| &own.primitive);
-        run.enforce_term_limits(numerators().map(Polynomial::len))?;
-        numerators().try_for_each(|primitive| run.enforce_limits(program, primitive))
+    /// A polynomial with integer coefficients that is not zero, over a denominator.
+    pub fn of_integers(polynomial: Polynomial, denominator: BigUint) -> Self {
+        let (content, primitive) = split_content(polynomial);
+        let (content, _) = content.into_raw();
+        Self { unit: lift::reduced(content, denominator.into()), primitive }
+    }
+}
+
+impl FactoredTable {
+    /// Adds an output, and those factors of its denominator that are new.
+    pub fn push(&mut self, mut numerator: Numerator, denominator: &Factored) {
+        let mut powers = vec![0; self.factors.len()];
+        for (factor, power) in &denominator.factors {
+            if let Some(index) = self.factors.iter().position(|known| known == factor) {
+                powers[index] = -power;
+                continue;
+            }
+            self.factors.push(factor.clone());
+            powers.push(-power);
+            for earlier in &mut self.powers {
+                earlier.push(0);
+            }
+        }
+        numerator.unit /= denominator.unit.rational_part();
+        self.numerators.push(numerator);
+        self.powers.push(powers);
+    }
+
+    /// The final check: each output, over its factors and its unit, is its primitive polynomial.
+    pub fn is_confirmed(&self, run: &mut Run, program: &Program) -> Result<bool, EngineError> {
+        let primitive_parts =
+            self.primitive_parts(program).map_err(|_| EngineError::CoefficientTooLarge)?;
+        let mut claims = Vec::with_capacity(self.numerators.len());
+        for numerator in &self.numerators {
+            claims.push((&numerator.primitive, None));
+        }
+        check::confirm(run, &primitive_parts, &claims)
+    }
+
+    fn primitive_parts(&self, program: &Program) -> Result<Program, BuildError> {
+        let mut graph = program.graph.clone();
+        let divisions = Division::of_all(&self.powers);
+        let mut nodes = divided_nodes(program, &mut graph, &self.factors, &divisions)?;
+        for (node, numerator) in nodes.iter_mut().zip(&self.numerators) {
+            let scale = graph.constant(numerator.unit.recip())?;
+            *node = graph.product(vec![scale, *node])?;
+        }
+        Ok(program.derive(graph, nodes))
+    }
+
+    /// Refuses numerators beyond the limits on terms and degrees.
+    pub fn enforce_limits(&self, run: &Run, program: &Program) -> Result<(), Halt> {
+        run.enforce_term_limits(self.numerators.iter().map(|numerator| numerator.primitive.len()))?;
+        for numerator in &self.numerators {
+            run.enforce_limits(program, &numerator.primitive)?;
+        }
+        Ok(())
     }
 
     /// Each output with the small factors of its numerator, the rest of that, and its denominator.
     pub fn into_products(self) -> Vec<Factored> {
+        // Sorted once into the order in which they are shown, each with its number for a power.
         let numbered = self.factors.iter().cloned().zip(1..).collect();
-        let order = Factored::collected(Coefficient::Small(1), numbered).factors;
-        let product = |(powers, numerator): (&Vec<i64>, Numerator)| {
-            let with_sign = |sign: i64| {
-                let own =
-                    order.iter().map(|(factor, number)| (factor, powers[*number as usize - 1]));
-                own.filter(move |own| own.1.signum() == sign).map(|own| (own.0.clone(), own.1))
-            };
-            let rest = Some(numerator.primitive).filter(|rest| !rest.is_constant());
-            let factors = with_sign(1).chain(rest.map(|rest| (Arc::new(rest), 1)));
-            Factored {
-                unit: numerator.unit.into(),
-                factors: factors.chain(with_sign(-1)).collect(),
+        let sorted = Factored::collected(Coefficient::Small(1), numbered).factors;
+        let mut products = Vec::with_capacity(self.numerators.len());
+        for (powers, numerator) in self.powers.iter().zip(self.numerators) {
+            let mut factors = Vec::new();
+            let mut denominator = Vec::new();
+            for (factor, number) in &sorted {
+                match powers[*number as usize - 1] {
+                    0 => {}
+                    power @ 1.. => factors.push((factor.clone(), power)),
+                    power => denominator.push((factor.clone(), power)),
+                }
             }
-        };
-        self.powers.iter().zip(self.numerators).map(product).collect()
+            if !numerator.primitive.is_constant() {
+                factors.push((Arc::new(numerator.primitive), 1));
+            }
+            factors.append(&mut denominator);
+            products.push(Factored { unit: numerator.unit.into(), factors });
+        }
+        products
     }
 }
 
-impl Finished for Table {
+impl Finished for FactoredTable {
     const COMMAND: &str = "reduce";
 
     fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
-        self.admit(run, program)?;
+        self.enforce_limits(run, program)?;
         Ok(Some(self.is_confirmed(run, program)?))
     }
 }
 
-impl Wire for Table {
+impl Wire for FactoredTable {
     fn put(&self, out: &mut Vec<u8>) {
         self.factors.len().put(out);
-        self.factors.iter().for_each(|factor| factor.put(out));
+        for factor in &self.factors {
+            factor.put(out);
+        }
         self.powers.put(out);
         for Numerator { unit, primitive } in &self.numerators {
             unit.put(out);
@@ -154,11 +155,14 @@ impl Wire for Table {
     fn take(input: &mut &[u8]) -> Option<Self> {
         let factors = Vec::take(input)?.into_iter().map(Arc::new).collect();
         let powers: Vec<Vec<i64>> = Wire::take(input)?;
-        let numerator = |_| {
-            let unit = BigRational::take(input).filter(|unit| *unit.numer() != BigInt::ZERO)?;
-            Some(Numerator { unit, primitive: Wire::take(input)? })
-        };
-        let numerators = powers.iter().map(numerator).collect::<Option<_>>()?;
+        let mut numerators = Vec::with_capacity(powers.len());
+        for _ in &powers {
+            let unit = BigRational::take(input)?;
+            if unit.is_zero() {
+                return None;
+            }
+            numerators.push(Numerator { unit, primitive: Wire::take(input)? });
+        }
         Some(Self { factors, powers, numerators })
     }
 }

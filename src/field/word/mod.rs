@@ -5,6 +5,7 @@
 mod avx2;
 pub mod carryless;
 pub mod dispatch;
+pub mod dot;
 #[cfg(any(test, target_arch = "x86_64"))]
 mod ifma;
 #[cfg(test)]

@@ -1,27 +1,26 @@
 //! Determinants, solves and characteristic polynomials of integer matrices, from their residues.
 //!
-//! Each stops once its numbers leave bits unused, far below the bound if the answer is small. That is a
-//! guess, which the final check makes safe.
+//! Each stops once its numbers leave bits of the modulus unused, far below Hadamard's bound if the
+//! answer is small. That is a guess, which the final check makes safe.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer as _;
 use num_traits::{One, ToPrimitive};
 
-use super::words::{self, Row};
+use super::dixon::{self, Dixon};
+use super::elimination::{Goal, PaddedRow, eliminate, padded};
+use super::hessenberg;
 use crate::base::monitor::Monitor;
 use crate::base::parallel;
-use crate::field::moduli::Moduli;
+use crate::engine::lift::chinese::Remainders;
 use crate::field::primes::FourierPrimes;
 use crate::field::random::Random;
 use crate::field::word::WordField;
 use crate::field::{Field, lift};
 
-/// With entries and rows no longer than this, a lifting step's sums fit 128 bits.
-const MOST_LIFTED_BITS: u64 = 56;
-const MOST_LIFTED_SIZE: usize = 1 << 16;
 /// A number that leaves so many bits of its modulus unused is taken for the true one.
 const MARGIN: u64 = 48;
-/// A solve is lifted if it has this many rows for each right side.
+/// A solve takes Dixon's lifting if it has this many rows for each right side.
 const ROWS_A_SIDE: usize = 8;
 
 /// Most entries are short, and a long number is slow to make and to reduce.
@@ -45,9 +44,10 @@ impl Integer {
         }
     }
 
+    /// The value, if Dixon's lifting can take it.
     fn short(&self) -> Option<i64> {
         match self {
-            Self::Short(value) if self.bits() <= MOST_LIFTED_BITS => Some(*value),
+            Self::Short(value) if self.bits() <= dixon::MOST_ENTRY_BITS => Some(*value),
             _ => None,
         }
     }
@@ -61,23 +61,29 @@ impl Integer {
     }
 }
 
-/// A square matrix, perhaps with right sides after it.
-pub struct Matrix<'a> {
+/// Some integers modulo a prime, given the matrix modulo that. `None` if the prime gives none.
+type Images<'a> = &'a (dyn Fn(&WordField, Vec<PaddedRow>) -> Option<Vec<u64>> + Sync);
+
+/// A square matrix A, perhaps with right sides B after it.
+pub struct IntegerMatrix<'a> {
     rows: Vec<Vec<Integer>>,
     primes: FourierPrimes,
     random: Random,
     monitor: &'a Monitor,
 }
 
-impl<'a> Matrix<'a> {
+impl<'a> IntegerMatrix<'a> {
     pub fn new(rows: Vec<Vec<Integer>>, seed: u64, monitor: &'a Monitor) -> Self {
         Self { rows, primes: FourierPrimes::default(), random: Random::new(seed), monitor }
     }
 
+    /// `None` after bad luck.
     pub fn determinant(&mut self) -> Option<BigInt> {
-        let (divisor, monitor) = (self.large_divisor().unwrap_or_else(BigUint::one), self.monitor);
-        let cofactor = self.combined(|field, mut rows| {
-            let determinant = words::eliminate(field, &mut rows, false, monitor);
+        let monitor = self.monitor;
+        // What a large divisor leaves is small, and so needs few eliminations.
+        let divisor = self.large_divisor().unwrap_or_else(BigUint::one);
+        let cofactor = self.by_chinese_remainders(&|field, mut rows| {
+            let determinant = eliminate(field, &mut rows, Goal::Determinant, monitor);
             Some(vec![field.divide(&determinant, &field.natural(&divisor))?])
         })?;
         Some(&cofactor[0] * BigInt::from(divisor))
@@ -85,32 +91,41 @@ impl<'a> Matrix<'a> {
 
     /// adj(A) B by rows. `None` if A is singular.
     pub fn adjugate_times_sides(&mut self) -> Option<Vec<BigInt>> {
-        let (sides, monitor) = (self.rows.len()..self.rows[0].len(), self.monitor);
-        if ROWS_A_SIDE * sides.len() <= sides.start
-            && let Some(found) = self.lifted_sides()
+        let monitor = self.monitor;
+        let size = self.rows.len();
+        let width = self.rows[0].len() - size;
+        if ROWS_A_SIDE * width <= size
+            && let Some(found) = self.adjugate_times_sides_by_dixon()
         {
             return Some(found);
         }
-        self.combined(|field, mut rows| {
-            let determinant = words::eliminate(field, &mut rows, true, monitor);
-            let solution = rows.iter().flat_map(|row| &row[sides.clone()]);
-            (determinant != 0).then(|| solution.map(|own| field.mul(own, &determinant)).collect())
+        self.by_chinese_remainders(&|field, mut rows| {
+            let determinant = eliminate(field, &mut rows, Goal::Solution, monitor);
+            if determinant == 0 {
+                return None;
+            }
+            let solution = rows.iter().flat_map(|row| &row[size..size + width]);
+            Some(solution.map(|entry| field.mul(entry, &determinant)).collect())
         })
     }
 
     /// det(x I - A), from the constant up.
     pub fn characteristic(&mut self) -> Option<Vec<BigInt>> {
         let monitor = self.monitor;
-        self.combined(|field, rows| Some(words::characteristic(field, rows, monitor)))
+        self.by_chinese_remainders(&|field, rows| {
+            Some(hessenberg::characteristic(field, rows, monitor))
+        })
     }
 
+    /// Each prime counts as a probe.
     fn next_field(&mut self) -> WordField {
         self.monitor.add_probes(1);
         WordField::new(self.primes.any(&mut self.random, |_| true))
     }
 
-    fn residues(&self, field: &WordField) -> impl Iterator<Item = Row> {
-        self.rows.iter().map(|row| row.iter().map(|entry| entry.residue(field)).collect())
+    fn modulo(&self, field: &WordField) -> Vec<PaddedRow> {
+        let residues = |row: &Vec<Integer>| row.iter().map(|entry| entry.residue(field)).collect();
+        self.rows.iter().map(|row| padded(residues(row))).collect()
     }
 
     /// No minor, and no sum of principal minors, has more bits than this.
@@ -120,27 +135,23 @@ impl<'a> Matrix<'a> {
     }
 
     /// The integers that have these images. `None` if a prime gives none.
-    fn combined(
-        &mut self,
-        images: impl Fn(&WordField, Vec<Row>) -> Option<Vec<u64>> + Sync,
-    ) -> Option<Vec<BigInt>> {
-        let (mut values, mut modulus, most_bits) = (Vec::new(), BigUint::one(), self.most_bits());
-        while modulus.bits() < most_bits + 128 {
-            let fields = Vec::from_iter((0..2 + modulus.bits() / 1024).map(|_| self.next_field()));
-            let found = parallel::map(fields.len(), &|at| {
-                images(&fields[at], self.residues(&fields[at]).map(words::padded).collect())
-            });
-            let (found, moduli) =
-                (found.into_iter().collect::<Option<Vec<_>>>()?, Moduli::new(&modulus, &fields));
-            values.resize(found[0].len(), BigUint::ZERO);
-            parallel::for_runs(&mut values, 64, &|start, values| {
-                self.monitor.check();
-                for (value, at) in values.iter_mut().zip(start..) {
-                    moduli.extend(value, found.iter().map(|own| own[at]));
-                }
-            });
-            modulus = moduli.product();
-            if let Some(integers) = small_integers(&values, &modulus) {
+    fn by_chinese_remainders(&mut self, images: Images) -> Option<Vec<BigInt>> {
+        let most_bits = self.most_bits() + 128;
+        let mut known = Remainders::unknown(0);
+        while known.modulus.bits() < most_bits {
+            // The primes of one round are eliminated side by side, and add about a twentieth.
+            let mut fields = Vec::new();
+            for _ in 0..2 + known.modulus.bits() / 1024 {
+                fields.push(self.next_field());
+            }
+            let modulo = |index: usize| images(&fields[index], self.modulo(&fields[index]));
+            let mut found = Vec::new();
+            for image in parallel::map(fields.len(), &modulo) {
+                found.push(image?);
+            }
+            known.values.resize(found[0].len(), BigUint::ZERO);
+            known.extend(&fields, &found, self.monitor);
+            if let Some(integers) = known.small_integers(MARGIN) {
                 return Some(integers);
             }
         }
@@ -150,15 +161,19 @@ impl<'a> Matrix<'a> {
     /// The denominator of c x, where A x = b, for random b and c: as a rule, nearly all of the
     /// determinant (Abbott, Bronstein and Mulders).
     fn large_divisor(&mut self) -> Option<BigUint> {
-        let (lifter, size) = (self.lifter()?, self.rows.len());
-        let mut draw = || Vec::from_iter((0..size).map(|_| self.random.below(1 << 16) as i64));
-        let (weights, mut rest) = (draw(), Vec::from_iter(draw().into_iter().map(i128::from)));
-        let (mut sum, mut modulus) = (BigUint::ZERO, BigUint::one());
-        let (mut next_try, most_bits) = (0, 3 * self.most_bits());
+        let dixon = self.dixon()?;
+        let weights = self.random_vector();
+        let mut right_side = Vec::from_iter(self.random_vector().into_iter().map(i128::from));
+        let most_bits = 3 * self.most_bits();
+        let mut sum = BigUint::ZERO;
+        let mut modulus = BigUint::one();
+        let mut next_try = 0;
         while modulus.bits() < most_bits {
             self.monitor.check();
-            sum += &modulus * dot(&weights, &lifter.next_digits(&mut rest)).unsigned_abs();
-            modulus *= lifter.field.prime();
+            let digits = dixon.next_digits(&mut right_side);
+            sum += &modulus * dixon::dot(&weights, &digits).unsigned_abs();
+            modulus *= dixon.prime();
+            // Euclid's algorithm costs more than a digit, so it is tried ever less often.
             if modulus.bits() > next_try {
                 next_try = modulus.bits() * 9 / 8;
                 if let Some(fraction) = lift::small_fraction(&(&sum % &modulus), &modulus, MARGIN) {
@@ -169,29 +184,43 @@ impl<'a> Matrix<'a> {
         None
     }
 
-    /// As [`Matrix::adjugate_times_sides`], from the determinant and the p-adic solutions.
-    fn lifted_sides(&mut self) -> Option<Vec<BigInt>> {
-        let (size, width) = (self.rows.len(), self.rows[0].len() - self.rows.len());
-        let side = |at: usize| {
-            self.rows.iter().map(|row| row[size + at].short().map(i128::from)).collect()
-        };
-        let mut rests: Vec<Vec<i128>> = (0..width).map(side).collect::<Option<_>>()?;
-        let (lifter, determinant) = (self.lifter()?, self.determinant()?);
-        let (mut solutions, mut modulus) = (vec![BigUint::ZERO; size * width], BigUint::one());
-        let (mut next_try, most_bits) =
-            (determinant.bits() + 2 * MARGIN, 2 * self.most_bits() + 4 * MARGIN);
+    /// Its entries are not negative.
+    fn random_vector(&mut self) -> Vec<i64> {
+        (0..self.rows.len()).map(|_| self.random.below(1 << 16) as i64).collect()
+    }
+
+    /// adj(A) B as det(A) times the p-adic solution, which needs no rational reconstruction.
+    fn adjugate_times_sides_by_dixon(&mut self) -> Option<Vec<BigInt>> {
+        let size = self.rows.len();
+        let width = self.rows[0].len() - size;
+        let mut right_sides = vec![Vec::new(); width];
+        for row in &self.rows {
+            for (right_side, entry) in right_sides.iter_mut().zip(&row[size..]) {
+                right_side.push(i128::from(entry.short()?));
+            }
+        }
+        let dixon = self.dixon()?;
+        let determinant = self.determinant()?;
+        let most_bits = 2 * self.most_bits() + 4 * MARGIN;
+        let mut solution = vec![BigUint::ZERO; size * width];
+        let mut modulus = BigUint::one();
+        // The entries are minors, and so about as long as the determinant.
+        let mut next_try = determinant.bits() + 2 * MARGIN;
         while modulus.bits() < most_bits {
             self.monitor.check();
-            for (side, rest) in rests.iter_mut().enumerate() {
-                let own = solutions[side..].iter_mut().step_by(width);
-                own.zip(lifter.next_digits(rest)).for_each(|(own, digit)| *own += &modulus * digit);
+            for (column, right_side) in right_sides.iter_mut().enumerate() {
+                let entries = solution[column..].iter_mut().step_by(width);
+                for (entry, digit) in entries.zip(dixon.next_digits(right_side)) {
+                    *entry += &modulus * digit;
+                }
             }
-            modulus *= lifter.field.prime();
+            modulus *= dixon.prime();
             if modulus.bits() > next_try {
                 next_try = modulus.bits() * 5 / 4;
-                let scale = determinant.mod_floor(&modulus.clone().into()).into_parts().1;
-                let scaled = Vec::from_iter(solutions.iter().map(|own| own * &scale % &modulus));
-                if let Some(integers) = small_integers(&scaled, &modulus) {
+                let (_, scale) = determinant.mod_floor(&modulus.clone().into()).into_parts();
+                let values = solution.iter().map(|entry| entry * &scale % &modulus).collect();
+                let scaled = Remainders { modulus: modulus.clone(), values };
+                if let Some(integers) = scaled.small_integers(MARGIN) {
                     return Some(integers);
                 }
             }
@@ -200,49 +229,15 @@ impl<'a> Matrix<'a> {
     }
 
     /// `None` if the entries are too long, or the matrix is singular modulo the next prime.
-    fn lifter(&mut self) -> Option<Lifter> {
-        let size = Some(self.rows.len()).filter(|&size| size <= MOST_LIFTED_SIZE)?;
-        let row = |row: &Vec<Integer>| row[..size].iter().map(Integer::short).collect();
-        let rows: Vec<Vec<i64>> = self.rows.iter().map(row).collect::<Option<_>>()?;
-        let field = self.next_field();
-        let beside_identity = |column: usize| {
-            let entries = rows.iter().map(|row| field.small(row[column]));
-            words::padded(entries.chain((0..size).map(|at| u64::from(at == column))).collect())
-        };
-        let mut columns = Vec::from_iter((0..size).map(beside_identity));
-        (words::eliminate(&field, &mut columns, true, self.monitor) != 0).then_some(())?;
-        let inverse =
-            columns.iter().map(|own| words::padded(own[size..2 * size].to_vec())).collect();
-        Some(Lifter { field, rows, inverse })
+    fn dixon(&mut self) -> Option<Dixon> {
+        let size = self.rows.len();
+        if size > dixon::MOST_SIZE {
+            return None;
+        }
+        let mut rows = Vec::with_capacity(size);
+        for row in &self.rows {
+            rows.push(row[..size].iter().map(Integer::short).collect::<Option<_>>()?);
+        }
+        Dixon::new(self.next_field(), rows, self.monitor)
     }
-}
-
-/// Dixon's lifting: solutions digit by digit in the base of one prime, after one elimination.
-struct Lifter {
-    field: WordField,
-    rows: Vec<Vec<i64>>,
-    /// By columns, modulo the prime.
-    inverse: Vec<Row>,
-}
-
-impl Lifter {
-    /// The solution's last digits. `rest` becomes the right side of the digits before them.
-    fn next_digits(&self, rest: &mut [i128]) -> Row {
-        let prime = i128::from(self.field.prime());
-        let residues = Vec::from_iter(rest.iter().map(|own| own.rem_euclid(prime) as u64));
-        let mut digits = words::padded(vec![0; rest.len()]);
-        words::add_combination(&self.field, &mut digits, &residues, &self.inverse, 0);
-        rest.iter_mut()
-            .zip(&self.rows)
-            .for_each(|(own, row)| *own = (*own - dot(row, &digits)) / prime);
-        digits
-    }
-}
-
-fn dot(entries: &[i64], digits: &[u64]) -> i128 {
-    entries.iter().zip(digits).map(|(&a, &b)| i128::from(a) * i128::from(b as i64)).sum()
-}
-
-fn small_integers(residues: &[BigUint], modulus: &BigUint) -> Option<Vec<BigInt>> {
-    residues.iter().map(|own| lift::small_integer(own, modulus, MARGIN)).collect()
 }

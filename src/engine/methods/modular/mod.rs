@@ -1,10 +1,15 @@
 //! `modular`: large matrices of rational numbers. They have one point to probe and need many primes,
 //! so they are worked out first, and the engines get a box with the numbers in their place.
+//!
+//! The rows are cleared of their denominators here. `integers` chooses the algorithm and the primes,
+//! and `elimination`, `hessenberg` and `dixon` work modulo one prime.
 
+mod dixon;
+mod elimination;
+mod hessenberg;
 mod integers;
 #[cfg(test)]
 mod tests;
-mod words;
 
 use std::sync::Arc;
 
@@ -16,12 +21,13 @@ use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Node, NodeId, Place, augmented_rows};
 use crate::blackbox::program::Program;
 use crate::engine::check;
+use crate::engine::lift::content::common_denominator;
 use crate::engine::run::error::EngineError;
 use crate::engine::run::state::Run;
 use crate::field::ground::Ground;
 use crate::field::lift;
 use crate::poly::Polynomial;
-use integers::{Integer, Matrix};
+use integers::{Integer, IntegerMatrix};
 
 /// A smaller matrix is quick by any method.
 const LEAST_SIZE: usize = 24;
@@ -58,21 +64,35 @@ pub fn worked_out(run: &mut Run, program: &Program) -> Option<WorkedOut> {
     if large.is_empty() || program.is_hidden() || program.ground != Ground::Rationals {
         return None;
     }
-    let (mut graph, mut pairs, mut count) = (program.graph.clone(), Vec::new(), 0);
+    let mut graph = program.graph.clone();
+    let mut pairs = Vec::new();
+    let mut count = 0;
     for id in large {
-        let Some(values) = values_of(run, &program.graph, id, &mut graph) else { continue };
-        count += 1;
-        if let Node::Determinant(_) = program.graph.node(id) {
-            pairs.push((id, values[0]));
+        match program.graph.node(id) {
+            Node::Determinant(entries) => {
+                let guess = determinant(run, &program.graph, entries, &mut graph);
+                let Some(guess) = guess else { continue };
+                pairs.push((id, guess));
+            }
+            Node::Cramer(size, entries) => {
+                let guesses = cramer_numerators(run, &program.graph, *size, entries, &mut graph);
+                let Some(guesses) = guesses else { continue };
+                for &reader in program.instructions() {
+                    if let Node::Output(solve, index) = program.graph.node(reader)
+                        && *solve == id
+                    {
+                        pairs.push((reader, guesses[*index]));
+                    }
+                }
+            }
+            _ => continue,
         }
-        pairs.extend(program.instructions().iter().filter_map(
-            |&own| match program.graph.node(own) {
-                Node::Output(of, index) if *of == id => Some((own, values[*index])),
-                _ => None,
-            },
-        ));
+        count += 1;
     }
-    let outputs = graph.substitute(program.outputs(), &pairs).ok().filter(|_| count > 0)?;
+    if count == 0 {
+        return None;
+    }
+    let outputs = graph.substitute(program.outputs(), &pairs).ok()?;
     run.step("modular", || {
         format!("{count} elimination(s) on numbers are done first, modulo primes.")
     });
@@ -81,93 +101,118 @@ pub fn worked_out(run: &mut Run, program: &Program) -> Option<WorkedOut> {
     Some(WorkedOut { easier, graph, pairs })
 }
 
-/// Nodes in `graph` for the outputs of an elimination in `source`, if its entries are numbers.
-fn values_of(run: &mut Run, source: &Graph, id: NodeId, graph: &mut Graph) -> Option<Vec<NodeId>> {
-    let matrix = |rows| {
-        run.monitor.set_stage("eliminating modulo primes");
-        Matrix::new(rows, run.options.seed.unwrap_or(0), run.monitor)
-    };
-    let mut over =
-        |value: BigInt, scale: &BigInt| graph.constant(lift::reduced(value, scale.clone())).ok();
-    match source.node(id) {
-        Node::Cramer(size, entries) => {
-            let (rows, scale) = cleared_rows(source, augmented_rows(*size, entries))?;
-            matrix(rows).adjugate_times_sides()?.into_iter().map(|own| over(own, &scale)).collect()
-        }
-        Node::Determinant(entries) => {
-            let size = entries.len().isqrt();
-            if let Some((rows, scale)) = cleared_rows(source, entries.chunks(size).map(<[_]>::iter))
-            {
-                return Some(vec![over(matrix(rows).determinant()?, &scale)?]);
-            }
-            let zero = BigRational::zero();
-            let (x, numbers) = shifted(source, entries, &zero)?;
-            // det(x I + N / d) is the polynomial of -N at d x, over d^size.
-            let scale = -common_denominator(&numbers);
-            let rows = numbers.chunks(size).map(|row| cleared(row, &scale)).collect();
-            let (mut below, mut terms) = (BigInt::one(), Vec::new());
-            for (exponent, above) in matrix(rows).characteristic()?.into_iter().enumerate().rev() {
-                if !above.is_zero() {
-                    terms.push((vec![exponent as i64], lift::reduced(above, below.clone()).into()));
-                }
-                below *= -&scale;
-            }
-            let polynomial = Arc::new(Polynomial::from_terms(1, terms));
-            Some(vec![graph.algebraic_polynomial(polynomial, x, vec![x], Place::default()).ok()?])
-        }
-        _ => None,
-    }
+fn integer_matrix<'a>(run: &Run<'a>, rows: Vec<Vec<Integer>>) -> IntegerMatrix<'a> {
+    run.monitor.set_stage("eliminating modulo primes");
+    IntegerMatrix::new(rows, run.options.seed.unwrap_or(0), run.monitor)
 }
 
-/// The node x and the numbers N, if the matrix is x I + N.
-fn shifted<'a>(
+/// Nodes in `graph` for adj(A) B, if the entries of A and B in `source` are numbers.
+fn cramer_numerators(
+    run: &Run,
+    source: &Graph,
+    size: usize,
+    entries: &[NodeId],
+    graph: &mut Graph,
+) -> Option<Vec<NodeId>> {
+    let ClearedRows { rows, scale } = cleared_rows(source, augmented_rows(size, entries))?;
+    // Each is a determinant with one column replaced, and so has gained every row's factor.
+    let mut nodes = Vec::new();
+    for numerator in integer_matrix(run, rows).adjugate_times_sides()? {
+        nodes.push(graph.constant(lift::reduced(numerator, scale.clone())).ok()?);
+    }
+    Some(nodes)
+}
+
+/// A node in `graph` for a determinant in `source`, if its entries are numbers, or if it is the
+/// characteristic polynomial of such a matrix.
+fn determinant(run: &Run, source: &Graph, entries: &[NodeId], graph: &mut Graph) -> Option<NodeId> {
+    let size = entries.len().isqrt();
+    let rows = entries.chunks(size).map(<[_]>::iter);
+    if let Some(ClearedRows { rows, scale }) = cleared_rows(source, rows) {
+        let determinant = integer_matrix(run, rows).determinant()?;
+        return graph.constant(lift::reduced(determinant, scale)).ok();
+    }
+    let zero = BigRational::zero();
+    let (x, numbers) = as_shifted_numbers(source, entries, &zero)?;
+    // det(x I + N/d) is the characteristic polynomial of -N at d x, over d^size.
+    let denominator = BigInt::from(common_denominator(&numbers));
+    let negated = -&denominator;
+    let rows = numbers.chunks(size).map(|row| cleared(row, &negated)).collect();
+    let coefficients = integer_matrix(run, rows).characteristic()?;
+    let mut terms = Vec::new();
+    let mut power = BigInt::one();
+    for (exponent, coefficient) in coefficients.into_iter().enumerate().rev() {
+        if !coefficient.is_zero() {
+            terms.push((vec![exponent as i64], lift::reduced(coefficient, power.clone()).into()));
+        }
+        power *= &denominator;
+    }
+    let polynomial = Arc::new(Polynomial::from_terms(1, terms));
+    graph.algebraic_polynomial(polynomial, x, vec![x], Place::default()).ok()
+}
+
+/// The node x and the numbers N by rows, if the matrix is x I + N.
+fn as_shifted_numbers<'a>(
     graph: &'a Graph,
     entries: &[NodeId],
     zero: &'a BigRational,
 ) -> Option<(NodeId, Vec<&'a BigRational>)> {
-    let parts = |entry: NodeId| match graph.node(entry) {
-        Node::Sum(terms) if terms.len() == 2 => [[terms[0], terms[1]], [terms[1], terms[0]]]
-            .into_iter()
-            .find_map(|[x, number]| Some((x, graph.as_constant(number)?)))
-            .unwrap_or((entry, zero)),
-        _ => (entry, zero),
+    let split_off_number = |entry: NodeId| {
+        if let Node::Sum(terms) = graph.node(entry)
+            && let [first, second] = terms[..]
+        {
+            for (rest, number) in [(first, second), (second, first)] {
+                if let Some(number) = graph.as_constant(number) {
+                    return (rest, number);
+                }
+            }
+        }
+        (entry, zero)
     };
-    let (x, size) = (parts(entries[0]).0, entries.len().isqrt());
-    let number = |(index, &entry): (usize, &NodeId)| match index % (size + 1) {
-        0 => Some(parts(entry)).filter(|own| own.0 == x).map(|own| own.1),
-        _ => graph.as_constant(entry),
-    };
-    Some((x, entries.iter().enumerate().map(number).collect::<Option<_>>()?))
+    let size = entries.len().isqrt();
+    let (x, _) = split_off_number(entries[0]);
+    let mut numbers = Vec::with_capacity(entries.len());
+    for (index, &entry) in entries.iter().enumerate() {
+        let is_diagonal = index % (size + 1) == 0;
+        if !is_diagonal {
+            numbers.push(graph.as_constant(entry)?);
+            continue;
+        }
+        let (rest, number) = split_off_number(entry);
+        if rest != x {
+            return None;
+        }
+        numbers.push(number);
+    }
+    Some((x, numbers))
 }
 
-/// Each row times its common denominator, and the product of those.
+/// Each row of a matrix times its common denominator.
+struct ClearedRows {
+    rows: Vec<Vec<Integer>>,
+    /// The product of those denominators.
+    scale: BigInt,
+}
+
+/// `None` if an entry is no number.
 fn cleared_rows<'a>(
     graph: &Graph,
     rows: impl Iterator<Item = impl Iterator<Item = &'a NodeId>>,
-) -> Option<(Vec<Vec<Integer>>, BigInt)> {
-    let (mut found, mut scale) = (Vec::new(), BigInt::one());
+) -> Option<ClearedRows> {
+    let mut found = ClearedRows { rows: Vec::new(), scale: BigInt::one() };
     for row in rows {
         let numbers: Vec<_> = row.map(|&id| graph.as_constant(id)).collect::<Option<_>>()?;
-        let own = common_denominator(&numbers);
-        found.push(cleared(&numbers, &own));
-        scale *= own;
+        let denominator = BigInt::from(common_denominator(&numbers));
+        found.rows.push(cleared(&numbers, &denominator));
+        found.scale *= denominator;
     }
-    Some((found, scale))
+    Some(found)
 }
 
-fn common_denominator(numbers: &[&BigRational]) -> BigInt {
-    let fractions = numbers.iter().filter(|own| !own.is_integer());
-    fractions.fold(BigInt::one(), |all, own| {
-        let shared =
-            lift::gcd(&(all.magnitude() % own.denom().magnitude()), own.denom().magnitude());
-        all * (own.denom() / BigInt::from(shared))
-    })
-}
-
-fn cleared(numbers: &[&BigRational], scale: &BigInt) -> Vec<Integer> {
-    let entry = |own: &&BigRational| match scale.is_one() {
-        true => own.numer().into(),
-        false => (&(scale / own.denom() * own.numer())).into(),
-    };
-    numbers.iter().map(entry).collect()
+/// The numbers times a multiple of all their denominators.
+fn cleared(numbers: &[&BigRational], multiple: &BigInt) -> Vec<Integer> {
+    if multiple.is_one() {
+        return numbers.iter().map(|number| number.numer().into()).collect();
+    }
+    numbers.iter().map(|number| (&(multiple / number.denom() * number.numer())).into()).collect()
 }
