@@ -6,16 +6,21 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::Zero;
 
+use super::RATIONALS;
 use super::cleared::{Division, divided_nodes};
+use crate::base::parallel;
 use crate::base::wire::Wire;
 use crate::blackbox::graph::BuildError;
 use crate::blackbox::program::Program;
 use crate::engine::check;
 use crate::engine::command::checkpoint::Finished;
 use crate::engine::lift::content::split_content;
+use crate::engine::lift::elements::image_of;
+use crate::engine::run::domain::Domain;
 use crate::engine::run::error::{EngineError, Halt};
 use crate::engine::run::state::Run;
-use crate::field::lift;
+use crate::engine::survey::section::polynomial_along_axes;
+use crate::field::{FiniteField, lift};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
@@ -95,6 +100,40 @@ impl FactoredTable {
         Ok(program.derive(graph, nodes))
     }
 
+    /// Whether no factor of a denominator divides its numerator, which the final check cannot see.
+    /// A divisor stays one along any axis and modulo any prime, so bad luck errs towards `false`.
+    pub fn is_in_lowest_terms(&self, run: &mut Run, variables: usize) -> bool {
+        let ring = RATIONALS.probing(run);
+        let point = ring.field.random_units(&mut run.random, variables);
+        let along_axes = |polynomial: &Polynomial| {
+            let image = image_of(&ring.embedding, polynomial)?;
+            Some(polynomial_along_axes(&ring.field, &image, &point))
+        };
+        // One axis is enough for each factor.
+        let mut divisors = Vec::new();
+        for factor in &self.factors {
+            match along_axes(factor).and_then(|mut sections| sections.pop()) {
+                Some(axis_and_section) => divisors.push(axis_and_section),
+                None => return false,
+            }
+        }
+        let is_lowest = |output: usize| {
+            ring.monitor.check();
+            let Some(sections) = along_axes(&self.numerators[output].primitive) else {
+                return false;
+            };
+            let divides = |(axis, divisor): &_| {
+                let Some((_, section)) = sections.iter().find(|(other, _)| other == axis) else {
+                    return false;
+                };
+                section.exact_quotient(&ring, divisor, usize::MAX).is_some()
+            };
+            let mut factors = divisors.iter().zip(&self.powers[output]);
+            !factors.any(|(divisor, &power)| power < 0 && divides(divisor))
+        };
+        !parallel::map(self.numerators.len(), &is_lowest).contains(&false)
+    }
+
     /// Refuses numerators beyond the limits on terms and degrees.
     pub fn enforce_limits(&self, run: &Run, program: &Program) -> Result<(), Halt> {
         run.enforce_term_limits(self.numerators.iter().map(|numerator| numerator.primitive.len()))?;
@@ -135,7 +174,14 @@ impl Finished for FactoredTable {
 
     fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
         self.enforce_limits(run, program)?;
-        Ok(Some(self.is_confirmed(run, program)?))
+        if !self.is_confirmed(run, program)? {
+            return Ok(Some(false));
+        }
+        // Checkpoints exist whose tables have a false factor above and below.
+        if !self.is_in_lowest_terms(run, program.variables().len()) {
+            return Ok(None);
+        }
+        Ok(Some(true))
     }
 }
 

@@ -10,12 +10,14 @@ use super::bounds::Bounds;
 use super::cleared::{Division, divided};
 use super::denominators::{DivideOut, FactorSearch};
 use super::grid::Grid;
+use super::table::{FactoredTable, Numerator};
 use crate::base::monitor::Monitor;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::pointwise::{evaluate_at, polynomial_at};
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
+use crate::engine::command::checkpoint::Finished;
 use crate::engine::run::domain::Domain;
 use crate::engine::run::request::Options;
 use crate::engine::run::state::Run;
@@ -272,5 +274,26 @@ fn a_table_of_solutions_agrees_with_plain_elimination_at_a_point() {
             }
             assert_eq!(value, expected);
         }
+    }
+}
+
+#[test]
+fn a_saved_table_with_a_factor_above_and_below_is_not_restored() {
+    let false_factor = polynomial(&[(614880, [0, 0, 1]), (1, [0, 0, 0])]);
+    let true_factor = polynomial(&[(1, [2, 0, 0]), (1, [0, 1, 1])]);
+    let mut graph = Graph::default();
+    let divisor = node(&mut graph, &true_factor);
+    let output = graph.inverse(divisor, Place::default()).unwrap();
+    let program = Program::compile(&graph, &[output], &Ground::Rationals).unwrap();
+    let one = polynomial(&[(1, [0, 0, 0])]);
+    for (power, numerator, verdict) in [(0, &one, Some(true)), (-1, &false_factor, None)] {
+        let table = FactoredTable {
+            factors: vec![Arc::new(false_factor.clone()), Arc::new(true_factor.clone())],
+            powers: vec![vec![power, -1]],
+            numerators: vec![Numerator::of(numerator.clone())],
+        };
+        let monitor = Monitor::default();
+        let run = &mut Run::new(&program, &Options::default(), &monitor);
+        assert_eq!(table.confirm(run, &program), Ok(verdict));
     }
 }
