@@ -14,13 +14,15 @@ use crate::blackbox::source::{self, Oracle};
 use crate::engine::run::outcome::Certainty;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
-use crate::poly::factored::Factored;
 use crate::poly::notation::Speller;
+use crate::poly::side::{Side, Sides};
 use crate::render::message::Failure;
+use crate::render::parts::{Parts, ProductPart};
 use crate::render::report::{Finding, Report};
 use crate::render::{self, Format, Style};
+use crate::session;
+use crate::session::audience::{Audience, EarlyExit, Event};
 use crate::session::settings::Settings;
-use crate::session::{self, Audience, Event, Halt};
 use crate::syntax::grammar::is_name;
 use crate::syntax::source::Source;
 
@@ -81,8 +83,8 @@ impl Session {
     pub fn run(&mut self, statements: &str) -> Result<Vec<Output>, Error> {
         let mut outputs = Vec::new();
         match self.0.run(Source::typed("<input>", statements, false), &mut outputs) {
-            Err(Halt::Failed(failure)) => Err(Error(failure)),
-            Ok(()) | Err(Halt::Quit) => Ok(outputs),
+            Err(EarlyExit::Failed(failure)) => Err(Error(failure)),
+            Ok(()) | Err(EarlyExit::Quit) => Ok(outputs),
         }
     }
 
@@ -90,14 +92,15 @@ impl Session {
     pub fn define(&mut self, name: &str, function: impl BlackBox) -> Result<(), Error> {
         let variables = function.variables();
         let refuse = |message: String| Err(Error(Failure::new(message)));
-        if let Some(odd) =
-            variables.iter().map(String::as_str).chain([name]).find(|own| !is_name(own))
-        {
-            return refuse(format!("`{odd}` is no name"));
+        for word in variables.iter().map(String::as_str).chain([name]) {
+            if !is_name(word) {
+                return refuse(format!("`{word}` is no name"));
+            }
         }
-        if let Some(twice) = (0..variables.len()).find(|&j| variables[..j].contains(&variables[j]))
-        {
-            return refuse(format!("the variable {} is listed twice", variables[twice]));
+        for (position, variable) in variables.iter().enumerate() {
+            if variables[..position].contains(variable) {
+                return refuse(format!("the variable {variable} is listed twice"));
+            }
         }
         if function.outputs() == 0 {
             return refuse("there must be at least one output".into());
@@ -138,18 +141,21 @@ impl<B: BlackBox> Oracle for Caller<B> {
         monitor: &Monitor,
         deliver: &mut dyn FnMut(source::Answer),
     ) -> Result<(), String> {
-        let prime = modulus.to_i64().filter(|&prime| prime > 0);
-        let prime = prime
-            .ok_or("gives values only modulo primes below 2^63, and this method needs others")?;
+        let Some(prime @ 1..) = modulus.to_i64() else {
+            return Err(
+                "gives values only modulo primes below 2^63, and this method needs others".into()
+            );
+        };
         let evaluate = |point: &Vec<BigRational>| {
             monitor.check();
             let residues: Vec<_> = point.iter().filter_map(|x| x.numer().to_u64()).collect();
             self.function.evaluate(prime as u64, &residues)
         };
         for values in parallel::map(points.len(), &|at| evaluate(&points[at])) {
-            if let Some(count) = values.as_ref().map(Vec::len).filter(|&n| n != self.output_count())
+            if let Some(values) = &values
+                && values.len() != self.output_count()
             {
-                return Err(format!("gave {count} values, not {}", self.output_count()));
+                return Err(format!("gave {} values, not {}", values.len(), self.output_count()));
             }
             deliver(
                 values.map(|values| values.into_iter().map(|v| BigInt::from(v).into()).collect()),
@@ -207,12 +213,12 @@ impl Output {
     /// `zerotest`, and for a result that [is factored](Output::is_factored): multiplying that out
     /// can be far beyond reach, and is left to `rinterp`.
     pub fn numerator(&self, entry: usize) -> Option<Vec<Term>> {
-        self.side(entry, 0)
+        self.side(entry, Side::Numerator)
     }
 
     /// The denominator that goes with [`Output::numerator`].
     pub fn denominator(&self, entry: usize) -> Option<Vec<Term>> {
-        self.side(entry, 1)
+        self.side(entry, Side::Denominator)
     }
 
     /// Whether it is a result of `factor`, `apart` or `reduce`, to be read by [`Output::summands`].
@@ -225,17 +231,16 @@ impl Output {
     pub fn summands(&self, entry: usize) -> Option<Vec<Summand>> {
         let Finding::Factored(answer) = &self.0.finding else { return None };
         let speller = render::coefficient_speller(answer);
-        let summand = |product: &Factored, master: Option<String>| Summand {
-            unit: speller.coefficient(&product.unit),
-            factors: product.factors.iter().map(|own| (terms(&speller, &own.0), own.1)).collect(),
-            master,
-        };
-        Some(match answer.entries.get(entry)? {
-            Compact::Product(only) => vec![summand(only, None)],
-            Compact::Sum(all) => {
-                all.iter().map(|own| summand(&own.value, own.of.clone())).collect()
+        let mut summands = Vec::new();
+        for ProductPart { factored, master } in answer.entries.get(entry)?.products() {
+            let mut factors = Vec::new();
+            for (factor, power) in &factored.factors {
+                factors.push((terms(&speller, factor), *power));
             }
-        })
+            let unit = speller.coefficient(&factored.unit);
+            summands.push(Summand { unit, factors, master: master.map(String::from) });
+        }
+        Some(summands)
     }
 
     /// Whether the box is identically zero.
@@ -250,7 +255,8 @@ impl Output {
         }
     }
 
-    /// Whether it is certain, given the stated bounds. If not, it is wrong with a probability below 2^-64.
+    /// Whether it is certain, given the stated bounds. If not, it is wrong with a probability
+    /// below 2^-64.
     pub fn is_proven(&self) -> bool {
         self.0.account.certainty == Certainty::Proven
     }
@@ -265,13 +271,16 @@ impl Output {
         self.written(Format::Json)
     }
 
-    fn side(&self, entry: usize, side: usize) -> Option<Vec<Term>> {
+    fn side(&self, entry: usize, side: Side) -> Option<Vec<Term>> {
         let Finding::Answer(answer) = &self.0.finding else { return None };
-        Some(terms(&render::coefficient_speller(answer), &answer.entries.get(entry)?.sides()[side]))
+        let [numerator, denominator] = answer.entries.get(entry)?.sides();
+        let sides = Sides::new(numerator, denominator);
+        Some(terms(&render::coefficient_speller(answer), &sides[side]))
     }
 
     fn written(&self, format: Format) -> String {
-        let (mut text, style) = (Vec::new(), Style { format, ..Style::default() });
+        let style = Style { format, ..Style::default() };
+        let mut text = Vec::new();
         render::write_finding(&mut text, &self.0, &style, &Monitor::default())
             .expect("a vector takes any bytes");
         String::from_utf8_lossy(text.trim_ascii_end()).into_owned()

@@ -80,9 +80,11 @@ impl Arguments {
         let mut words: Vec<OsString> = Vec::new();
         for word in given {
             let is_value = ["auto", "always", "never"].iter().any(|value| word == *value);
-            match words.last_mut().filter(|last| is_value && *last == "--color") {
-                Some(flag) => flag.extend([OsString::from("="), word]),
-                None => words.push(word),
+            match words.last_mut() {
+                Some(flag) if is_value && flag == "--color" => {
+                    flag.extend([OsString::from("="), word])
+                }
+                _ => words.push(word),
             }
         }
         Self::parse_from(words)

@@ -3,14 +3,16 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use terminal_size::{Width, terminal_size_of};
+
 use super::{Ending, Status};
 use crate::answer::Answer;
 use crate::base::monitor::Monitor;
 use crate::render::message::{self, Failure, Paint};
 use crate::render::report::{Finding, Report};
 use crate::render::{self, Format, Style};
+use crate::session::audience::{Audience, Event};
 use crate::session::settings::{Color, Settings};
-use crate::session::{Audience, Event};
 use crate::syntax::tree::Verb;
 
 const CUT: &str = "cut short; to see it all, type `:set cut off; _` or `:save _ FILE`";
@@ -45,22 +47,26 @@ pub fn is_capable(stream: &impl IsTerminal) -> bool {
 }
 
 pub fn paint(stream: &impl IsTerminal, settings: &Settings) -> Paint {
-    Paint(match settings.color {
-        Color::Auto => {
-            is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
-        }
-        other => other == Color::Always,
-    })
+    let is_declined = || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    match settings.color {
+        Color::Always => Paint::Coloured,
+        Color::Auto if is_capable(stream) && !is_declined() => Paint::Coloured,
+        Color::Auto | Color::Never => Paint::Plain,
+    }
 }
 
 /// Messages are wrapped on a terminal only; elsewhere each is a line that can be searched for.
 pub fn message_width() -> usize {
-    terminal_size::terminal_size_of(io::stderr()).map_or(usize::MAX, |size| size.0.0.into())
+    terminal_size_of(io::stderr()).map_or(usize::MAX, |(Width(columns), _)| columns.into())
 }
 
 /// A message that cannot be written is not worth a failure.
 fn say(text: &str) {
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+fn say_note(text: &str, settings: &Settings) {
+    say(&message::note(text, paint(&io::stderr(), settings), message_width()));
 }
 
 pub struct Console {
@@ -102,7 +108,8 @@ impl Console {
         if report.finding.longest_number() <= HUGE_BITS {
             return render::write_finding(out, report, style, &self.monitor);
         }
-        let (report, style) = (report.clone(), style.clone());
+        let report = report.clone();
+        let style = style.clone();
         let (text, is_cut) = self.monitor.uninterruptible(true, move || {
             let mut text = Vec::new();
             let is_cut = render::write_finding(&mut text, &report, &style, &Monitor::default());
@@ -112,8 +119,9 @@ impl Console {
     }
 
     /// Says whether the result was cut short.
-    fn report(&self, report: &Report, settings: &Settings) -> io::Result<bool> {
-        let (mut out, style) = (BufWriter::new(io::stdout().lock()), &settings.style);
+    fn write_steps_and_finding(&self, report: &Report, settings: &Settings) -> io::Result<bool> {
+        let mut out = BufWriter::new(io::stdout().lock());
+        let style = &settings.style;
         let width = style.columns();
         // In the formats that programs read, the steps are comments.
         let comment = match style.format {
@@ -125,14 +133,57 @@ impl Console {
             Format::Mathematica => Some(["(* ", " *)"]),
         };
         if let Some([before, after]) = comment {
-            let paint = Paint(before.is_empty() && paint(&io::stdout(), settings).0);
+            let paint =
+                if before.is_empty() { paint(&io::stdout(), settings) } else { Paint::Plain };
             for line in message::steps(&report.steps, width - before.len() - after.len(), paint) {
                 writeln!(out, "{before}{line}{after}")?;
             }
         }
         let is_shown = report.kept_as.is_none() && report.verb != Verb::Assert;
         let is_cut = is_shown && self.write_finding(&mut out, report, style)?;
-        out.flush().map(|()| is_cut)
+        out.flush()?;
+        Ok(is_cut)
+    }
+
+    fn write_event(&self, event: Event, settings: &Settings) -> io::Result<()> {
+        let _line = self.progress.clear();
+        match event {
+            Event::Text(text) if settings.style.format == Format::Json => say(text),
+            Event::Text(text) => writeln!(io::stdout(), "{text}")?,
+            Event::Note(_) if settings.is_quiet => {}
+            Event::Note(text) => say_note(text, settings),
+            Event::Report(report) => self.write_report(report, settings)?,
+        }
+        Ok(())
+    }
+
+    /// Writes the result, the notes on how it was written, and its summary.
+    fn write_report(&self, report: &Report, settings: &Settings) -> io::Result<()> {
+        let is_cut = self.write_steps_and_finding(report, settings)?;
+        if is_cut {
+            let has_sums = matches!(&report.finding, Finding::Answer(answer)
+                if answer.term_counts().iter().any(|&terms| terms > answer.entries.len()));
+            say_note(&format!("{CUT}{}", if has_sums { FACTOR } else { "" }), settings);
+        }
+        if settings.is_quiet {
+            return Ok(());
+        }
+        if report.kept_as.is_none() {
+            let format = settings.style.format;
+            if let Some(text) = render::renaming_note(&report.finding, format, &self.monitor) {
+                say_note(&text, settings);
+            }
+            let needs_no_summary = match &report.finding {
+                Finding::Answer(answer) => says_all(answer, report, settings),
+                Finding::Factored(answer) => says_all(answer, report, settings),
+                Finding::Decision(_) => false,
+            };
+            if needs_no_summary {
+                return Ok(());
+            }
+        }
+        say(&message::summary(report, paint(&io::stderr(), settings), message_width()));
+        Ok(())
     }
 }
 
@@ -149,7 +200,7 @@ impl Audience for Console {
         if self.is_output_closed && !matches!(event, Event::Note(_)) {
             return Ok(());
         }
-        match self.write(event, settings) {
+        match self.write_event(event, settings) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 self.is_output_closed = true;
                 Ok(())
@@ -160,43 +211,5 @@ impl Audience for Console {
 
     fn has_left(&self) -> bool {
         self.is_output_closed
-    }
-}
-
-impl Console {
-    fn write(&self, event: Event, settings: &Settings) -> io::Result<()> {
-        let (_line, paint) = (self.progress.clear(), paint(&io::stderr(), settings));
-        let width = message_width();
-        match event {
-            Event::Text(text) if settings.style.format == Format::Json => say(text),
-            Event::Text(text) => writeln!(io::stdout(), "{text}")?,
-            Event::Note(_) if settings.is_quiet => {}
-            Event::Note(text) => say(&message::note(text, paint, width)),
-            Event::Report(report) => {
-                if self.report(report, settings)? {
-                    let has_sums = matches!(&report.finding, Finding::Answer(answer)
-                        if answer.term_counts().iter().any(|&terms| terms > answer.entries.len()));
-                    let text = format!("{CUT}{}", if has_sums { FACTOR } else { "" });
-                    say(&message::note(&text, paint, width));
-                }
-                if report.kept_as.is_none()
-                    && !settings.is_quiet
-                    && let Some(text) =
-                        render::renaming_note(&report.finding, settings.style.format, &self.monitor)
-                {
-                    say(&message::note(&text, paint, width));
-                }
-                let is_evident = report.kept_as.is_none()
-                    && match &report.finding {
-                        Finding::Answer(answer) => says_all(answer, report, settings),
-                        Finding::Factored(answer) => says_all(answer, report, settings),
-                        Finding::Decision(_) => false,
-                    };
-                if !settings.is_quiet && !is_evident {
-                    say(&message::summary(report, paint, width));
-                }
-            }
-        }
-        Ok(())
     }
 }

@@ -13,8 +13,8 @@ use crate::base::order::Order;
 use crate::engine::run::request::Method;
 use crate::eval::builtins;
 use crate::render::message::Paint;
-use crate::session::commands::COMMANDS;
-use crate::session::{help, settings};
+use crate::session::commands::{self, COMMANDS};
+use crate::session::{DefinedName, help, settings};
 use crate::syntax::options::OPTIONS;
 use crate::syntax::prepare::is_incomplete;
 
@@ -22,8 +22,7 @@ use crate::syntax::prepare::is_incomplete;
 const LONGEST_DECORATED: usize = 1 << 14;
 
 pub struct Assistant {
-    /// The defined names, and how each is called if it is a function.
-    names: Vec<(String, Option<String>)>,
+    names: Vec<DefinedName>,
     paint: Paint,
     /// Whether the line has been entered, so that no bracket stays marked.
     is_final: std::cell::Cell<bool>,
@@ -42,7 +41,8 @@ fn last_name(text: &str) -> &str {
 fn tokens(line: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     std::iter::from_fn(move || {
-        let (start, rest) = (at, &line[at..]);
+        let start = at;
+        let rest = &line[start..];
         let length = match rest.chars().next()? {
             '#' => rest.find('\n'),
             '"' => rest[1..].find('"').map(|end| end + 2),
@@ -55,102 +55,144 @@ fn tokens(line: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-/// The offsets of the pairs of brackets, and of the brackets that stay open.
-fn brackets(line: &str) -> (Vec<[usize; 2]>, Vec<usize>) {
-    let (mut pairs, mut open) = (Vec::new(), Vec::new());
+/// The offsets of a line's brackets.
+#[derive(Default)]
+struct Brackets {
+    pairs: Vec<[usize; 2]>,
+    unclosed: Vec<usize>,
+}
+
+fn brackets(line: &str) -> Brackets {
+    let mut brackets = Brackets::default();
     for (at, token) in tokens(line) {
         match token {
-            "(" | "[" | "{" => open.push(at),
-            ")" | "]" | "}" => pairs.extend(open.pop().map(|start| [start, at])),
+            "(" | "[" | "{" => brackets.unclosed.push(at),
+            ")" | "]" | "}" => {
+                if let Some(start) = brackets.unclosed.pop() {
+                    brackets.pairs.push([start, at]);
+                }
+            }
             _ => {}
         }
     }
-    (pairs, open)
+    brackets
+}
+
+/// Each word, followed by `end`.
+fn ended(words: &[&str], end: &str) -> Vec<String> {
+    words.iter().map(|word| format!("{word}{end}")).collect()
+}
+
+/// The values of a setting that are words. One in capitals only stands for others.
+fn setting_values(name: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    if let Some(setting) = settings::find(name) {
+        for &value in setting.values {
+            if value.contains(char::is_lowercase) {
+                words.push(value.to_owned());
+            }
+        }
+    }
+    words
+}
+
+/// The methods of the command that a statement seems to hold.
+fn method_names(statement: &str) -> Vec<String> {
+    let methods = if statement.contains("rinterp") {
+        Method::FOR_RINTERP
+    } else if statement.contains("interp") {
+        Method::FOR_INTERP
+    } else {
+        Method::FOR_ZEROTEST
+    };
+    methods.iter().map(|method| method.name().into()).collect()
 }
 
 impl Assistant {
-    pub fn new(names: Vec<(String, Option<String>)>, paint: Paint) -> Self {
+    pub fn new(names: Vec<DefinedName>, paint: Paint) -> Self {
         Self { names, paint, is_final: false.into() }
     }
 
     /// The words that may follow `before`; `None` for a file's path.
     fn candidates(&self, before: &str) -> Option<Vec<String>> {
-        let each = |words: &[&str], end: &str| {
-            words.iter().map(|word| format!("{word}{end}")).collect::<Vec<_>>()
-        };
-        let defined = self
-            .names
-            .iter()
-            .map(|(name, call)| format!("{name}{}", if call.is_some() { "(" } else { "" }));
         if let Some(command) = before.trim_start().strip_prefix(':') {
-            return Some(match command.split_whitespace().collect::<Vec<_>>()[..] {
-                [] => each(&COMMANDS.map(|own| own.0), " "),
-                ["help"] => each(&help::topics(), ""),
-                ["set"] => each(&settings::ALL.map(|own| own.name), " "),
-                ["set", name] => {
-                    let values = settings::ALL
-                        .iter()
-                        .filter(|own| own.name == name)
-                        .flat_map(|own| own.values);
-                    values
-                        .filter(|value| value.contains(char::is_lowercase))
-                        .map(|&value| value.into())
-                        .collect()
-                }
-                ["save" | "save!" | "support"] => defined.collect(),
-                ["run", ..] | ["save" | "save!", ..] => return None,
-                _ => Vec::new(),
-            });
+            return self.candidates_in_session_command(command);
         }
-        if tokens(before).last().is_some_and(|(_, token)| token.matches('"').count() == 1) {
-            return None;
-        }
-        let before = before.trim_end();
-        Some(
-            match (
-                last_name(before),
-                before.strip_suffix('=').map(|rest| last_name(rest.trim_end())),
-            ) {
-                (_, Some("method")) => {
-                    let methods = match before {
-                        _ if before.contains("rinterp") => Method::FOR_RINTERP,
-                        _ if before.contains("interp") => Method::FOR_INTERP,
-                        _ => Method::FOR_ZEROTEST,
-                    };
-                    methods.iter().map(|method| method.name().into()).collect()
-                }
-                (_, Some("positive")) => each(&["true", "false"], ""),
-                ("over" | "field", _) => each(&["Q", "Q(I)", "Q(sqrt(", "GF("], ""),
-                _ if before.ends_with(',') && brackets(before).1.is_empty() => {
-                    each(&OPTIONS.map(|own| own.0), " = ")
-                }
-                (last, assigned) => {
-                    let may_start = before.is_empty()
-                        || before.ends_with(';')
-                        || last == "explain"
-                        || assigned.is_some();
-                    let words = if may_start {
-                        each(&help::STATEMENTS.map(|own| own.name), " ")
-                    } else {
-                        each(&["over"], " ")
-                    };
-                    let calls = builtins::all().map(|builtin| format!("{}(", builtin.names[0]));
-                    words.into_iter().chain(calls).chain(defined).collect()
-                }
-            },
-        )
+        let is_in_string =
+            tokens(before).last().is_some_and(|(_, token)| token.matches('"').count() == 1);
+        if is_in_string { None } else { Some(self.candidates_in_statement(before.trim_end())) }
     }
 
+    fn candidates_in_session_command(&self, before: &str) -> Option<Vec<String>> {
+        let words: Vec<_> = before.split_whitespace().collect();
+        Some(match words[..] {
+            [] => ended(&COMMANDS.map(|command| command.name), " "),
+            ["help"] => ended(&help::topics(), ""),
+            ["set"] => ended(&settings::ALL.map(|setting| setting.name), " "),
+            ["set", name] => setting_values(name),
+            ["save" | "save!" | "support"] => self.defined_words(),
+            ["run", ..] | ["save" | "save!", ..] => return None,
+            _ => Vec::new(),
+        })
+    }
+
+    fn candidates_in_statement(&self, before: &str) -> Vec<String> {
+        let last = last_name(before);
+        let assigned = before.strip_suffix('=').map(|rest| last_name(rest.trim_end()));
+        if assigned == Some("method") {
+            return method_names(before);
+        }
+        if assigned == Some("positive") {
+            return ended(&["true", "false"], "");
+        }
+        if last == "over" || last == "field" {
+            return ended(&["Q", "Q(I)", "Q(sqrt(", "GF("], "");
+        }
+        if before.ends_with(',') && brackets(before).unclosed.is_empty() {
+            return ended(&OPTIONS.map(|(name, ..)| name), " = ");
+        }
+        let may_start_command =
+            before.is_empty() || before.ends_with(';') || last == "explain" || assigned.is_some();
+        let mut words = if may_start_command {
+            ended(&help::STATEMENTS.map(|statement| statement.name), " ")
+        } else {
+            ended(&["over"], " ")
+        };
+        for builtin in builtins::all() {
+            words.push(format!("{}(", builtin.names[0]));
+        }
+        words.append(&mut self.defined_words());
+        words
+    }
+
+    /// The defined names, each function's with its opening bracket.
+    fn defined_words(&self) -> Vec<String> {
+        let mut words = Vec::new();
+        for DefinedName { name, signature } in &self.names {
+            words.push(format!("{name}{}", if signature.is_some() { "(" } else { "" }));
+        }
+        words
+    }
+
+    fn definition(&self, name: &str) -> Option<&DefinedName> {
+        self.names.iter().find(|defined| defined.name == name)
+    }
+
+    /// The arguments of the session command, or of the innermost known call, that is being typed.
     fn signature(&self, line: &str) -> Option<String> {
         if let Some(name) = line.strip_prefix(':').and_then(|rest| rest.strip_suffix(' ')) {
-            return COMMANDS.iter().find(|own| own.0 == name).map(|own| own.1.into());
+            return commands::find(name).map(|command| command.arguments.into());
         }
-        let of_call = |&open: &usize| {
+        for &open in brackets(line).unclosed.iter().rev() {
             let name = last_name(&line[..open]);
-            let own = self.names.iter().find(|own| own.0 == name).and_then(|own| own.1.clone());
-            own.or_else(|| builtins::find(name).map(|builtin| builtin.signature.into()))
-        };
-        brackets(line).1.iter().rev().find_map(of_call).map(|signature| format!("    {signature}"))
+            if let Some(DefinedName { signature: Some(signature), .. }) = self.definition(name) {
+                return Some(format!("    {signature}"));
+            }
+            if let Some(builtin) = builtins::find(name) {
+                return Some(format!("    {}", builtin.signature));
+            }
+        }
+        None
     }
 }
 
@@ -199,22 +241,24 @@ impl Hinter for Assistant {
     type Hint = Signature;
 
     fn hint(&self, line: &str, at: usize, _: &Context) -> Option<Signature> {
-        let is_wanted = at == line.len() && at <= LONGEST_DECORATED && !line.contains('\n');
-        is_wanted.then(|| self.signature(line)).flatten().map(Signature)
+        if at != line.len() || at > LONGEST_DECORATED || line.contains('\n') {
+            return None;
+        }
+        self.signature(line).map(Signature)
     }
 }
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
-        if !self.paint.0 || line.len() > LONGEST_DECORATED {
+        if self.paint == Paint::Plain || line.len() > LONGEST_DECORATED {
             return line.into();
         }
-        let pairs = if self.is_final.get() { Vec::new() } else { brackets(line).0 };
+        let pairs = if self.is_final.get() { Vec::new() } else { brackets(line).pairs };
         let holding = |at: usize| pairs.iter().find(|pair| pair.contains(&at));
         let marked = holding(cursor.wrapping_sub(1)).or(holding(cursor));
         let colour = |(at, token): (usize, &str)| {
             let is_keyword = ["over", "and", "or"].contains(&token)
-                || help::STATEMENTS.iter().any(|own| own.name == token)
+                || help::STATEMENTS.iter().any(|statement| statement.name == token)
                 || line.starts_with(':') && at <= 1;
             match token.as_bytes()[0] {
                 _ if marked.is_some_and(|pair| pair.contains(&at)) => token.bold().underline(),
@@ -227,7 +271,7 @@ impl Highlighter for Assistant {
                 {
                     token.blue()
                 }
-                _ if self.names.iter().any(|own| own.0 == token) => token.cyan(),
+                _ if self.definition(token).is_some() => token.cyan(),
                 _ => token.normal(),
             }
             .to_string()
@@ -245,7 +289,7 @@ impl Highlighter for Assistant {
 
     fn highlight_char(&self, line: &str, _: usize, kind: CmdKind) -> bool {
         self.is_final.set(kind == CmdKind::ForcedRefresh);
-        self.paint.0 && line.len() <= LONGEST_DECORATED
+        self.paint == Paint::Coloured && line.len() <= LONGEST_DECORATED
     }
 }
 
@@ -256,9 +300,10 @@ pub fn is_finished(text: &str) -> bool {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(match is_finished(context.input()) {
-            true => ValidationResult::Valid(None),
-            false => ValidationResult::Incomplete,
-        })
+        if is_finished(context.input()) {
+            Ok(ValidationResult::Valid(None))
+        } else {
+            Ok(ValidationResult::Incomplete)
+        }
     }
 }

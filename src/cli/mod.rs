@@ -15,7 +15,8 @@ use crate::base::journal::Journal;
 #[cfg(feature = "mpi")]
 use crate::blackbox::cluster::Job;
 use crate::render::message::Failure;
-use crate::session::{Halt, Session};
+use crate::session::Session;
+use crate::session::audience::EarlyExit;
 use crate::syntax::decode::read_text;
 use crate::syntax::source::Source;
 use arguments::Arguments;
@@ -82,15 +83,15 @@ fn run_on_this_rank(arguments: &Arguments, session: &mut Session, console: &mut 
     };
     let ending = run(arguments, session, console);
     let status = console.conclude(ending, &session.settings);
-    let (journal, folder) = (&session.settings.services.journal, &arguments.checkpoint);
-    match journal.as_ref().map(|journal| journal.sync()).zip(folder.as_ref()) {
-        Some((Err(cause), folder)) if status == Status::Success => {
-            let cause =
-                format!("the checkpoint in {} cannot be written: {cause}", folder.display());
-            console.conclude(Err(failed(cause)), &session.settings)
-        }
-        _ => status,
+    if let Some(journal) = &session.settings.services.journal
+        && let Err(cause) = journal.sync()
+        && let Some(folder) = &arguments.checkpoint
+        && status == Status::Success
+    {
+        let cause = format!("the checkpoint in {} cannot be written: {cause}", folder.display());
+        return console.conclude(Err(failed(cause)), &session.settings);
     }
+    status
 }
 
 fn run(arguments: &Arguments, session: &mut Session, console: &mut Console) -> Ending {
@@ -110,22 +111,21 @@ fn run(arguments: &Arguments, session: &mut Session, console: &mut Console) -> E
             .map_err(|cause| failed(format!("cannot read the terminal: {cause}")));
     };
     match watch.during(session, console, script) {
-        Ok(()) | Err(Halt::Quit) => Ok(Status::Success),
-        Err(Halt::Failed(failure)) if failure.is_interruption => {
+        Ok(()) | Err(EarlyExit::Quit) => Ok(Status::Success),
+        Err(EarlyExit::Failed(failure)) if failure.is_interruption => {
             Err((Status::Interrupted, failure))
         }
-        Err(Halt::Failed(failure)) => Err((Status::Failed, failure)),
+        Err(EarlyExit::Failed(failure)) => Err((Status::Failed, failure)),
     }
 }
 
 /// `None` if a person is typing.
 fn script(arguments: &Arguments, session: &Session) -> Result<Option<Source>, String> {
+    if !arguments.eval.is_empty() {
+        let text = arguments.eval.join("\n;");
+        return Ok(Some(Source::typed("<command line>", &text, arguments.allow_exec)));
+    }
     match &arguments.file {
-        _ if !arguments.eval.is_empty() => Ok(Some(Source::typed(
-            "<command line>",
-            &arguments.eval.join("\n;"),
-            arguments.allow_exec,
-        ))),
         Some(path) if path.as_os_str() != "-" => session.read_script(path).map(Some),
         None if io::stdin().is_terminal() => Ok(None),
         _ => {

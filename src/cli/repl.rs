@@ -12,7 +12,8 @@ use super::console::{Console, paint};
 use super::editor::{Assistant, is_finished};
 use super::watch::Watch;
 use super::{Status, terminal};
-use crate::session::{Audience, Halt, Session};
+use crate::session::Session;
+use crate::session::audience::{Audience, EarlyExit};
 use crate::syntax::source::Source;
 
 const PROMPT: &str = "sparsely> ";
@@ -22,7 +23,8 @@ const LONGEST_IN_HISTORY: usize = 1 << 16;
 fn history_file() -> Option<PathBuf> {
     let strategy = etcetera::base_strategy::choose_native_strategy().ok()?;
     let folder = strategy.data_dir().join("sparsely");
-    std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
+    std::fs::create_dir_all(&folder).ok()?;
+    Some(folder.join("history"))
 }
 
 struct LineEditor {
@@ -41,19 +43,26 @@ impl LineEditor {
             .build();
         let mut editor = Editor::with_config(config.clone())?;
         // The REPL works without a history, so a failure to keep one is no error.
-        let history = history_file().inspect(|file| drop(editor.load_history(file)));
+        let history = history_file();
+        if let Some(file) = &history {
+            let _ = editor.load_history(file);
+        }
         Ok(Self { editor, config, history })
     }
 
     fn read(&mut self, session: &Session) -> rustyline::Result<String> {
-        let paint = match io::stdout().is_terminal() {
-            true => paint(&io::stdout(), &session.settings),
-            false => paint(&io::stdin(), &session.settings),
+        let paint = if io::stdout().is_terminal() {
+            paint(&io::stdout(), &session.settings)
+        } else {
+            paint(&io::stdin(), &session.settings)
         };
         self.editor.set_helper(Some(Assistant::new(session.names(), paint)));
         let text = self.editor.readline(PROMPT)?;
-        if text.len() <= LONGEST_IN_HISTORY && self.editor.add_history_entry(&text)? {
-            let _ = self.history.as_ref().map(|file| self.editor.append_history(file));
+        if text.len() <= LONGEST_IN_HISTORY
+            && self.editor.add_history_entry(&text)?
+            && let Some(file) = &self.history
+        {
+            let _ = self.editor.append_history(file);
         }
         Ok(text)
     }
@@ -66,7 +75,7 @@ impl LineEditor {
     }
 }
 
-/// Reads one input with no more editing than the terminal's own.
+/// Reads one input with no more editing than the terminal gives.
 fn read_plainly() -> rustyline::Result<String> {
     write!(io::stderr(), "{PROMPT}")?;
     let mut lines = Vec::new();
@@ -86,7 +95,7 @@ fn as_session_command(text: &str, is_defined: impl Fn(&str) -> bool) -> Option<S
     let help_on = |topic: &str| {
         let topic = topic.trim().trim_matches(['"', '\'']);
         let is_word = topic.chars().all(|c| c.is_alphanumeric() || "_-:!".contains(c));
-        is_word.then(|| format!(":help {topic}"))
+        if is_word { Some(format!(":help {topic}")) } else { None }
     };
     if text.starts_with('?') || text.ends_with('?') {
         return help_on(text.trim_matches('?'));
@@ -126,15 +135,17 @@ pub fn run(
             Err(ReadlineError::Eof) => return Ok(Status::Success),
             Err(other) => return Err(other),
         };
-        let is_defined = |word: &str| session.names().iter().any(|own| own.0 == word);
+        let is_defined = |word: &str| session.names().iter().any(|defined| defined.name == word);
         let text = as_session_command(&text, is_defined).unwrap_or(text);
         match watch.during(session, console, Source::typed("<input>", &text, true)) {
             Ok(()) if console.has_left() => return Ok(Status::Success),
             Ok(()) => {}
-            Err(Halt::Quit) => return Ok(Status::Success),
-            Err(Halt::Failed(failure)) => {
+            Err(EarlyExit::Quit) => return Ok(Status::Success),
+            Err(EarlyExit::Failed(failure)) => {
                 if failure.is_interruption {
-                    editor.as_mut().map(LineEditor::drop_typed_ahead).transpose()?;
+                    if let Some(editor) = &mut editor {
+                        editor.drop_typed_ahead()?;
+                    }
                     let _ = writeln!(io::stderr());
                 }
                 console.complain(&failure, &session.settings);

@@ -14,12 +14,14 @@ pub fn editing() -> Option<Behavior> {
         None
     } else if io::stdout().is_terminal() {
         Some(Behavior::Stdio)
+    } else if cfg!(windows) || controlling_terminal().is_ok() {
+        Some(Behavior::PreferTerm)
     } else {
-        (cfg!(windows) || own_terminal().is_ok()).then_some(Behavior::PreferTerm)
+        None
     }
 }
 
-fn own_terminal() -> io::Result<std::fs::File> {
+fn controlling_terminal() -> io::Result<std::fs::File> {
     std::fs::File::options().read(true).write(true).open("/dev/tty")
 }
 
@@ -48,11 +50,12 @@ impl Modes {
             use rustix::termios::{OptionalActions, tcsetattr};
             const END_BRACKETED_PASTE: &[u8] = b"\x1b[?2004l\n";
             let _ = tcsetattr(io::stdin(), OptionalActions::Now, &self.saved);
-            let _ = match io::stdout().is_terminal() {
+            if io::stdout().is_terminal() {
                 // Its lock may be held by a thread that waits for ever.
-                true => rustix::io::write(io::stdout(), END_BRACKETED_PASTE).is_ok(),
-                false => own_terminal().and_then(|mut own| own.write(END_BRACKETED_PASTE)).is_ok(),
-            };
+                let _ = rustix::io::write(io::stdout(), END_BRACKETED_PASTE);
+            } else if let Ok(mut terminal) = controlling_terminal() {
+                let _ = terminal.write(END_BRACKETED_PASTE);
+            }
         }
     }
 }

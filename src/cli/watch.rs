@@ -17,7 +17,8 @@ use crate::base::memory::Gauge;
 use crate::base::monitor::{Monitor, Progress};
 use crate::blackbox::external::External;
 use crate::render::message::grouped;
-use crate::session::{Halt, Session};
+use crate::session::Session;
+use crate::session::audience::EarlyExit;
 use crate::syntax::source::Source;
 
 const TICK: Duration = Duration::from_millis(50);
@@ -61,7 +62,7 @@ impl Watch {
             line,
             activity: Arc::default(),
             gauge: Arc::default(),
-            modes: is_repl.then(Modes::save).flatten(),
+            modes: if is_repl { Modes::save() } else { None },
             journal: Arc::default(),
             interrupted: Arc::default(),
             ended: Arc::default(),
@@ -74,8 +75,8 @@ impl Watch {
         // Past the limit on a file's size, a write then fails, and can be reported.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        let own = watch.clone();
-        std::thread::Builder::new().spawn(move || own.keep_watch())?;
+        let watcher = watch.clone();
+        std::thread::Builder::new().spawn(move || watcher.keep_watch())?;
         Ok(watch)
     }
 
@@ -108,7 +109,7 @@ impl Watch {
         session: &mut Session,
         console: &mut Console,
         source: Source,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), EarlyExit> {
         self.interrupted.store(false, SeqCst);
         self.monitor.resume();
         let shows_progress = !session.settings.is_quiet && is_capable(&io::stderr());
@@ -142,8 +143,10 @@ impl Watch {
             let activity = self.activity();
             if self.is_ending() {
                 let is_late = Instant::now() > *deadline.get_or_insert(Instant::now() + GRACE);
-                if *activity == Activity::Prompting {
-                    self.modes.iter().for_each(Modes::restore);
+                if *activity == Activity::Prompting
+                    && let Some(modes) = &self.modes
+                {
+                    modes.restore();
                 }
                 if *activity == Activity::Prompting || is_late {
                     exit_at_once(self.journal.get());
@@ -164,7 +167,9 @@ impl Watch {
 /// Ends the process where it stands, and so does what destructors would have.
 fn exit_at_once(journal: Option<&Arc<Journal>>) -> ! {
     External::kill_all();
-    let _ = journal.map(|journal| journal.sync());
+    if let Some(journal) = journal {
+        let _ = journal.sync();
+    }
     std::process::exit(Status::Interrupted as i32)
 }
 
@@ -194,15 +199,18 @@ fn ignores_hangup() -> bool {
 #[cfg(feature = "mpi")]
 pub fn leave_signals_to_rank_0() {
     let ended = Arc::<AtomicBool>::default();
-    let own = ended.clone();
+    let watched = ended.clone();
     let watcher = std::thread::Builder::new().spawn(move || {
-        while !own.load(SeqCst) {
+        while !watched.load(SeqCst) {
             std::thread::sleep(TICK);
         }
         std::thread::sleep(2 * GRACE);
         exit_at_once(None);
     });
-    for signal in ending_signals().into_iter().chain([SIGINT]).filter(|_| watcher.is_ok()) {
+    if watcher.is_err() {
+        return;
+    }
+    for signal in ending_signals().into_iter().chain([SIGINT]) {
         let _ = signal_hook::flag::register(signal, ended.clone());
     }
 }
@@ -210,7 +218,11 @@ pub fn leave_signals_to_rank_0() {
 fn describe(Progress { stage, probes, terms, elapsed }: Progress) -> String {
     let rate = grouped((probes as f64 / elapsed.as_secs_f64()) as u64);
     let mut parts = vec![stage.to_owned(), format!("{:.0} s", elapsed.as_secs_f64())];
-    parts.extend((probes > 0).then(|| format!("{} probes, {rate}/s", grouped(probes))));
-    parts.extend((terms > 0).then(|| format!("at least {} terms", grouped(terms))));
+    if probes > 0 {
+        parts.push(format!("{} probes, {rate}/s", grouped(probes)));
+    }
+    if terms > 0 {
+        parts.push(format!("at least {} terms", grouped(terms)));
+    }
     parts.join(" · ").chars().take(message_width().max(2) - 1).collect()
 }

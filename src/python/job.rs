@@ -20,8 +20,9 @@ use crate::base::memory::Gauge;
 use crate::base::monitor::Monitor;
 use crate::blackbox::source::{self, Oracle};
 use crate::render::message;
+use crate::session::Session;
+use crate::session::audience::{Audience, EarlyExit, Event};
 use crate::session::settings::Settings;
-use crate::session::{Audience, Event, Halt, Session};
 use crate::syntax::source::Source;
 
 const TICK: Duration = Duration::from_millis(50);
@@ -83,7 +84,10 @@ pub struct Failure {
 impl From<message::Failure> for Failure {
     fn from(failure: message::Failure) -> Self {
         let text = failure.to_string();
-        let part = failure.location.filter(|own| own.file == PARTS).map(|own| own.line - 1);
+        let part = match failure.location {
+            Some(location) if location.file == PARTS => Some(location.line - 1),
+            _ => None,
+        };
         Self { message: failure.message, help: failure.help, part, text }
     }
 }
@@ -132,9 +136,10 @@ impl Line {
     ) -> PyResult<Transcript> {
         let source = Source::typed("<input>", statements, false);
         self.attend(py, evaluate, move |monitor| {
-            let (mut session, mut transcript) = (locked(&session), Transcript::default());
+            let mut session = locked(&session);
+            let mut transcript = Transcript::default();
             session.monitor = monitor;
-            if let Err(Halt::Failed(failure)) = session.run(source, &mut transcript) {
+            if let Err(EarlyExit::Failed(failure)) = session.run(source, &mut transcript) {
                 transcript.failure = Some(failure.into());
             }
             transcript
@@ -148,11 +153,13 @@ impl Line {
         evaluate: Option<&Bound<PyAny>>,
         work: impl FnOnce(Arc<Monitor>) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let (pool, monitor) = (take_pool()?, Arc::new(Monitor::default()));
-        let (sender, shared, (give, outcome)) =
-            (self.sender.clone(), monitor.clone(), mpsc::channel());
+        let pool = take_pool()?;
+        let monitor = Arc::new(Monitor::default());
+        let jobs_monitor = monitor.clone();
+        let sender = self.sender.clone();
+        let (give, outcome) = mpsc::channel();
         pool.spawn(move || {
-            drop(give.send(catch_unwind(AssertUnwindSafe(|| work(shared)))));
+            drop(give.send(catch_unwind(AssertUnwindSafe(|| work(jobs_monitor)))));
             drop(sender.send(Message::Done));
         });
         if let Err(exception) = self.serve(py, evaluate, &monitor) {
@@ -222,8 +229,8 @@ impl Oracle for Relay {
         let fraction = |(above, below)| BigRational::new_raw(above, below);
         for batch in points.chunks(BATCH) {
             monitor.check();
-            let ((reply, answers), points) =
-                (mpsc::channel(), batch.iter().map(residues).collect());
+            let (reply, answers) = mpsc::channel();
+            let points = batch.iter().map(residues).collect();
             drop(self.sender.send(Message::Question { prime: modulus.clone(), points, reply }));
             for values in answers.recv().map_err(|_| "has raised an exception")? {
                 deliver(values.map(|values| values.into_iter().map(fraction).collect()));

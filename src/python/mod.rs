@@ -57,7 +57,7 @@ impl Session {
 fn command_line(py: Python, words: Vec<OsString>) -> PyResult<u8> {
     guarded(|| {
         let status = py.detach(|| cli::exit_status(words));
-        // Rust's own exit, which would flush, never comes.
+        // The exit of a Rust program, which would flush, never comes.
         let _ = io::stdout().flush();
         Ok(status)
     })

@@ -49,7 +49,9 @@ impl Problem {
         &mut self,
         build: impl FnOnce(&mut Graph) -> Result<NodeId, BuildError>,
     ) -> PyResult<Node> {
-        guarded(|| build(&mut self.graph).map(Node).map_err(|own| Error::new_err(own.to_string())))
+        guarded(|| {
+            build(&mut self.graph).map(Node).map_err(|cause| Error::new_err(cause.to_string()))
+        })
     }
 }
 
@@ -78,9 +80,10 @@ impl Problem {
     }
 
     fn power(&mut self, base: Node, exponent: BigInt, part: u32) -> PyResult<Node> {
-        let own = self.place(part);
-        let place =
-            if exponent < BigInt::ZERO { *self.bases.entry(base.0).or_insert(own) } else { own };
+        let mut place = self.place(part);
+        if exponent < BigInt::ZERO {
+            place = *self.bases.entry(base.0).or_insert(place);
+        }
         self.build(|graph| graph.power(base.0, &exponent, place))
     }
 

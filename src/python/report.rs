@@ -17,8 +17,8 @@ use crate::engine::run::request::Method;
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
-use crate::poly::factored::Factored;
 use crate::render::message::{self, Paint};
+use crate::render::parts::{Parts, ProductPart};
 use crate::render::report::{self, Finding};
 use crate::render::{self, Format, Style};
 
@@ -52,7 +52,7 @@ impl Report {
         };
         Some(Witness {
             point: Answer::new(&point, |value| vec![(None, vec![(constant(value), 1)])]),
-            entry: (decision.shape != Shape::Scalar).then_some(witness.output),
+            entry: if decision.shape == Shape::Scalar { None } else { Some(witness.output) },
             field: ground.to_string(),
         })
     }
@@ -72,12 +72,12 @@ impl Report {
     }
 
     fn summary(&self) -> PyResult<String> {
-        guarded(|| Ok(message::summary(&self.0, Paint(false), usize::MAX)))
+        guarded(|| Ok(message::summary(&self.0, Paint::Plain, usize::MAX)))
     }
 
     /// The steps of `explain`, by lines.
     fn steps(&self) -> PyResult<Vec<String>> {
-        guarded(|| Ok(message::steps(&self.0.steps, 80, Paint(false))))
+        guarded(|| Ok(message::steps(&self.0.steps, 80, Paint::Plain)))
     }
 
     /// The result in one of the command line's formats, or at most so many bytes of that. Says
@@ -85,8 +85,8 @@ impl Report {
     fn written(&self, py: Python, format: &str, most: Option<usize>) -> PyResult<(String, bool)> {
         let format = Format::from_str(format, true)
             .map_err(|_| Error::new_err(format!("there is no format `{format}`")))?;
-        let (report, style) =
-            (self.0.clone(), Style { format, width: Some(80), ..Style::default() });
+        let report = self.0.clone();
+        let style = Style { format, width: Some(80), ..Style::default() };
         job::compute(py, move |monitor: &Monitor| {
             let mut out = Bounded { bytes: Vec::new(), most: most.unwrap_or(usize::MAX) };
             let is_cut = render::write_finding(&mut out, &report, &style, monitor).unwrap_or(true);
@@ -150,9 +150,13 @@ impl Answer {
                 Function::Root => ("sqrt", None),
                 Function::Unknown { name, orders } => (&**name, Some(orders.to_vec())),
             };
-            (name.into(), orders, arguments.iter().map(|own| Self::new(own, expanded)).collect())
+            (
+                name.into(),
+                orders,
+                arguments.iter().map(|argument| Self::new(argument, expanded)).collect(),
+            )
         };
-        let (variables, atoms) = (&answer.variables, &answer.atoms);
+        let answer::Answer { variables, atoms, .. } = answer;
         Self {
             variables: variables.clone(),
             atoms: variables.iter().map(|name| atoms.by_name.get(name).map(atom)).collect(),
@@ -180,17 +184,21 @@ fn constant(value: &Coefficient) -> Terms {
 }
 
 fn expanded(entry: &Entry) -> Vec<Product> {
-    let below = entry.denominator.iter().map(|below| (Terms(below.clone()), -1));
-    vec![(None, [(Terms(entry.numerator.clone()), 1)].into_iter().chain(below).collect())]
+    let mut powers = vec![(Terms(entry.numerator.clone()), 1)];
+    if let Some(denominator) = &entry.denominator {
+        powers.push((Terms(denominator.clone()), -1));
+    }
+    vec![(None, powers)]
 }
 
 fn compact(entry: &Compact) -> Vec<Product> {
-    let powers = |Factored { unit, factors }: &Factored| {
-        let factors = factors.iter().map(|(factor, power)| (Terms(factor.clone()), *power));
-        [(constant(unit), 1)].into_iter().chain(factors).collect()
-    };
-    match entry {
-        Compact::Product(only) => vec![(None, powers(only))],
-        Compact::Sum(all) => all.iter().map(|own| (own.of.clone(), powers(&own.value))).collect(),
+    let mut products = Vec::new();
+    for ProductPart { factored, master } in entry.products() {
+        let mut powers = vec![(constant(&factored.unit), 1)];
+        for (factor, power) in &factored.factors {
+            powers.push((Terms(factor.clone()), *power));
+        }
+        products.push((master.map(String::from), powers));
     }
+    products
 }

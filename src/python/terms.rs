@@ -33,18 +33,18 @@ pub struct Terms(pub Arc<Polynomial>);
 impl Hash for Terms {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.len().hash(state);
-        self.0.monomials().take(16).for_each(|monomial| monomial.hash(state));
-        self.0
-            .coefficients()
-            .iter()
-            .take(4)
-            .for_each(|own| own.rational_part().numer().hash(state));
+        for monomial in self.0.monomials().take(16) {
+            monomial.hash(state);
+        }
+        for coefficient in self.0.coefficients().iter().take(4) {
+            coefficient.rational_part().numer().hash(state);
+        }
     }
 }
 
 /// A rational multiple of a product, whose fields compare in SymPy's order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Term {
+struct RankedTerm {
     length: usize,
     /// Numbers come before all else, so a term without one comes later.
     is_monic: bool,
@@ -59,13 +59,17 @@ impl Terms {
         for (term, coefficient) in self.0.coefficients().iter().enumerate() {
             monitor.check();
             factors.clear();
-            factors.extend((0..).map(Some).zip(self.0.exponents(term)).filter(|own| own.1 != 0));
+            factors.extend(
+                (0..).map(Some).zip(self.0.exponents(term)).filter(|&(_, exponent)| exponent != 0),
+            );
             match coefficient {
                 Coefficient::Small(0) => {}
                 Coefficient::Algebraic(parts) => {
-                    for (index, part) in (0..).zip(parts).filter(|own| !own.1.is_zero()) {
-                        let root = (index > 0).then_some((None, index));
-                        let all: Vec<_> = factors.iter().copied().chain(root).collect();
+                    for (index, part) in (0..).zip(parts).filter(|(_, part)| !part.is_zero()) {
+                        let mut all = factors.clone();
+                        if index > 0 {
+                            all.push((None, index));
+                        }
                         show(&part.clone().into(), &all);
                     }
                 }
@@ -75,9 +79,12 @@ impl Terms {
     }
 
     /// The distinct coefficients, and the terms, which refer to them and to `order` by position.
-    fn sorted(&self, order: &[Factor], monitor: &Monitor) -> (Vec<BigRational>, Vec<Term>) {
+    fn sorted(&self, order: &[Factor], monitor: &Monitor) -> (Vec<BigRational>, Vec<RankedTerm>) {
         let ranks: FxHashMap<_, _> = order.iter().copied().zip(0..).collect();
-        let (mut numbers, mut small, mut terms) = (Vec::new(), FxHashMap::default(), Vec::new());
+        let mut numbers = Vec::new();
+        // The position in `numbers` of each small coefficient, since these recur.
+        let mut small = FxHashMap::default();
+        let mut terms = Vec::new();
         self.visit(monitor, |coefficient, factors| {
             let mut fresh = || {
                 numbers.push(coefficient.rational_part());
@@ -87,10 +94,10 @@ impl Terms {
                 Coefficient::Small(value) => *small.entry(*value).or_insert_with(fresh),
                 _ => fresh(),
             };
-            let mut factors: SmallVec<_> = factors.iter().map(|own| ranks[own]).collect();
+            let mut factors: SmallVec<_> = factors.iter().map(|factor| ranks[factor]).collect();
             factors.sort_unstable();
             let is_monic = *coefficient == Coefficient::Small(1) && !factors.is_empty();
-            terms.push(Term {
+            terms.push(RankedTerm {
                 length: factors.len() + usize::from(!is_monic),
                 is_monic,
                 number,
@@ -102,14 +109,17 @@ impl Terms {
         distinct.sort_unstable();
         distinct.dedup();
         let ranks: Vec<_> =
-            keys.iter().map(|key| distinct.partition_point(|own| own < key)).collect();
-        terms.iter_mut().for_each(|term| term.number = ranks[term.number]);
+            keys.iter().map(|key| distinct.partition_point(|other| other < key)).collect();
+        for term in &mut terms {
+            term.number = ranks[term.number];
+        }
         if self.0.len() > FEW {
             parallel::sort(&mut terms)
         } else {
             terms.sort_unstable()
         }
-        let number = |key: &NumberKey| BigRational::new_raw(key.1.clone(), key.2.clone());
+        let number =
+            |key: &NumberKey| BigRational::new_raw(key.numerator.clone(), key.denominator.clone());
         (distinct.iter().map(number).collect(), terms)
     }
 
@@ -121,33 +131,40 @@ impl Terms {
         if self.0.len() <= FEW {
             return python::guarded(|| Ok(work(self, &Monitor::default())));
         }
-        let own = self.clone();
-        compute(py, move |monitor| work(&own, monitor))
+        let terms = self.clone();
+        compute(py, move |monitor| work(&terms, monitor))
     }
 }
 
-type NumberKey<'a> = (u8, &'a BigInt, &'a BigInt);
+/// A number, whose fields compare in SymPy's order.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct NumberKey<'a> {
+    class: u8,
+    numerator: &'a BigInt,
+    denominator: &'a BigInt,
+}
 
 /// SymPy's classes of numbers are 1, 1/2, -1, other integers and other fractions.
 fn number_key(value: &BigRational) -> NumberKey<'_> {
-    let (above, below) = (value.numer(), value.denom());
-    let class = match (i8::try_from(above), i8::try_from(below)) {
+    let numerator = value.numer();
+    let denominator = value.denom();
+    let class = match (i8::try_from(numerator), i8::try_from(denominator)) {
         (Ok(1), Ok(1)) => 0,
         (Ok(1), Ok(2)) => 1,
         (Ok(-1), Ok(1)) => 2,
-        _ if below.is_one() => 3,
+        _ if denominator.is_one() => 3,
         _ => 4,
     };
-    (class, above, below)
+    NumberKey { class, numerator, denominator }
 }
 
 #[pymethods]
 impl Terms {
     /// Every power that a term holds.
     fn factors(&self, py: Python) -> PyResult<Vec<Factor>> {
-        self.work(py, |own, monitor| {
+        self.work(py, |terms, monitor| {
             let mut all = FxHashSet::default();
-            own.visit(monitor, |_, factors| all.extend(factors.iter().copied()));
+            terms.visit(monitor, |_, factors| all.extend(factors.iter().copied()));
             Vec::from_iter(all)
         })
     }
@@ -160,13 +177,17 @@ impl Terms {
         number: &Bound<'py, PyAny>,
         multiply: &Bound<'py, PyAny>,
     ) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        let (py, (order, objects)): (_, (Vec<_>, Vec<_>)) =
-            (number.py(), factors.into_iter().unzip());
-        let (numbers, terms) = self.work(py, move |own, monitor| own.sorted(&order, monitor))?;
+        let py = number.py();
+        let (order, objects): (Vec<_>, Vec<_>) = factors.into_iter().unzip();
+        let (numbers, terms) =
+            self.work(py, move |terms, monitor| terms.sorted(&order, monitor))?;
         let numbers = numbers.into_iter().map(|value| number.call1(value.into_raw()));
-        let (numbers, mut parts) = (numbers.collect::<PyResult<Vec<_>>>()?, Vec::new());
-        let product = |term: Term| {
-            parts.extend((!term.is_monic).then(|| &numbers[term.number]));
+        let numbers = numbers.collect::<PyResult<Vec<_>>>()?;
+        let mut parts = Vec::new();
+        let product = |term: RankedTerm| {
+            if !term.is_monic {
+                parts.push(&numbers[term.number]);
+            }
             parts.extend(term.factors.iter().map(|&rank| &objects[rank as usize]));
             multiply.call1((PyTuple::new(py, parts.drain(..))?,))
         };

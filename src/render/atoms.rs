@@ -35,7 +35,9 @@ pub fn inner_first<E>(answer: &Answer<E>) -> Vec<(&str, &Atom)> {
             if let Some(atom) = answer.atoms.by_name.get(name)
                 && !found.contains_key(name.as_str())
             {
-                atom.arguments.iter().for_each(|argument| visit(argument, found));
+                for argument in &atom.arguments {
+                    visit(argument, found);
+                }
                 found.insert(name, atom);
             }
         }
@@ -45,9 +47,13 @@ pub fn inner_first<E>(answer: &Answer<E>) -> Vec<(&str, &Atom)> {
     found.into_iter().collect()
 }
 
-fn true_variables<E>(answer: &Answer<E>) -> impl Iterator<Item = &str> {
-    let names = answer.variables.iter().map(String::as_str);
-    names.filter(|&name| !answer.atoms.by_name.contains_key(name))
+/// Adds the variables of a result that are no atoms.
+fn add_true_variables<'a, E>(names: &mut IndexSet<&'a str>, answer: &'a Answer<E>) {
+    for name in &answer.variables {
+        if !answer.atoms.by_name.contains_key(name) {
+            names.insert(name);
+        }
+    }
 }
 
 fn is_pi(name: &str) -> bool {
@@ -56,10 +62,12 @@ fn is_pi(name: &str) -> bool {
 
 /// The variable that an argument is, if it is no more than that.
 fn as_variable(argument: &Answer) -> Option<&str> {
-    let (entry, variables) = (&argument.entries[0], &argument.variables);
-    let is_monomial = entry.numerator.coefficients() == [Coefficient::Small(1)];
-    (is_monomial && entry.denominator.is_none()).then_some(())?;
-    let mut powers = variables.iter().zip(entry.numerator.exponents(0)).filter(|own| own.1 != 0);
+    let entry = &argument.entries[0];
+    if entry.numerator.coefficients() != [Coefficient::Small(1)] || entry.denominator.is_some() {
+        return None;
+    }
+    let powers = argument.variables.iter().zip(entry.numerator.exponents(0));
+    let mut powers = powers.filter(|&(_, exponent)| exponent != 0);
     match (powers.next()?, powers.next()) {
         ((name, 1), None) if !is_pi(name) && !argument.atoms.by_name.contains_key(name) => {
             Some(name)
@@ -69,14 +77,14 @@ fn as_variable(argument: &Answer) -> Option<&str> {
 }
 
 /// The spelling of every name in a result: variables, atoms, masters and labels.
-pub struct Glossary {
+pub struct Spellings {
     dialect: &'static Dialect,
-    spellings: FxHashMap<String, (String, Raising)>,
+    by_name: FxHashMap<String, (String, Raising)>,
     /// Each name that gained a `$` or square brackets, and how it is written.
     pub renamed: Vec<(String, String)>,
 }
 
-impl Glossary {
+impl Spellings {
     pub fn new(
         dialect: &'static Dialect,
         answer: &Answer<impl Parts>,
@@ -84,24 +92,65 @@ impl Glossary {
         monitor: &Monitor,
     ) -> Self {
         let atoms = inner_first(answer);
-        let arguments = atoms.iter().flat_map(|own| &own.1.arguments);
-        let mut names: IndexSet<&str> = arguments.flat_map(true_variables).collect();
-        let (atom_labels, labels): (Vec<_>, Vec<_>) =
-            labels.iter().map(String::as_str).partition(|label| labels::is_atom(label));
-        let in_labels: Vec<_> = atom_labels.iter().copied().flat_map(labels::names_in).collect();
-        names.extend(in_labels.iter().map(String::as_str));
-        let pi = dialect.pi.filter(|_| names.iter().any(|name| is_pi(name)));
-        names.extend(true_variables(answer).chain(masters(answer)));
-        names.extend(labels.into_iter().chain(answer.ground.generator_name()));
-        names.extend(atoms.iter().filter_map(|own| match &own.1.function {
-            Function::Unknown { name, .. } => Some(&**name),
-            _ => None,
-        }));
+        let mut names: IndexSet<&str> = IndexSet::new();
+        for (_, atom) in &atoms {
+            for argument in &atom.arguments {
+                add_true_variables(&mut names, argument);
+            }
+        }
+        let mut names_in_labels = Vec::new();
+        for label in labels {
+            if labels::is_atom(label) {
+                names_in_labels.append(&mut labels::names_in(label));
+            }
+        }
+        for name in &names_in_labels {
+            names.insert(name);
+        }
+        // The names so far stand within atoms. Only there is π the constant, and no variable.
+        let pi = if names.iter().any(|name| is_pi(name)) { dialect.pi } else { None };
+        add_true_variables(&mut names, answer);
+        names.append(&mut masters(answer));
+        for label in labels {
+            if !labels::is_atom(label) {
+                names.insert(label);
+            }
+        }
+        if let Some(generator) = answer.ground.generator_name() {
+            names.insert(generator);
+        }
+        for (_, atom) in &atoms {
+            if let Function::Unknown { name, .. } = &atom.function {
+                names.insert(name);
+            }
+        }
+
+        let mut spellings = Self::of_names(dialect, names, pi, &answer.ground);
+        // Only FORM writes the unknowns of a solution, which may be atoms.
+        for label in labels {
+            if labels::is_atom(label) {
+                let spelt = labels::in_form(label, &mut |name| spellings.name(name).into());
+                spellings.by_name.insert(label.clone(), (spelt, Raising::After));
+            }
+        }
+        for (plain, atom) in atoms {
+            let spelt = spellings.atom(plain, atom, monitor);
+            spellings.by_name.insert(plain.into(), spelt);
+        }
+        spellings
+    }
+
+    /// Spells names that are no atoms. `pi` is the spelling of π, if that is the constant.
+    fn of_names(
+        dialect: &'static Dialect,
+        names: IndexSet<&str>,
+        pi: Option<&str>,
+        ground: &Ground,
+    ) -> Self {
         let names: Vec<_> = names.into_iter().map(String::from).collect();
         let spelt = (dialect.names)(&names);
-        let has_i =
-            !matches!(answer.ground, Ground::Finite(_)) && answer.ground.generator_name().is_some();
-        let mut glossary = Self { dialect, spellings: FxHashMap::default(), renamed: Vec::new() };
+        let has_i = !matches!(ground, Ground::Finite(_)) && ground.generator_name().is_some();
+        let mut spellings = Self { dialect, by_name: FxHashMap::default(), renamed: Vec::new() };
         for (name, spelt) in names.into_iter().zip(spelt) {
             let spelt = match pi {
                 Some(pi) if is_pi(&name) => pi.into(),
@@ -109,49 +158,46 @@ impl Glossary {
                 _ => spelt,
             };
             if spelt.contains('$') || spelt.starts_with('[') {
-                glossary.renamed.push((name.clone(), spelt.clone()));
+                spellings.renamed.push((name.clone(), spelt.clone()));
             }
-            glossary.spellings.insert(name, (spelt, Raising::After));
+            spellings.by_name.insert(name, (spelt, Raising::After));
         }
-        // Only FORM writes the unknowns of a solution, which may be atoms.
-        for label in atom_labels {
-            let spelt = labels::in_form(label, &mut |name| glossary.name(name).into());
-            glossary.spellings.insert(label.into(), (spelt, Raising::After));
-        }
-        for (plain, atom) in atoms {
-            let spelt = glossary.atom(plain, atom, monitor);
-            glossary.spellings.insert(plain.into(), spelt);
-        }
-        glossary
+        spellings
     }
 
     fn atom(&self, plain: &str, atom: &Atom, monitor: &Monitor) -> (String, Raising) {
-        let written = |argument: &Answer| {
-            let (speller, dialect) = (self.speller(argument), self.dialect);
-            Pen { dialect, glossary: self, speller, collect: None, monitor }
-                .text(&argument.entries[0])
-        };
-        let variables: IndexSet<_> = atom.arguments.iter().filter_map(as_variable).collect();
+        let mut arguments = Vec::new();
+        let mut variables = IndexSet::new();
+        for argument in &atom.arguments {
+            let speller = self.speller(argument);
+            let pen =
+                Pen { dialect: self.dialect, spellings: self, speller, collect: None, monitor };
+            arguments.push(pen.text(&argument.entries[0]));
+            if let Some(variable) = as_variable(argument) {
+                variables.insert(variable);
+            }
+        }
         (self.dialect.atom)(&Call {
             function: &atom.function,
             name: match &atom.function {
                 Function::Unknown { name, .. } => self.name(name),
                 _ => "",
             },
-            arguments: &atom.arguments.iter().map(written).collect::<Vec<_>>(),
+            arguments: &arguments,
             is_at_variables: variables.len() == atom.arguments.len(),
             plain,
         })
     }
 
     pub fn name<'a>(&'a self, name: &'a str) -> &'a str {
-        self.spellings.get(name).map_or(name, |own| &own.0)
+        self.by_name.get(name).map_or(name, |(spelt, _)| spelt)
     }
 
     /// For the result, or for an argument of one of its atoms.
     pub fn speller<E>(&self, answer: &Answer<E>) -> Speller {
-        let spellings = answer.variables.iter().map(|name| self.spellings[name].clone());
-        let ((variables, raisings), ground) = (spellings.unzip(), &answer.ground);
+        let spellings = answer.variables.iter().map(|name| self.by_name[name].clone());
+        let (variables, raisings) = spellings.unzip();
+        let ground = &answer.ground;
         let mut speller = Speller::new(self.dialect.notation, variables, ground);
         if let Ground::Finite(_) = ground {
             speller.generator = self.name(&speller.generator).into();
@@ -175,7 +221,9 @@ impl Call<'_> {
     /// How often it is differentiated by each argument, if at all.
     pub fn orders(&self) -> Option<&[u32]> {
         match self.function {
-            Function::Unknown { orders, .. } if orders.iter().any(|&own| own > 0) => Some(orders),
+            Function::Unknown { orders, .. } if orders.iter().any(|&order| order > 0) => {
+                Some(orders)
+            }
             _ => None,
         }
     }
@@ -214,8 +262,12 @@ pub fn python(call: &Call) -> String {
     };
     let Some(orders) = call.orders() else { return format!("{head}({arguments})") };
     let derivative = |variables: &[String]| {
-        let steps = variables.iter().zip(orders).filter(|step| *step.1 > 0);
-        let steps: String = steps.map(|(name, order)| format!(", ({name}, {order})")).collect();
+        let mut steps = String::new();
+        for (name, &order) in variables.iter().zip(orders) {
+            if order > 0 {
+                steps += &format!(", ({name}, {order})");
+            }
+        }
         format!("Derivative({head}({}){steps})", variables.join(", "))
     };
     if call.is_at_variables {

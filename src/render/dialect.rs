@@ -29,7 +29,7 @@ pub enum Arrays {
 }
 
 /// How named entries are written with their names.
-pub struct Table {
+pub struct LabelTable {
     pub rows: Frame,
     pub relation: &'static str,
     /// Whether a solution is written so, and not only a reduction.
@@ -47,7 +47,7 @@ pub struct Dialect {
     pub atom: fn(&Call) -> (String, Raising),
     pub division: Division,
     pub arrays: Arrays,
-    pub table: Option<Table>,
+    pub table: Option<LabelTable>,
     pub decision: fn(bool, &str) -> String,
 }
 
@@ -73,18 +73,17 @@ pub const MATHEMATICA: Dialect = Dialect {
     atom: |call| (atoms::mathematica(call), Raising::After),
     division: Division::Slash,
     arrays: Arrays::Framed { list: ["{", ", ", "}"], matrix: ["{{", "}, {", "}}"], columns: ", " },
-    table: Some(Table { rows: ["{", ", ", "}"], relation: " -> ", takes_solutions: false }),
+    table: Some(LabelTable { rows: ["{", ", ", "}"], relation: " -> ", takes_solutions: false }),
     decision: |is_zero, why| format!("{} (* {why} *)", if is_zero { "True" } else { "False" }),
 };
 
 pub const PYTHON: Dialect = Dialect {
     notation: &Notation {
         number: |out, above, below| {
-            let _ = match below.is_one() {
-                true => write!(out, "{}", python_integer(above)),
-                false => {
-                    write!(out, "Rational({}, {})", python_integer(above), python_integer(below))
-                }
+            let _ = if below.is_one() {
+                write!(out, "{}", python_integer(above))
+            } else {
+                write!(out, "Rational({}, {})", python_integer(above), python_integer(below))
             };
         },
         exponent: |out, exponent| {
@@ -100,7 +99,7 @@ pub const PYTHON: Dialect = Dialect {
     atom: |call| (atoms::python(call), Raising::After),
     division: Division::Slash,
     arrays: Arrays::Framed { list: SQUARE, matrix: ["Matrix([[", "], [", "]])"], columns: ", " },
-    table: Some(Table { rows: ["{", ", ", "}"], relation: ": ", takes_solutions: false }),
+    table: Some(LabelTable { rows: ["{", ", ", "}"], relation: ": ", takes_solutions: false }),
     decision: |is_zero, why| format!("{}  # {why}", if is_zero { "True" } else { "False" }),
 };
 
@@ -118,7 +117,11 @@ pub const FORM: Dialect = Dialect {
     atom: |call| (atoms::form(call), Raising::After),
     division: Division::SlashEach,
     arrays: Arrays::Marked,
-    table: Some(Table { rows: ["id ", ";\nid ", ";"], relation: " = ", takes_solutions: true }),
+    table: Some(LabelTable {
+        rows: ["id ", ";\nid ", ";"],
+        relation: " = ",
+        takes_solutions: true,
+    }),
     // FORM has no truth values, so this is a comment.
     decision: |is_zero, why| format!("* {}", (PLAIN.decision)(is_zero, why)),
 };

@@ -61,9 +61,11 @@ pub fn write(out: &mut dyn Write, report: &Report, monitor: &Monitor) -> io::Res
         field(out, "masters", &masters[..])?;
     }
     if !report.steps.is_empty() {
-        let steps = report.steps.iter();
-        let steps = steps.map(|s| json!({"source": s.source, "text": s.text, "rows": s.rows}));
-        field(out, "steps", Value::from_iter(steps))?;
+        let mut steps = Vec::new();
+        for step in &report.steps {
+            steps.push(json!({"source": step.source, "text": step.text, "rows": step.rows}));
+        }
+        field(out, "steps", steps)?;
     }
     out.write_all(b"}\n")
 }

@@ -29,8 +29,11 @@ pub fn in_form(text: &str, spell: &mut dyn FnMut(&str) -> String) -> String {
         let word = rest.find(|c| is_arithmetic(c) || c == '[').unwrap_or(rest.len());
         let (arguments, length) = bracketed(&rest[word..]);
         let (token, after) = rest.split_at(word + length);
-        written +=
-            &if is_atom(token) { call(&rest[..word], &arguments, spell) } else { spell(token) };
+        if is_atom(token) {
+            written += &call(&rest[..word], &arguments, spell);
+        } else {
+            written += &spell(token);
+        }
         rest = after;
     }
     written + rest
@@ -61,7 +64,8 @@ fn bracketed(text: &str) -> (Vec<&str>, usize) {
 
 fn head_and_arguments(text: &str) -> (&str, Vec<&str>) {
     let (head, brackets) = text.split_at(text.find('(').unwrap_or(text.len()));
-    (head, bracketed(brackets).0)
+    let (arguments, _) = bracketed(brackets);
+    (head, arguments)
 }
 
 fn call(head: &str, arguments: &[&str], spell: &mut dyn FnMut(&str) -> String) -> String {
@@ -69,8 +73,13 @@ fn call(head: &str, arguments: &[&str], spell: &mut dyn FnMut(&str) -> String) -
         ("diff", [value, steps @ ..]) => derivative(value, steps, None, spell),
         // `subs(diff(g(_1), _1), _1 = t^2)`
         ("subs", [inner, rules @ ..]) => {
-            let point = rules.iter().filter_map(|rule| Some(rule.split_once(" = ")?.1)).collect();
-            let inner = head_and_arguments(inner).1;
+            let mut point = Vec::new();
+            for rule in rules {
+                if let Some((_, value)) = rule.split_once(" = ") {
+                    point.push(value);
+                }
+            }
+            let (_, inner) = head_and_arguments(inner);
             let Some((value, steps)) = inner.split_first() else { return spell(head) };
             derivative(value, steps, Some(point), spell)
         }

@@ -2,8 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::atoms::Glossary;
-use super::dialect::{Arrays, Dialect, Division, Frame, Table};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::atoms::Spellings;
+use super::dialect::{Arrays, Dialect, Division, Frame, LabelTable};
 use super::parts::{Form, Parts, is_reduction, written_shape};
 use super::product::{Factor, Product};
 use super::sum::{Sum, nesting};
@@ -16,7 +19,7 @@ use crate::poly::notation::{Speller, push_sign};
 /// All that it takes to write the entries of one result.
 pub struct Pen<'a> {
     pub dialect: &'static Dialect,
-    pub glossary: &'a Glossary,
+    pub spellings: &'a Spellings,
     pub speller: Speller,
     pub collect: Option<usize>,
     pub monitor: &'a Monitor,
@@ -24,7 +27,10 @@ pub struct Pen<'a> {
 
 impl Dialect {
     /// The table and the labels, if this result is written with them.
-    pub fn table_for<'a>(&self, answer: &'a Answer<impl Parts>) -> Option<(&Table, &'a [String])> {
+    pub fn table_for<'a>(
+        &self,
+        answer: &'a Answer<impl Parts>,
+    ) -> Option<(&LabelTable, &'a [String])> {
         let table = self.table.as_ref()?;
         if answer.entries.is_empty() || !table.takes_solutions && !is_reduction(answer) {
             return None;
@@ -40,10 +46,16 @@ impl Dialect {
         monitor: &Monitor,
         work: impl FnOnce(&Pen) -> T,
     ) -> T {
-        let labels = self.table_for(answer).map_or(&[][..], |own| own.1);
-        let glossary = &Glossary::new(self, answer, labels, monitor);
+        let labels = self.table_for(answer).map_or(&[][..], |(_, labels)| labels);
+        let spellings = &Spellings::new(self, answer, labels, monitor);
         let collect = answer.variables.iter().position(|name| Some(name.as_str()) == collect);
-        work(&Pen { dialect: self, glossary, speller: glossary.speller(answer), collect, monitor })
+        work(&Pen {
+            dialect: self,
+            spellings,
+            speller: spellings.speller(answer),
+            collect,
+            monitor,
+        })
     }
 }
 
@@ -56,8 +68,9 @@ pub fn write_framed<E>(
     write_entry: impl Fn(&mut dyn Write, usize) -> io::Result<()>,
 ) -> io::Result<()> {
     out.write_all(before.as_bytes())?;
+    let (_, columns) = answer.shape.size();
     for index in 0..answer.entries.len() {
-        let lead = match index % answer.shape.size().1 {
+        let lead = match index % columns {
             _ if index == 0 => "",
             0 => between_rows,
             _ => between_columns,
@@ -84,9 +97,9 @@ impl Pen<'_> {
             self.monitor.check();
             self.write_entry(out, answer.entries[index].form())
         };
-        if let Some((Table { rows, relation, .. }, labels)) = self.dialect.table_for(answer) {
+        if let Some((LabelTable { rows, relation, .. }, labels)) = self.dialect.table_for(answer) {
             return write_framed(out, answer, *rows, rows[1], |out, index| {
-                write!(out, "{}{relation}", self.glossary.name(&labels[index]))?;
+                write!(out, "{}{relation}", self.spellings.name(&labels[index]))?;
                 entry(out, index)
             });
         }
@@ -159,7 +172,8 @@ impl Pen<'_> {
         mut product: Product,
         is_first: bool,
     ) -> io::Result<()> {
-        let (times, mut sign) = (self.speller.notation.times, String::new());
+        let times = self.speller.notation.times;
+        let mut sign = String::new();
         push_sign(&mut sign, product.is_negative, is_first);
         if is_first {
             product.bare_if_alone();
@@ -183,7 +197,10 @@ impl Pen<'_> {
         out.write_all(frame[1].as_bytes())?;
         self.write_factors(out, &product.below, between)?;
         out.write_all(frame[2].as_bytes())?;
-        product.master.map_or(Ok(()), |master| write!(out, "{times}{master}"))
+        if let Some(master) = product.master {
+            write!(out, "{times}{master}")?;
+        }
+        Ok(())
     }
 
     fn write_factors(
@@ -211,13 +228,17 @@ impl Pen<'_> {
 
 /// A quotient of two integers as one number. Python would divide them inexactly.
 pub fn as_fraction(entry: &Entry) -> Option<Coefficient> {
-    let (above, below) = (&entry.numerator, entry.denominator.as_ref()?);
-    let integer = |coefficients: &[Coefficient]| match coefficients {
-        [Coefficient::Algebraic(_)] => None,
-        [only] => Some(only.rational_part()).filter(|v| v.is_integer()).map(|v| v.into_raw().0),
-        _ => None,
-    };
-    (above.is_constant() && below.is_constant()).then_some(())?;
-    let (above, below) = (integer(above.coefficients())?, integer(below.coefficients())?);
-    Some(num_rational::BigRational::new_raw(above, below).into())
+    let below = as_integer(entry.denominator.as_ref()?)?;
+    let above = as_integer(&entry.numerator)?;
+    Some(BigRational::new_raw(above, below).into())
+}
+
+/// `None` for zero too, which has no term.
+fn as_integer(polynomial: &Polynomial) -> Option<BigInt> {
+    let [only] = polynomial.coefficients() else { return None };
+    if !polynomial.is_constant() || matches!(only, Coefficient::Algebraic(_)) {
+        return None;
+    }
+    let value = only.rational_part();
+    if value.is_integer() { Some(value.to_integer()) } else { None }
 }

@@ -6,13 +6,14 @@ use std::time::Duration;
 use colored::{ColoredString, Colorize};
 use unicode_width::UnicodeWidthStr;
 
-use super::parts::{Form, Parts, masters};
+use super::parts::{Form, Parts, ProductPart, masters};
 use super::report::{Finding, Report};
 use crate::answer::{Answer, Shape};
 use crate::engine::run::explain::Step;
 use crate::eval::builtins::systems::Census;
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
+use crate::poly::side::Sides;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::source::{Location, Sources};
 
@@ -20,12 +21,18 @@ use crate::syntax::source::{Location, Sources};
 const MOST_STEPS: usize = 40;
 
 /// Whether a stream takes colours.
-#[derive(Debug, Clone, Copy)]
-pub struct Paint(pub bool);
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Paint {
+    Plain,
+    Coloured,
+}
 
 impl Paint {
     pub fn with(self, text: &str, style: fn(ColoredString) -> ColoredString) -> String {
-        if self.0 { style(text.normal()).to_string() } else { text.into() }
+        match self {
+            Self::Plain => text.into(),
+            Self::Coloured => style(text.normal()).to_string(),
+        }
     }
 }
 
@@ -59,7 +66,9 @@ fn counted(count: u64, noun: &str) -> String {
 
 /// Breaks between words. The first line starts with `lead`, and the others with as many spaces.
 pub fn wrapped(lead: &str, text: &str, width: usize) -> String {
-    let (mut lines, margin, mut used) = (lead.to_owned(), lead.width(), 0);
+    let margin = lead.width();
+    let mut lines = lead.to_owned();
+    let mut used = 0;
     for word in text.split(' ') {
         if used > 0 && margin + used + 1 + word.width() > width {
             lines += &format!("\n{:margin$}", "");
@@ -131,7 +140,7 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.render(Paint(false), usize::MAX))
+        out.write_str(&self.render(Paint::Plain, usize::MAX))
     }
 }
 
@@ -149,27 +158,28 @@ fn duration(elapsed: Duration) -> String {
 
 /// Such as `3/2 terms`, or `4 factors with 9 terms`.
 pub fn size(answer: &Answer<impl Parts>) -> String {
-    let mut above = 0;
-    let mut below = 0;
+    let mut terms = Sides::new(0, 0);
     let mut factors = 0;
     let mut summands = 0;
     for entry in &answer.entries {
-        for (polynomial, is_below) in entry.polynomials() {
-            *(if is_below { &mut below } else { &mut above }) += polynomial.len() as u64;
+        for part in entry.polynomials() {
+            terms[part.side] += part.polynomial.len() as u64;
         }
-        for (product, _) in entry.products() {
+        for ProductPart { factored: product, .. } in entry.products() {
             if product.unit == Coefficient::Small(0) {
                 continue;
             }
             summands += 1;
             factors += product.factors.len() as u64;
             // With no factor above the bar, the constant is the numerator's one term.
-            above += u64::from(product.factors.iter().all(|(_, power)| *power < 0));
+            if product.factors.iter().all(|(_, power)| *power < 0) {
+                terms.numerator += 1;
+            }
         }
     }
-    let terms = match below {
-        0 => counted(above, "term"),
-        _ => format!("{}/{} terms", grouped(above), grouped(below)),
+    let terms = match terms.denominator {
+        0 => counted(terms.numerator, "term"),
+        below => format!("{}/{} terms", grouped(terms.numerator), grouped(below)),
     };
     let forms = || answer.entries.iter().map(Parts::form);
     let (count, noun) = if forms().any(|form| matches!(form, Form::Sum(_))) {
@@ -195,7 +205,9 @@ fn contents(answer: &Answer<impl Parts>, kept_as: Option<&str>) -> String {
 }
 
 pub fn summary(report: &Report, paint: Paint, width: usize) -> String {
-    let (mut parts, account, kept_as) = (Vec::new(), report.account, report.kept_as.as_deref());
+    let account = report.account;
+    let kept_as = report.kept_as.as_deref();
+    let mut parts = Vec::new();
     let ground = match &report.finding {
         Finding::Answer(answer) => {
             parts.push(contents(answer, kept_as));
@@ -204,7 +216,9 @@ pub fn summary(report: &Report, paint: Paint, width: usize) -> String {
         Finding::Factored(answer) => {
             parts.push(contents(answer, kept_as));
             let masters = masters(answer).len() as u64;
-            parts.extend((masters > 0).then(|| counted(masters, "master")));
+            if masters > 0 {
+                parts.push(counted(masters, "master"));
+            }
             &answer.ground
         }
         Finding::Decision(decision) => &decision.ground,
@@ -224,31 +238,39 @@ pub fn summary(report: &Report, paint: Paint, width: usize) -> String {
             account.certainty.to_string(),
         ]);
     }
-    // It breaks between its parts, which no-break spaces hold together meanwhile.
-    let line = |parts: Vec<String>| {
-        let parts: Vec<_> = parts.iter().map(|part| part.replace(' ', "\u{a0}")).collect();
-        wrapped("", &parts.join("\u{a0}· "), width).replace('\u{a0}', " ")
-    };
-    let lines = std::iter::once(parts).chain(report.census.iter().flat_map(census));
-    paint.with(&Vec::from_iter(lines.map(line)).join("\n"), |text| text.dimmed())
+    let mut lines = vec![dotted_line(&parts, width)];
+    if let Some(census) = &report.census {
+        lines.push(dotted_line(&equation_counts(census), width));
+        if !census.masters.is_empty() {
+            lines.push(dotted_line(&listed_masters(&census.masters), width));
+        }
+    }
+    paint.with(&lines.join("\n"), |text| text.dimmed())
 }
 
-/// The parts of a reduction's further lines: its equations, and its masters.
-fn census(census: &Census) -> Vec<Vec<String>> {
-    const MOST_MASTERS: usize = 64;
-    let counts = vec![
+/// The line breaks only between its parts, which no-break spaces hold together meanwhile.
+fn dotted_line(parts: &[String], width: usize) -> String {
+    let parts: Vec<_> = parts.iter().map(|part| part.replace(' ', "\u{a0}")).collect();
+    wrapped("", &parts.join("\u{a0}· "), width).replace('\u{a0}', " ")
+}
+
+fn equation_counts(census: &Census) -> [String; 3] {
+    [
         format!("{} read", counted(census.read as u64, "equation")),
         format!("{} independent", grouped(census.independent as u64)),
         format!("{} needed", grouped(census.needed as u64)),
-    ];
-    let mut masters: Vec<_> = census.masters.iter().take(MOST_MASTERS).cloned().collect();
-    let more = census.masters.len() - masters.len();
-    masters.extend((more > 0).then(|| format!("{} more", grouped(more as u64))));
-    match masters.first_mut() {
-        Some(first) => first.insert_str(0, "masters: "),
-        None => return vec![counts],
+    ]
+}
+
+/// The parts of the line that names a reduction's masters, of which there is at least one.
+fn listed_masters(masters: &[String]) -> Vec<String> {
+    const MOST_MASTERS: usize = 64;
+    let mut parts = masters[..masters.len().min(MOST_MASTERS)].to_vec();
+    parts[0].insert_str(0, "masters: ");
+    if masters.len() > MOST_MASTERS {
+        parts.push(format!("{} more", grouped((masters.len() - MOST_MASTERS) as u64)));
     }
-    vec![counts, masters]
+    parts
 }
 
 /// The lines that `explain` prints.
@@ -257,12 +279,13 @@ pub fn steps(steps: &[Step], width: usize, paint: Paint) -> Vec<String> {
     let mut lines = Vec::new();
     for (index, step) in steps.iter().enumerate() {
         if !hidden.contains(&index) {
-            let (lead, source) = (format!("{:>2}. ", index + 1), format!("[{}]", step.source));
+            let lead = format!("{:>2}. ", index + 1);
+            let source = format!("[{}]", step.source);
             let text = wrapped(&lead, &format!("{source} {}", step.text), width);
             let text = text.replacen(&source, &paint.with(&source, |text| text.cyan()), 1);
-            let rows = step.rows.iter().map(|row| wrapped("      ", row, width));
-            for block in std::iter::once(text).chain(rows) {
-                lines.extend(block.lines().map(String::from));
+            lines.extend(text.lines().map(String::from));
+            for row in &step.rows {
+                lines.extend(wrapped("      ", row, width).lines().map(String::from));
             }
         } else if index == hidden.start {
             lines.push(format!("    ... {} more steps", hidden.len()));

@@ -20,6 +20,8 @@ mod tests;
 
 use std::io::{self, Write};
 
+use terminal_size::{Width, terminal_size_of};
+
 use crate::answer::Answer;
 use crate::base::monitor::Monitor;
 use crate::poly::notation::Speller;
@@ -70,7 +72,7 @@ impl Default for Style {
 
 impl Style {
     pub fn columns(&self) -> usize {
-        let terminal = || terminal_size::terminal_size_of(io::stdout()).map(|size| size.0.0.into());
+        let terminal = || terminal_size_of(io::stdout()).map(|(Width(columns), _)| columns.into());
         self.width.or_else(terminal).unwrap_or(80).max(20)
     }
 }
@@ -100,7 +102,7 @@ pub fn renaming_note(finding: &Finding, format: Format, monitor: &Monitor) -> Op
     const MOST_NAMES: usize = 6;
     let dialect = format.dialect()?;
     let reason = dialect.renaming?;
-    let renamed_by = |pen: &line::Pen| pen.glossary.renamed.clone();
+    let renamed_by = |pen: &line::Pen| pen.spellings.renamed.clone();
     let renamed = match finding {
         Finding::Answer(answer) => dialect.with_pen(answer, None, monitor, renamed_by),
         Finding::Factored(answer) => dialect.with_pen(answer, None, monitor, renamed_by),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::syntax::mathematica::variable_name;
 
-/// A name that SymPy could take for one of its own, or Python refuse, becomes `Symbol('...')`.
+/// A name that SymPy could take for one that it defines, or Python refuse, becomes `Symbol('...')`.
 pub fn python(name: &str) -> String {
     let (stem, suffix) =
         name.split_at(name.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(name.len()));
@@ -27,7 +27,7 @@ pub fn mathematica(names: &[String]) -> Vec<String> {
 /// An indexed name is a function's value, unless its stem is a symbol too.
 pub fn form(names: &[String]) -> Vec<String> {
     let all: FxHashSet<&str> = names.iter().map(String::as_str).collect();
-    let spell = |name: &String| match name.strip_suffix(']').and_then(|own| own.split_once('[')) {
+    let spell = |name: &String| match name.strip_suffix(']').and_then(|rest| rest.split_once('[')) {
         Some((stem, _)) if all.contains(stem) => format!("[{}]", name.replace(' ', "")),
         Some((stem, index)) => format!("{}({})", form_word(stem), index.replace(' ', "")),
         None => form_word(name),
@@ -38,8 +38,9 @@ pub fn form(names: &[String]) -> Vec<String> {
 /// FORM takes any name in square brackets, and we use three of its free ones ourselves.
 fn form_word(word: &str) -> String {
     let is_free = !["entry", "exp", "Derivative"].contains(&word);
-    match is_free && word.chars().all(|c| c.is_ascii_alphanumeric()) {
-        true => word.into(),
-        false => format!("[{word}]"),
+    if is_free && word.chars().all(|c| c.is_ascii_alphanumeric()) {
+        word.into()
+    } else {
+        format!("[{word}]")
     }
 }

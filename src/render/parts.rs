@@ -8,6 +8,7 @@ use crate::answer::{Answer, Compact, Entry, Shape, Summand};
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
+use crate::poly::side::Side;
 
 #[derive(Clone, Copy)]
 pub enum Form<'a> {
@@ -16,26 +17,54 @@ pub enum Form<'a> {
     Sum(&'a [Summand]),
 }
 
+/// A product of powers in an entry, and the master that it multiplies.
+#[derive(Clone, Copy)]
+pub struct ProductPart<'a> {
+    pub factored: &'a Factored,
+    pub master: Option<&'a str>,
+}
+
+/// A polynomial that is written in an entry, and the side of the bar that it stands on.
+#[derive(Clone, Copy)]
+pub struct PolynomialPart<'a> {
+    pub polynomial: &'a Polynomial,
+    pub side: Side,
+}
+
 pub trait Parts {
     fn form(&self) -> Form<'_>;
 
-    /// Each product with its master; none if it is multiplied out.
-    fn products(&self) -> Vec<(&Factored, Option<&str>)> {
+    /// The products whose sum it is; none if it is multiplied out.
+    fn products(&self) -> Vec<ProductPart<'_>> {
         match self.form() {
             Form::Expanded(_) => Vec::new(),
-            Form::Product(only) => vec![(only, None)],
-            Form::Sum(all) => all.iter().map(|own| (&own.value, own.of.as_deref())).collect(),
+            Form::Product(factored) => vec![ProductPart { factored, master: None }],
+            Form::Sum(summands) => {
+                let mut products = Vec::with_capacity(summands.len());
+                for Summand { value, of } in summands {
+                    products.push(ProductPart { factored: value, master: of.as_deref() });
+                }
+                products
+            }
         }
     }
 
-    /// Each polynomial that is written, with whether it is in a denominator.
-    fn polynomials(&self) -> Vec<(&Polynomial, bool)> {
+    /// Its numerator and denominator, or else the factors of all its products.
+    fn polynomials(&self) -> Vec<PolynomialPart<'_>> {
+        let mut parts = Vec::new();
         if let Form::Expanded(Entry { numerator, denominator }) = self.form() {
-            let sides = std::iter::once(numerator).chain(denominator);
-            return sides.map(|side| &**side).zip([false, true]).collect();
+            parts.push(PolynomialPart { polynomial: numerator, side: Side::Numerator });
+            if let Some(polynomial) = denominator {
+                parts.push(PolynomialPart { polynomial, side: Side::Denominator });
+            }
         }
-        let factors = self.products().into_iter().flat_map(|own| &own.0.factors);
-        factors.map(|(factor, power)| (&**factor, *power < 0)).collect()
+        for product in self.products() {
+            for (polynomial, power) in &product.factored.factors {
+                let side = if *power < 0 { Side::Denominator } else { Side::Numerator };
+                parts.push(PolynomialPart { polynomial, side });
+            }
+        }
+        parts
     }
 }
 
@@ -56,7 +85,26 @@ impl Parts for Compact {
 
 /// In the order in which they first appear.
 pub fn masters(answer: &Answer<impl Parts>) -> IndexSet<&str> {
-    answer.entries.iter().flat_map(Parts::products).filter_map(|own| own.1).collect()
+    let mut masters = IndexSet::new();
+    for entry in &answer.entries {
+        for product in entry.products() {
+            if let Some(master) = product.master {
+                masters.insert(master);
+            }
+        }
+    }
+    masters
+}
+
+/// Whether any polynomial is written below a bar.
+pub fn has_denominator(answer: &Answer<impl Parts>) -> bool {
+    let is_below = |part: &PolynomialPart| part.side == Side::Denominator;
+    answer.entries.iter().any(|entry| entry.polynomials().iter().any(is_below))
+}
+
+/// Whether every entry is multiplied out.
+pub fn is_expanded(answer: &Answer<impl Parts>) -> bool {
+    answer.entries.iter().all(|entry| matches!(entry.form(), Form::Expanded(_)))
 }
 
 /// Whether it writes named targets as sums. A summand need not have a master: equations may hold
@@ -75,19 +123,39 @@ pub fn written_shape<E>(answer: &Answer<E>) -> Shape {
 }
 
 pub fn term_count(answer: &Answer<impl Parts>) -> usize {
-    answer.entries.iter().flat_map(Parts::polynomials).map(|own| own.0.len()).sum()
+    let mut count = 0;
+    for entry in &answer.entries {
+        for part in entry.polynomials() {
+            count += part.polynomial.len();
+        }
+    }
+    count
 }
 
 /// The bits of the longest numerator or denominator in a coefficient.
 pub fn longest_number(answer: &Answer<impl Parts>) -> u64 {
+    let mut longest = 0;
+    for entry in &answer.entries {
+        for product in entry.products() {
+            longest = longest.max(bits(&product.factored.unit));
+        }
+        for part in entry.polynomials() {
+            for coefficient in part.polynomial.coefficients() {
+                longest = longest.max(bits(coefficient));
+            }
+        }
+    }
+    longest
+}
+
+/// The bits of its longest integer. One that fits in a word counts as none.
+#[inline]
+fn bits(coefficient: &Coefficient) -> u64 {
     let of_fraction = |value: &BigRational| value.numer().bits().max(value.denom().bits());
-    let bits = |coefficient: &Coefficient| match coefficient {
+    match coefficient {
         Coefficient::Small(_) => 0,
         Coefficient::Wide(value) => u64::from(value.get().unsigned_abs().ilog2()) + 1,
         Coefficient::Rational(value) => of_fraction(value),
         Coefficient::Algebraic(parts) => parts.iter().map(of_fraction).max().unwrap_or(0),
-    };
-    let units = answer.entries.iter().flat_map(Parts::products).map(|own| &own.0.unit);
-    let polynomials = answer.entries.iter().flat_map(Parts::polynomials);
-    polynomials.flat_map(|own| own.0.coefficients()).chain(units).map(bits).max().unwrap_or(0)
+    }
 }

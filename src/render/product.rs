@@ -26,9 +26,9 @@ pub struct Product<'a> {
 
 impl<'a> Product<'a> {
     pub fn new(pen: &'a Pen, factored: &'a Factored, master: Option<&'a str>) -> Self {
-        let master = master.map(|name| pen.glossary.name(name));
+        let master = master.map(|name| pen.spellings.name(name));
         let mut product = Self { is_negative: false, above: Vec::new(), below: Vec::new(), master };
-        let has_denominator = factored.factors.iter().any(|factor| factor.1 < 0);
+        let has_denominator = factored.factors.iter().any(|&(_, power)| power < 0);
         let [above, below] = match &factored.unit {
             Coefficient::Rational(unit) if has_denominator => {
                 [unit.numer().clone(), unit.denom().abs()]
@@ -42,8 +42,13 @@ impl<'a> Product<'a> {
             product.is_negative = true;
             above.remove(0);
         }
-        product.above.extend((above != "1").then_some(Factor::Word(above)));
-        product.below.extend(Some(word(&below)).filter(|own| own != "1").map(Factor::Word));
+        if above != "1" {
+            product.above.push(Factor::Word(above));
+        }
+        let below = word(&below);
+        if below != "1" {
+            product.below.push(Factor::Word(below));
+        }
         for (base, power) in &factored.factors {
             let side = if *power < 0 { &mut product.below } else { &mut product.above };
             side.push(Factor::new(pen, base, power.abs()));
@@ -54,7 +59,8 @@ impl<'a> Product<'a> {
     /// Drops the brackets of a sum that is alone on its side of a bar.
     pub fn bare_beside_bar(&mut self) {
         if !self.below.is_empty() {
-            [&mut self.above, &mut self.below].into_iter().for_each(|side| bare(side));
+            bare(&mut self.above);
+            bare(&mut self.below);
         }
     }
 
@@ -79,8 +85,9 @@ impl<'a> Product<'a> {
 
     /// Makes the master the last factor above, and writes a one where there is none.
     pub fn fill_numerator(&mut self, takes_master: bool) {
-        let master = self.master.take_if(|_| takes_master);
-        self.above.extend(master.map(|name| Factor::Word(name.into())));
+        if takes_master && let Some(master) = self.master.take() {
+            self.above.push(Factor::Word(master.into()));
+        }
         if self.above.is_empty() {
             self.above.push(Factor::Word("1".into()));
         }
@@ -99,7 +106,8 @@ fn bare(side: &mut [Factor]) {
 impl<'a> Factor<'a> {
     fn new(pen: &'a Pen, base: &'a Polynomial, power: i64) -> Self {
         if base.coefficients() == [Coefficient::Small(1)] && base.exponents(0).sum::<i64>() == 1 {
-            return Self::Word(pen.speller.monomial(base.exponents(0).map(|own| own * power)));
+            let exponents = base.exponents(0).map(|exponent| exponent * power);
+            return Self::Word(pen.speller.monomial(exponents));
         }
         let notation = pen.speller.notation;
         let mut close = notation.brackets[1].to_owned();

@@ -78,10 +78,14 @@ impl Decision {
     /// Each variable's value, and then that of the field's generator if the point lies outside.
     pub(super) fn coordinates(&self, witness: &Witness) -> Vec<(String, String)> {
         let speller = Speller::plain(&[], witness.extension.as_ref().unwrap_or(&self.ground));
-        let names = self.variables.iter().map(String::as_str);
-        let generator = self.ground.generator_name().zip(witness.generator.as_ref());
-        let pairs = names.zip(&witness.point).chain(generator);
-        pairs.map(|(name, value)| (name.to_owned(), speller.coefficient(value))).collect()
+        let mut coordinates = Vec::new();
+        for (name, value) in self.variables.iter().zip(&witness.point) {
+            coordinates.push((name.clone(), speller.coefficient(value)));
+        }
+        if let (Some(name), Some(value)) = (self.ground.generator_name(), &witness.generator) {
+            coordinates.push((name.to_owned(), speller.coefficient(value)));
+        }
+        coordinates
     }
 
     /// Such as ` in entry [2] at x = 1`, with its leading space.

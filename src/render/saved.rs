@@ -1,14 +1,16 @@
-//! A result as the file that `:save` writes, and `lang::saved` reads. `docs/formats.md` has the
+//! A result as the file that `:save` writes, and `files::saved` reads. `docs/formats.md` has the
 //! layout. Every sum has its brackets, so that the reader needs no precedence.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
+use indexmap::IndexSet;
+
 use super::atoms::{PLAIN_HEADS, inner_first};
 use super::line::write_framed;
-use super::parts::{Form, Parts, masters, written_shape};
+use super::parts::{Form, Parts, has_denominator, is_expanded, masters, written_shape};
 use super::sum::stream;
-use crate::answer::{Answer, Atom, Shape};
+use crate::answer::{Answer, Atom, Shape, Summand};
 use crate::base::monitor::Monitor;
 use crate::blackbox::node::Function;
 use crate::files::saved::checksum::{self, Checksum};
@@ -56,10 +58,6 @@ pub fn write_saved(
     file.write_all(checksum.digits().as_bytes())
 }
 
-fn is_expanded(answer: &Answer<impl Parts>) -> bool {
-    answer.entries.iter().all(|entry| matches!(entry.form(), Form::Expanded(_)))
-}
-
 /// All up to the digits of the checksum.
 fn write_comments(
     out: &mut dyn Write,
@@ -88,15 +86,18 @@ fn write_statements(
     answer: &Answer<impl Parts>,
     monitor: &Monitor,
 ) -> io::Result<()> {
-    let atoms = inner_first(answer);
-    let functions = atoms.iter().filter_map(|own| declaration(&own.1.function));
-    for line in indexmap::IndexSet::<_>::from_iter(functions) {
+    let mut declarations = IndexSet::new();
+    for (_, atom) in inner_first(answer) {
+        if let Some(line) = declaration(&atom.function) {
+            declarations.insert(line);
+        }
+    }
+    for line in declarations {
         writeln!(out, "{line}")?;
     }
-    let has_denominator = answer.entries.iter().flat_map(Parts::polynomials).any(|own| own.1);
     let is_product = |entry| matches!(Parts::form(entry), Form::Product(_));
     let [verb, end] = if is_expanded(answer) {
-        [if has_denominator { "rinterp " } else { "interp " }, ""]
+        [if has_denominator(answer) { "rinterp " } else { "interp " }, ""]
     } else if answer.entries.iter().all(is_product) {
         ["factor (", ")"]
     } else {
@@ -180,12 +181,19 @@ impl<'a> Body<'a> {
             }
             Form::Product(only) => self.write_product(out, only),
             Form::Sum([]) => out.write_all(b"0"),
-            Form::Sum(all) => all.iter().enumerate().try_for_each(|(index, summand)| {
-                out.write_all(if index == 0 { b"+ " } else { b"\n + " })?;
-                self.write_product(out, &summand.value)?;
-                summand.of.as_ref().map_or(Ok(()), |master| write!(out, "*{master}"))
-            }),
+            Form::Sum(summands) => self.write_summands(out, summands),
         })
+    }
+
+    fn write_summands(&self, out: &mut dyn Write, summands: &[Summand]) -> io::Result<()> {
+        for (index, summand) in summands.iter().enumerate() {
+            out.write_all(if index == 0 { b"+ " } else { b"\n + " })?;
+            self.write_product(out, &summand.value)?;
+            if let Some(master) = &summand.of {
+                write!(out, "*{master}")?;
+            }
+        }
+        Ok(())
     }
 
     fn write_product(&self, out: &mut dyn Write, product: &Factored) -> io::Result<()> {

@@ -71,7 +71,7 @@ impl<'a> Sum<'a> {
         }
     }
 
-    /// The same sum with its terms in their own order.
+    /// The same sum with its terms in the polynomial's order.
     pub fn uncollected(&self) -> Self {
         Self::new(self.speller, self.polynomial, None)
     }
@@ -84,7 +84,9 @@ impl<'a> Sum<'a> {
         }
         let notation = self.speller.notation;
         let before = self.groups.partition_point(|group| group.start <= index);
-        let (own, power, factor, outer) = match self.groups[..before].last() {
+        // The piece is one term of its group's factor. An uncollected sum is its only factor.
+        let (term, power, factor, [outer_opened, outer_closed]) = match self.groups[..before].last()
+        {
             Some(Group { start, power, factor }) => (
                 index - start,
                 &power[..],
@@ -93,32 +95,36 @@ impl<'a> Sum<'a> {
             ),
             None => (index, "", self.polynomial, [0, 0]),
         };
-        let (is_last, is_bracketed) =
-            (own + 1 == factor.len(), factor.len() > 1 && !power.is_empty());
-        let [mut opened, closed] = nesting(notation, own, factor.len());
-        if own == 0 {
-            opened += outer[0] + usize::from(is_bracketed);
+        let is_last = term + 1 == factor.len();
+        let is_bracketed = factor.len() > 1 && !power.is_empty();
+        let [mut opened, closed] = nesting(notation, term, factor.len());
+        if term == 0 {
+            opened += outer_opened + usize::from(is_bracketed);
         }
         if opened > 0 {
             out.push_str(if index == 0 { "" } else { " + " });
             out.push_str(&notation.brackets[0].repeat(opened));
         }
-        let coefficient = &factor.coefficients()[own];
-        self.speller.push_term(out, coefficient, factor.exponents(own), index == 0 || opened > 0);
-        (0..closed).for_each(|_| out.push_str(notation.brackets[1]));
+        let coefficient = &factor.coefficients()[term];
+        self.speller.push_term(out, coefficient, factor.exponents(term), index == 0 || opened > 0);
+        for _ in 0..closed {
+            out.push_str(notation.brackets[1]);
+        }
         if is_last && !power.is_empty() {
             if is_bracketed {
                 out.push_str(notation.brackets[1]);
             }
             if factor.is_constant() && matches!(coefficient, Coefficient::Small(1 | -1)) {
-                out.pop();
+                out.pop(); // The power needs no factor 1 before it.
             } else {
                 out.push_str(notation.times);
             }
             out.push_str(power);
         }
         if is_last {
-            (0..outer[1]).for_each(|_| out.push_str(notation.brackets[1]));
+            for _ in 0..outer_closed {
+                out.push_str(notation.brackets[1]);
+            }
         }
     }
 

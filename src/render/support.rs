@@ -1,11 +1,14 @@
 //! A plot of the exponents that a result has in two variables.
 
-use super::parts::{Form, Parts};
+use super::parts::{Parts, PolynomialPart, has_denominator, is_expanded};
 use crate::answer::Answer;
+use crate::poly::side::Sides;
 
 const MOST_ROWS: usize = 24;
-/// For a cell that holds no term, a numerator's, a denominator's, and both.
-const MARKS: [char; 4] = ['·', '●', '○', '◉'];
+const NO_TERM: char = '·';
+const NUMERATOR: char = '●';
+const DENOMINATOR: char = '○';
+const BOTH_SIDES: char = '◉';
 
 /// The exponents along one side of the plot, `step` of them to a cell.
 struct Axis {
@@ -15,8 +18,16 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(exponents: impl Iterator<Item = i64>, most_cells: usize) -> Self {
-        let (low, high) = exponents.fold((0, 0), |(low, high), e| (e.min(low), e.max(high)));
+    /// It takes in zero, and every exponent that the variable has.
+    fn new(parts: &[PolynomialPart], variable: usize, most_cells: usize) -> Self {
+        let mut low = 0;
+        let mut high = 0;
+        for part in parts {
+            for exponent in exponents(part, variable) {
+                low = exponent.min(low);
+                high = exponent.max(high);
+            }
+        }
         let step = (high - low) / most_cells as i64 + 1;
         Self { low, step, cells: ((high - low) / step) as usize + 1 }
     }
@@ -30,25 +41,47 @@ impl Axis {
     }
 }
 
+/// The mark of a cell, from the sides that have a term in it.
+fn mark(has_term: Sides<bool>) -> char {
+    match (has_term.numerator, has_term.denominator) {
+        (false, false) => NO_TERM,
+        (true, false) => NUMERATOR,
+        (false, true) => DENOMINATOR,
+        (true, true) => BOTH_SIDES,
+    }
+}
+
+/// The exponent of one variable in each term.
+fn exponents<'a>(
+    part: &PolynomialPart<'a>,
+    variable: usize,
+) -> impl Iterator<Item = i64> + use<'a> {
+    let layout = part.polynomial.layout();
+    part.polynomial.monomials().map(move |monomial| layout.exponent(monomial, variable))
+}
+
+/// Plots the variable at position `x` across and that at `y` upwards, in about `width` columns.
 pub fn support_plot(answer: &Answer<impl Parts>, [x, y]: [usize; 2], width: usize) -> String {
-    let sides = || answer.entries.iter().flat_map(Parts::polynomials);
-    let points = || {
-        sides().flat_map(move |(side, is_below)| {
-            let mark = 1 + usize::from(is_below);
-            side.monomials().map(move |m| ([x, y].map(|j| side.layout().exponent(m, j)), mark))
-        })
-    };
-    let up = Axis::new(points().map(|point| point.0[1]), MOST_ROWS);
+    let mut parts = Vec::new();
+    for entry in &answer.entries {
+        parts.append(&mut entry.polynomials());
+    }
+    let up = Axis::new(&parts, y, MOST_ROWS);
     let margin = up.label(0).len().max(up.label(up.cells - 1).len());
     let most_columns = (width.saturating_sub(margin + 8) / 2).max(4);
-    let across = Axis::new(points().map(|point| point.0[0]), most_columns);
-    let mut grid = vec![vec![0; across.cells]; up.cells];
-    points().for_each(|([x, y], mark)| grid[up.cell(y)][across.cell(x)] |= mark);
+    let across = Axis::new(&parts, x, most_columns);
+    let mut grid = vec![vec![Sides::new(false, false); across.cells]; up.cells];
+    for part in &parts {
+        for (x, y) in exponents(part, x).zip(exponents(part, y)) {
+            grid[up.cell(y)][across.cell(x)][part.side] = true;
+        }
+    }
 
-    let (x, y) = (&answer.variables[x], &answer.variables[y]);
+    let x = &answer.variables[x];
+    let y = &answer.variables[y];
     let mut lines = vec![format!("{:margin$} {y}", "")];
     for (row, cells) in grid.iter().enumerate().rev() {
-        let marks: String = cells.iter().flat_map(|&cell| [' ', MARKS[cell]]).collect();
+        let marks: String = cells.iter().flat_map(|&cell| [' ', mark(cell)]).collect();
         lines.push(format!("{:>margin$} │{marks}", up.label(row)));
     }
     lines.push(format!("{:margin$} └{} {x}", "", "──".repeat(across.cells)));
@@ -56,10 +89,10 @@ pub fn support_plot(answer: &Answer<impl Parts>, [x, y]: [usize; 2], width: usiz
     let ticks =
         (0..across.cells).step_by(spacing).map(|c| format!("{:1$}", across.label(c), 2 * spacing));
     lines.push(format!("{:margin$}   {}", "", ticks.collect::<String>().trim_end()));
-    if sides().any(|side| side.1) {
-        lines.push(format!("{} numerator, {} denominator, {} both", MARKS[1], MARKS[2], MARKS[3]));
+    if has_denominator(answer) {
+        lines.push(format!("{NUMERATOR} numerator, {DENOMINATOR} denominator, {BOTH_SIDES} both"));
     }
-    if answer.entries.iter().any(|entry| !matches!(entry.form(), Form::Expanded(_))) {
+    if !is_expanded(answer) {
         lines.push("these are the terms of the factors, which are not multiplied out".into());
     }
     if across.step > 1 || up.step > 1 {

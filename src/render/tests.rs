@@ -15,8 +15,10 @@ use crate::poly::factored::Factored;
 use crate::syntax::tree::Verb;
 
 fn polynomial(terms: &[(&[i64], i64)]) -> Polynomial {
-    let own = terms.iter().map(|term| (term.0.to_vec(), Coefficient::Small(term.1)));
-    Polynomial::from_terms(terms[0].0.len(), own.collect())
+    let (first_exponents, _) = terms[0];
+    let terms =
+        terms.iter().map(|&(exponents, value)| (exponents.to_vec(), Coefficient::Small(value)));
+    Polynomial::from_terms(first_exponents.len(), terms.collect())
 }
 
 fn scalar<E>(variables: &[&str], entry: E) -> Answer<E> {
@@ -40,16 +42,16 @@ fn atom_power(name: &str, function: Function, arguments: Vec<Answer>, exponent: 
 }
 
 fn written(finding: &Finding, format: Format) -> String {
-    let (finding, account) = (finding.clone(), Account::KNOWN);
     let report = Report {
         verb: Verb::Rinterp,
         kept_as: None,
-        finding,
-        account,
+        finding: finding.clone(),
+        account: Account::KNOWN,
         steps: Vec::new(),
         census: None,
     };
-    let (mut text, style) = (Vec::new(), Style { format, width: Some(60), ..Style::default() });
+    let style = Style { format, width: Some(60), ..Style::default() };
+    let mut text = Vec::new();
     write_finding(&mut text, &report, &style, &Monitor::default()).unwrap();
     String::from_utf8(text).unwrap().trim_end().into()
 }
@@ -105,7 +107,7 @@ fn pi_is_a_variable_unless_an_atom_holds_it() {
 #[test]
 fn coordinates_over_several_roots_multiply_those_roots() {
     let over = |field: &[i64], radicands: &[i64]| {
-        let integers = |all: &[i64]| Vec::from_iter(all.iter().map(|&own| BigInt::from(own)));
+        let integers = |all: &[i64]| Vec::from_iter(all.iter().map(|&value| BigInt::from(value)));
         let number = |all| {
             Coefficient::from_coordinates(integers(all).into_iter().map(Into::into).collect())
         };
@@ -136,8 +138,8 @@ fn coordinates_over_several_roots_multiply_those_roots() {
 fn long_products_and_sums_are_wrapped_and_cut() {
     let linear = |k: i64| Arc::new(polynomial(&[(&[1], 1), (&[0], k)]));
     let dense = |terms: i64| {
-        let own = (0..terms).map(|e| (vec![e], Coefficient::Small(e + 1)));
-        Arc::new(Polynomial::from_terms(1, own.collect()))
+        let terms = (0..terms).map(|e| (vec![e], Coefficient::Small(e + 1)));
+        Arc::new(Polynomial::from_terms(1, terms.collect()))
     };
     let product = |factors| Factored { unit: Coefficient::Small(-2), factors };
     let fraction = |k: i64| Summand { of: None, value: product(vec![(linear(k), -1)]) };

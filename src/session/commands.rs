@@ -4,7 +4,8 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Audience, Event, Halt, Session, help, save, settings};
+use super::audience::{Audience, EarlyExit, Event};
+use super::{Session, help, save, settings};
 use crate::answer::{Answer, Compact};
 use crate::blackbox::node::Place;
 use crate::eval::names::Binding;
@@ -14,21 +15,51 @@ use crate::render::parts::Parts;
 use crate::render::saved::write_saved;
 use crate::render::support::support_plot;
 use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
+use crate::syntax::source::Source;
 use crate::syntax::tree::Word;
 
-/// Each command's name, arguments and meaning.
-pub const COMMANDS: [(&str, &str, &str); 8] = [
-    ("help", "[TOPIC]", "Explain a command, a built-in or a topic."),
-    ("list", "", "List the definitions and kept results."),
-    ("set", "[SETTING VALUE]", "Show the settings, or change one."),
-    ("run", "FILE", "Run a script, or restore a saved result."),
-    ("save", "NAME FILE", "Write a result to a new file."),
-    ("save!", "NAME FILE", "The same, replacing the file if it exists."),
-    ("support", "NAME X Y", "Plot a result's exponents in two variables."),
-    ("quit", "", "Leave. So does Ctrl-D."),
+pub struct SessionCommand {
+    pub name: &'static str,
+    pub arguments: &'static str,
+    pub help: &'static str,
+}
+
+pub const COMMANDS: [SessionCommand; 8] = [
+    SessionCommand {
+        name: "help",
+        arguments: "[TOPIC]",
+        help: "Explain a command, a built-in or a topic.",
+    },
+    SessionCommand { name: "list", arguments: "", help: "List the definitions and kept results." },
+    SessionCommand {
+        name: "set",
+        arguments: "[SETTING VALUE]",
+        help: "Show the settings, or change one.",
+    },
+    SessionCommand {
+        name: "run",
+        arguments: "FILE",
+        help: "Run a script, or restore a saved result.",
+    },
+    SessionCommand { name: "save", arguments: "NAME FILE", help: "Write a result to a new file." },
+    SessionCommand {
+        name: "save!",
+        arguments: "NAME FILE",
+        help: "The same, replacing the file if it exists.",
+    },
+    SessionCommand {
+        name: "support",
+        arguments: "NAME X Y",
+        help: "Plot a result's exponents in two variables.",
+    },
+    SessionCommand { name: "quit", arguments: "", help: "Leave. So does Ctrl-D." },
 ];
 
 const MOST_NESTED_SCRIPTS: usize = 32;
+
+pub fn find(name: &str) -> Option<&'static SessionCommand> {
+    COMMANDS.iter().find(|command| command.name == name)
+}
 
 /// A variable as results name it: `a[1,2]` is `a[1, 2]`.
 pub(super) fn variable_name(text: &str) -> String {
@@ -41,17 +72,11 @@ impl Session {
         words: &[Word],
         place: Place,
         audience: &mut dyn Audience,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), EarlyExit> {
         match (words[0].text.as_str(), &words[1..]) {
-            ("quit" | "q" | "exit", []) => Err(Halt::Quit),
+            ("quit" | "q" | "exit", []) => Err(EarlyExit::Quit),
             ("run", [file]) => {
-                let source = self.attempt(place, |session| {
-                    if session.depth == MOST_NESTED_SCRIPTS {
-                        let message = format!("scripts run each other {MOST_NESTED_SCRIPTS} deep: does one run itself?");
-                        return Err(Diagnostic::at(place, message));
-                    }
-                    session.read_script(&session.path(file)).map_err(|cause| Diagnostic::at(file.place, cause))
-                })?;
+                let source = self.attempt(place, |session| session.nested_script(file, place))?;
                 self.depth += 1;
                 let outcome = self.run_source(source, audience);
                 self.depth -= 1;
@@ -67,6 +92,15 @@ impl Session {
         }
     }
 
+    fn nested_script(&self, file: &Word, place: Place) -> Fallible<Source> {
+        if self.depth == MOST_NESTED_SCRIPTS {
+            let message =
+                format!("scripts run each other {MOST_NESTED_SCRIPTS} deep: does one run itself?");
+            return Err(Diagnostic::at(place, message));
+        }
+        self.read_script(&self.path(file)).map_err(|cause| Diagnostic::at(file.place, cause))
+    }
+
     fn answer(&mut self, command: &Word, arguments: &[Word], place: Place) -> Fallible<Reply> {
         let width = self.settings.style.columns();
         Ok(match (command.text.as_str(), arguments) {
@@ -76,7 +110,9 @@ impl Session {
             ("set", []) => Reply::Text(self.list_settings()),
             ("set", [name, rest @ ..]) => self.set(name, rest, place)?,
             (verb @ ("save" | "save!"), [name, file]) => {
-                let (result, path, monitor) = (self.result(name)?, self.path(file), &self.monitor);
+                let result = self.result(name)?;
+                let path = self.path(file);
+                let monitor = &self.monitor;
                 let contents = |out: &mut File| match &result {
                     Kept::Expanded(answer) => write_saved(out, &name.text, answer, monitor),
                     Kept::Factored(answer) => write_saved(out, &name.text, answer, monitor),
@@ -90,28 +126,18 @@ impl Session {
                 Kept::Expanded(answer) => plot(&answer, name, [x, y], width)?,
                 Kept::Factored(answer) => plot(&answer, name, [x, y], width)?,
             }),
-            (name, _) => {
-                return Err(match COMMANDS.iter().find(|known| known.0 == name) {
-                    Some((_, usage, _)) => {
-                        Diagnostic::at(place, format!("wrong arguments for `:{name}`"))
-                            .help(format!("write `{}`", format!(":{name} {usage}").trim_end()))
-                    }
-                    None => {
-                        Diagnostic::at(command.place, format!("unknown session command `:{name}`"))
-                            .hint("`:help` lists them")
-                            .help(suggestion(name, COMMANDS.map(|known| known.0)))
-                    }
-                });
-            }
+            _ => return Err(misuse(command, place)),
         })
     }
 
     /// Relative to the script that names it.
     fn path(&self, word: &Word) -> PathBuf {
-        match word.text.strip_prefix("~/").zip(std::env::home_dir()) {
-            Some((rest, home)) => home.join(rest),
-            None => self.workspace.sources.get(word.place.source).folder.join(&word.text),
+        if let Some(rest) = word.text.strip_prefix("~/")
+            && let Some(home) = std::env::home_dir()
+        {
+            return home.join(rest);
         }
+        self.workspace.sources.get(word.place.source).folder.join(&word.text)
     }
 
     fn result(&self, name: &Word) -> Fallible<Kept> {
@@ -126,7 +152,7 @@ impl Session {
             None => {
                 let names = self.workspace.names.all();
                 Err(Diagnostic::at(name.place, format!("there is no result `{text}`"))
-                    .help(suggestion(text, names.iter().map(|pair| pair.0))))
+                    .help(suggestion(text, names.iter().map(|&(name, _)| name))))
             }
         }
     }
@@ -154,18 +180,17 @@ impl Session {
     }
 
     fn list_settings(&self) -> String {
-        let line = |own: &settings::Setting| {
-            format!("{:9} {:11} {}\n", own.name, escaped(&(own.get)(&self.settings)), own.help)
-        };
-        let lines: String = settings::ALL.iter().map(line).collect();
+        let mut lines = String::new();
+        for setting in settings::ALL {
+            let value = escaped(&(setting.get)(&self.settings));
+            lines += &format!("{:9} {value:11} {}\n", setting.name, setting.help);
+        }
         format!("{lines}The field is {}; `field` changes it.", self.ground)
     }
 
     fn set(&mut self, name: &Word, rest: &[Word], place: Place) -> Fallible<Reply> {
-        let names = settings::ALL.map(|own| own.name);
-        let Some(setting) =
-            settings::ALL.iter().find(|own| own.name == name.text.replace('_', "-"))
-        else {
+        let Some(setting) = settings::find(&name.text.replace('_', "-")) else {
+            let names = settings::ALL.map(|setting| setting.name);
             return Err(Diagnostic::at(name.place, format!("unknown setting `{}`", name.text))
                 .help(format!("the settings are {}", names.join(", ")))
                 .help(suggestion(&name.text, names)));
@@ -175,20 +200,27 @@ impl Session {
         if value.is_empty() {
             return Ok(Reply::Text(escaped(&(setting.get)(&self.settings))));
         }
-        (setting.set)(&mut self.settings, &value.join(" ")).map(|()| Reply::Nothing).ok_or_else(
-            || {
-                Diagnostic::at(
-                    rest.last().map_or(place, |word| word.place),
-                    format!("this is no value for `{}`", setting.name),
-                )
-                .help(format!(
-                    "write `:set {} {}`",
-                    setting.name,
-                    setting.values.join("|")
-                ))
-            },
-        )
+        if (setting.set)(&mut self.settings, &value.join(" ")).is_none() {
+            let place = rest.last().map_or(place, |word| word.place);
+            let usage = format!("write `:set {} {}`", setting.name, setting.values.join("|"));
+            return Err(Diagnostic::at(place, format!("this is no value for `{}`", setting.name))
+                .help(usage));
+        }
+        Ok(Reply::Nothing)
     }
+}
+
+/// The error for a command that is unknown, or that does not take these arguments.
+fn misuse(command: &Word, place: Place) -> Box<Diagnostic> {
+    let name = &command.text;
+    let Some(known) = find(name) else {
+        return Diagnostic::at(command.place, format!("unknown session command `:{name}`"))
+            .hint("`:help` lists them")
+            .help(suggestion(name, COMMANDS.map(|known| known.name)));
+    };
+    let usage = format!(":{name} {}", known.arguments);
+    Diagnostic::at(place, format!("wrong arguments for `:{name}`"))
+        .help(format!("write `{}`", usage.trim_end()))
 }
 
 fn described(name: &str, answer: &Answer<impl Parts>) -> String {
@@ -203,7 +235,7 @@ fn plot(
 ) -> Fallible<String> {
     let [x, y] = axes.map(|word| {
         let wanted = variable_name(&word.text);
-        let is_wanted = |own: &String| variable_name(own) == wanted;
+        let is_wanted = |variable: &String| variable_name(variable) == wanted;
         answer.variables.iter().position(is_wanted).ok_or_else(|| {
             let known = answer.variables.iter().take(12).cloned().collect::<Vec<_>>();
             Diagnostic::at(word.place, format!("`{}` has no variable {wanted}", name.text))

@@ -10,12 +10,39 @@ use crate::engine::auto;
 use crate::engine::run::error::EngineError;
 use crate::engine::run::outcome::{Outcome, Verdict};
 use crate::engine::run::request::Options;
+use crate::eval::builtins::systems::Census;
 use crate::eval::command::Request;
 use crate::eval::lower::Lowering;
 use crate::eval::value::Value;
 use crate::render::report::{Account, Decision, Finding, Report};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Command, Verb, Word};
+
+/// A command whose box is built, and what building it has computed on the way.
+struct LoweredCommand {
+    request: Request,
+    /// How a built-in ran that is the command's whole subject.
+    outcome: Option<Outcome<()>>,
+    census: Option<Census>,
+    /// The chance that an inner step, such as a `gcd` within a `degree`, went wrong.
+    doubt: f64,
+    /// The probes and the checks of all inner steps.
+    inner_evaluations: u64,
+}
+
+impl LoweredCommand {
+    fn new(lowering: &mut Lowering, command: &Command) -> Fallible<Self> {
+        let request = lowering.request(command)?;
+        lowering.mention_i();
+        Ok(Self {
+            request,
+            outcome: lowering.outcome.take(),
+            census: lowering.census.take(),
+            doubt: lowering.traits.doubt,
+            inner_evaluations: lowering.probes,
+        })
+    }
+}
 
 impl Session {
     /// `None` for an assertion that holds.
@@ -25,23 +52,18 @@ impl Session {
         command: &Command,
         notes: &mut Vec<String>,
     ) -> Fallible<Option<Report>> {
-        name.map(|name| self.admit_name(name)).transpose()?;
-        let (start, place) = (Instant::now(), command.subject.place);
-        let build = |lowering: &mut Lowering| {
-            let request = lowering.request(command)?;
-            lowering.mention_i();
-            Ok((
-                request,
-                lowering.outcome.take(),
-                lowering.census.take(),
-                lowering.traits.doubt,
-                lowering.probes,
-            ))
-        };
-        let (request, built, census, doubt, building_probes) = self.lower(notes, build)?;
+        if let Some(name) = name {
+            self.refuse_generator_name(name)?;
+        }
+        let start = Instant::now();
+        let place = command.subject.place;
+        let lowered = self.lower(notes, |lowering| LoweredCommand::new(lowering, command))?;
+        let LoweredCommand { request, outcome: built, census, doubt, inner_evaluations } = lowered;
         let (finding, outcome) = match request {
             Request::Free(names) => {
-                names.iter().for_each(|name| self.workspace.names.free(name));
+                for name in names.iter() {
+                    self.workspace.names.free(name);
+                }
                 return Ok(None);
             }
             Request::Decided { ground, variables, shape, verdict } => {
@@ -62,7 +84,8 @@ impl Session {
             certainty: outcome.certainty,
             elapsed: start.elapsed(),
         });
-        account.probes += building_probes;
+        // The checks of a summary are those of the result itself, so inner ones count as probes.
+        account.probes += inner_evaluations;
         account.certainty = account.certainty.resting_on(doubt);
         let steps = outcome.map_or_else(Vec::new, |outcome| outcome.steps);
         let kept_as = name.map(|name| name.text.clone());
@@ -106,8 +129,8 @@ impl Session {
                 .map(|entries| found(Answer::new(program, shape, entries))),
             Verb::Zerotest | Verb::Assert => {
                 auto::zerotest(program, options, &self.monitor)?.map(|verdict| {
-                    let (ground, variables) =
-                        (program.ground.clone(), program.variables().to_vec());
+                    let ground = program.ground.clone();
+                    let variables = program.variables().to_vec();
                     Finding::Decision(Box::new(Decision { ground, variables, shape, verdict }))
                 })
             }

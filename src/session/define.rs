@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Session;
 use crate::blackbox::node::Place;
+use crate::eval::lower::Lowering;
 use crate::eval::names::{Binding, Traits};
 use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
@@ -22,13 +23,14 @@ impl Session {
         session.workspace.graph = graph;
         session.workspace.sources.add(source);
         for (name, value) in values {
-            let (traits, place) = (Traits::default(), Place::default());
+            let traits = Traits::default();
+            let place = Place::default();
             session.bind(&name, Binding { value, traits, recipe: None, place });
         }
         session
     }
 
-    pub(super) fn admit_name(&self, name: &Word) -> Fallible<()> {
+    pub(super) fn refuse_generator_name(&self, name: &Word) -> Fallible<()> {
         if self.ground.generator_name() == Some(&name.text) {
             let message = format!("`{}` is the generator of the field {}", name.text, self.ground);
             return Err(
@@ -45,14 +47,11 @@ impl Session {
         place: Place,
         notes: &mut Vec<String>,
     ) -> Fallible<()> {
-        self.admit_name(name)?;
+        self.refuse_generator_name(name)?;
         let (value, traits) = self.lower(notes, |lowering| {
             let value =
                 lowering.in_its_own_field(|lowering| lowering.definition(&name.text, expr))?;
-            Ok((
-                Some(value).filter(|value| !lowering.is_itself(&name.text, value)),
-                lowering.traits.clone(),
-            ))
+            Ok((unless_itself(lowering, name, value), lowering.traits.clone()))
         })?;
         let recipe = traits.built_over.is_some().then(|| expr.clone());
         self.assign(name, value.map(|value| Binding { value, traits, recipe, place }));
@@ -67,13 +66,16 @@ impl Session {
         place: Place,
         notes: &mut Vec<String>,
     ) -> Fallible<()> {
-        names.iter().try_for_each(|name| self.admit_name(name))?;
+        for name in names {
+            self.refuse_generator_name(name)?;
+        }
         let (values, traits) = self.lower(notes, |lowering| {
             let values = lowering.in_its_own_field(|lowering| lowering.unpack(names, expr))?;
-            let own = |(name, value): (&Word, Value)| {
-                Some(value).filter(|value| !lowering.is_itself(&name.text, value))
-            };
-            Ok((names.iter().zip(values).map(own).collect::<Vec<_>>(), lowering.traits.clone()))
+            let mut items = Vec::new();
+            for (name, value) in names.iter().zip(values) {
+                items.push(unless_itself(lowering, name, value));
+            }
+            Ok((items, lowering.traits.clone()))
         })?;
         // Each is built again from the names as they were before any of them changed.
         let whole = traits.built_over.is_some().then(|| Arc::new(expr.clone()));
@@ -95,17 +97,17 @@ impl Session {
         notes: &mut Vec<String>,
     ) -> Fallible<()> {
         let values = self.lower(notes, |lowering| {
-            names
-                .iter()
-                .map(|(name, kind)| lowering.declared(name, kind))
-                .collect::<Fallible<Vec<_>>>()
+            let mut values = Vec::new();
+            for (name, kind) in names {
+                values.push(lowering.declared(name, kind)?);
+            }
+            Ok(values)
         })?;
         for ((name, kind), value) in names.iter().zip(values) {
             if let Declared::Function(arguments) = kind {
-                arguments
-                    .iter()
-                    .filter_map(Expr::as_name)
-                    .for_each(|own| self.workspace.names.free(own));
+                for variable in arguments.iter().filter_map(Expr::as_name) {
+                    self.workspace.names.free(variable);
+                }
             }
             self.assign(
                 name,
@@ -127,4 +129,9 @@ impl Session {
             None => self.workspace.names.free(&name.text),
         }
     }
+}
+
+/// `None` for the variable of that very name, as in `x = x`.
+fn unless_itself(lowering: &mut Lowering, name: &Word, value: Value) -> Option<Value> {
+    if lowering.is_itself(&name.text, &value) { None } else { Some(value) }
 }

@@ -1,6 +1,6 @@
 //! What `:help` says.
 
-use super::commands::COMMANDS;
+use super::commands::{COMMANDS, SessionCommand};
 use super::settings;
 use crate::eval::builtins;
 use crate::render::message::wrapped;
@@ -82,7 +82,7 @@ const METHODS: [(&str, &str); 13] = [
     ("modular", "Chosen by `auto` for a large matrix of numbers: eliminates modulo many primes."),
 ];
 
-/// Our own terms and the words of a summary. Each has its other forms, which `:help` takes too.
+/// The product's terms and the words of a summary. Each has its other forms, which `:help` takes too.
 const GLOSSARY: [(&[&str], &str); 20] = [
     (
         &["box", "boxes", "black", "blackbox"],
@@ -178,23 +178,29 @@ pub fn topics() -> Vec<&'static str> {
     topics
 }
 
-fn table<A: AsRef<str>, B: AsRef<str>>(
-    rows: impl IntoIterator<Item = (A, B)>,
-    width: usize,
-) -> String {
-    let rows: Vec<_> = rows.into_iter().collect();
-    let margin = rows.iter().map(|row| row.0.as_ref().chars().count()).max().unwrap_or(0);
-    let line = |(key, text): &(A, B)| {
-        wrapped(&format!("  {:margin$}  ", key.as_ref()), text.as_ref(), width)
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+/// A line of a table: what is explained, and its explanation.
+struct HelpRow {
+    key: String,
+    meaning: String,
 }
 
-fn commands<'a>(wanted: Option<&'a str>) -> impl Iterator<Item = (String, &'static str)> + 'a {
-    let rows = COMMANDS
-        .into_iter()
-        .filter(move |row| wanted.is_none_or(|name| row.0.trim_end_matches('!') == name));
-    rows.map(|(name, usage, help)| (format!(":{name} {usage}"), help))
+impl HelpRow {
+    fn new(key: &str, meaning: &str) -> Self {
+        Self { key: key.into(), meaning: meaning.into() }
+    }
+
+    fn of_command(command: &SessionCommand) -> Self {
+        Self::new(&format!(":{} {}", command.name, command.arguments), command.help)
+    }
+}
+
+fn table(rows: &[HelpRow], width: usize) -> String {
+    let margin = rows.iter().map(|row| row.key.chars().count()).max().unwrap_or(0);
+    let mut lines = Vec::new();
+    for HelpRow { key, meaning } in rows {
+        lines.push(wrapped(&format!("  {key:margin$}  "), meaning, width));
+    }
+    lines.join("\n")
 }
 
 pub fn overview(width: usize) -> String {
@@ -206,13 +212,18 @@ pub fn overview(width: usize) -> String {
         ("p = interp f over GF(3)", "Choose a field, and keep the result."),
         ("explain interp f", "Watch the method at work."),
     ];
-    let rows =
-        statements.map(|(text, help)| (text.to_owned(), help)).into_iter().chain(commands(None));
+    let mut rows = Vec::new();
+    for (statement, meaning) in statements {
+        rows.push(HelpRow::new(statement, meaning));
+    }
+    for command in &COMMANDS {
+        rows.push(HelpRow::of_command(command));
+    }
     let topics = format!(
         "{}, field, or the name of any command, built-in or word of a summary.",
         LISTS.join(", ")
     );
-    format!("{}\n\n{}", table(rows, width), wrapped("Topics: ", &topics, width))
+    format!("{}\n\n{}", table(&rows, width), wrapped("Topics: ", &topics, width))
 }
 
 fn entry(signature: &str, help: &str, example: &str, width: usize) -> String {
@@ -228,7 +239,7 @@ pub fn on(topic: &Word, width: usize) -> Fallible<String> {
         name => name,
     };
     // One word may have several meanings, as `table` and `terms` do.
-    let parts = [function_or_statement(name, width), listing(name, width)];
+    let parts = [function_or_statement(name, width), table(&rows_on(name), width)];
     let text = parts.join("\n\n").trim_matches('\n').to_owned();
     if text.is_empty() {
         return Err(Diagnostic::at(topic.place, format!("there is no help on `{name}`"))
@@ -252,41 +263,45 @@ fn function_or_statement(name: &str, width: usize) -> String {
 }
 
 /// A whole table, or the rows with this name in any of them.
-fn listing(name: &str, width: usize) -> String {
-    match name {
-        "syntax" => table(SYNTAX, width),
-        "builtins" => {
-            let names = |all: &[builtins::Builtin]| {
-                all.iter().map(|builtin| builtin.names[0]).collect::<Vec<_>>().join(", ")
-            };
-            table(builtins::GROUPS.iter().map(|(group, all)| (group, names(all))), width)
-        }
-        _ => {
-            let is_wanted = |list: &str, keys: &[&str]| name == list || keys.contains(&name);
-            let mut rows = Vec::new();
-            for (key, form, meaning) in OPTIONS {
-                if is_wanted("options", &[key]) {
-                    rows.push((form.to_owned(), meaning.to_owned()));
-                }
-            }
-            for setting in settings::ALL {
-                if is_wanted("settings", &[setting.name]) {
-                    let meaning = format!("{} Takes {}.", setting.help, setting.values.join(", "));
-                    rows.push((setting.name.to_owned(), meaning));
-                }
-            }
-            for (key, meaning) in METHODS {
-                if is_wanted("methods", &[key]) {
-                    rows.push((key.to_owned(), meaning.to_owned()));
-                }
-            }
-            for (forms, meaning) in GLOSSARY {
-                if is_wanted("glossary", forms) {
-                    rows.push((forms[0].to_owned(), meaning.to_owned()));
-                }
-            }
-            rows.extend(commands(Some(name)).map(|(usage, meaning)| (usage, meaning.to_owned())));
-            table(rows, width)
+fn rows_on(name: &str) -> Vec<HelpRow> {
+    let is_wanted = |list: &str, keys: &[&str]| name == list || keys.contains(&name);
+    let mut rows = Vec::new();
+    if name == "syntax" {
+        for (form, meaning) in SYNTAX {
+            rows.push(HelpRow::new(form, meaning));
         }
     }
+    if name == "builtins" {
+        for (group, all) in builtins::GROUPS.iter() {
+            let names: Vec<_> = all.iter().map(|builtin| builtin.names[0]).collect();
+            rows.push(HelpRow::new(group, &names.join(", ")));
+        }
+    }
+    for (key, form, meaning) in OPTIONS {
+        if is_wanted("options", &[key]) {
+            rows.push(HelpRow::new(form, meaning));
+        }
+    }
+    for setting in settings::ALL {
+        if is_wanted("settings", &[setting.name]) {
+            let meaning = format!("{} Takes {}.", setting.help, setting.values.join(", "));
+            rows.push(HelpRow::new(setting.name, &meaning));
+        }
+    }
+    for (key, meaning) in METHODS {
+        if is_wanted("methods", &[key]) {
+            rows.push(HelpRow::new(key, meaning));
+        }
+    }
+    for (forms, meaning) in GLOSSARY {
+        if is_wanted("glossary", forms) {
+            rows.push(HelpRow::new(forms[0], meaning));
+        }
+    }
+    for command in &COMMANDS {
+        if command.name.trim_end_matches('!') == name {
+            rows.push(HelpRow::of_command(command));
+        }
+    }
+    rows
 }

@@ -64,7 +64,16 @@ fn read_number_or<T: std::str::FromStr + PartialOrd>(
     word: &str,
     least: T,
 ) -> Option<Option<T>> {
-    if text == word { Some(None) } else { text.parse().ok().filter(|n| *n >= least).map(Some) }
+    if text == word { Some(None) } else { Some(Some(read_number(text, least)?)) }
+}
+
+fn read_number<T: std::str::FromStr + PartialOrd>(text: &str, least: T) -> Option<T> {
+    let number = text.parse().ok()?;
+    if number >= least { Some(number) } else { None }
+}
+
+pub fn find(name: &str) -> Option<&'static Setting> {
+    ALL.iter().find(|setting| setting.name == name)
 }
 
 pub const ALL: [Setting; 8] = [
@@ -74,7 +83,8 @@ pub const ALL: [Setting; 8] = [
         help: "How results are written.",
         get: |settings| name_of(settings.style.format),
         set: |settings, text| {
-            Format::from_str(text, true).ok().map(|own| settings.style.format = own)
+            settings.style.format = Format::from_str(text, true).ok()?;
+            Some(())
         },
     },
     Setting {
@@ -83,10 +93,12 @@ pub const ALL: [Setting; 8] = [
         help: "Groups terms by the powers of one variable.",
         get: |settings| settings.style.collect.clone().unwrap_or("off".into()),
         set: |settings, text| {
-            let is_name = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
-            is_name.then(|| {
-                settings.style.collect = (text != "off").then(|| commands::variable_name(text))
-            })
+            if !text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+                return None;
+            }
+            settings.style.collect =
+                if text == "off" { None } else { Some(commands::variable_name(text)) };
+            Some(())
         },
     },
     Setting {
@@ -95,8 +107,8 @@ pub const ALL: [Setting; 8] = [
         help: "`pretty` shortens a longer result.",
         get: |settings| number_or(settings.style.cut, "off"),
         set: |settings, text| {
-            read_number_or(text, "off", 2u32)
-                .map(|own| settings.style.cut = own.map(|n| n as usize))
+            settings.style.cut = read_number_or(text, "off", 2u32)?.map(|terms| terms as usize);
+            Some(())
         },
     },
     Setting {
@@ -105,8 +117,8 @@ pub const ALL: [Setting; 8] = [
         help: "Where `pretty` breaks its lines.",
         get: |settings| number_or(settings.style.width, "auto"),
         set: |settings, text| {
-            read_number_or(text, "auto", 20u16)
-                .map(|own| settings.style.width = own.map(usize::from))
+            settings.style.width = read_number_or(text, "auto", 20u16)?.map(usize::from);
+            Some(())
         },
     },
     Setting {
@@ -114,7 +126,10 @@ pub const ALL: [Setting; 8] = [
         values: &["auto", "always", "never"],
         help: "`auto` colours a terminal unless NO_COLOR is set.",
         get: |settings| name_of(settings.color),
-        set: |settings, text| Color::from_str(text, true).ok().map(|own| settings.color = own),
+        set: |settings, text| {
+            settings.color = Color::from_str(text, true).ok()?;
+            Some(())
+        },
     },
     Setting {
         name: "quiet",
@@ -122,7 +137,12 @@ pub const ALL: [Setting; 8] = [
         help: "Hides summaries, notes and progress.",
         get: |settings| if settings.is_quiet { "on" } else { "off" }.into(),
         set: |settings, text| {
-            ["on", "off"].contains(&text).then(|| settings.is_quiet = text == "on")
+            settings.is_quiet = match text {
+                "on" => true,
+                "off" => false,
+                _ => return None,
+            };
+            Some(())
         },
     },
     Setting {
@@ -130,7 +150,10 @@ pub const ALL: [Setting; 8] = [
         values: &["NUMBER", "auto"],
         help: "`auto` is a hash of each box.",
         get: |settings| number_or(settings.seed, "auto"),
-        set: |settings, text| read_number_or(text, "auto", 0).map(|own| settings.seed = own),
+        set: |settings, text| {
+            settings.seed = read_number_or(text, "auto", 0)?;
+            Some(())
+        },
     },
     Setting {
         name: "max-terms",
@@ -138,7 +161,8 @@ pub const ALL: [Setting; 8] = [
         help: "A larger result is refused.",
         get: |settings| settings.max_terms.to_string(),
         set: |settings, text| {
-            text.parse().ok().filter(|&own| own > 0).map(|own| settings.max_terms = own)
+            settings.max_terms = read_number(text, 1)?;
+            Some(())
         },
     },
 ];

@@ -15,7 +15,7 @@ use crate::base::monitor::Monitor;
 use crate::blackbox::node::Function;
 use crate::poly::notation::{Notation, Raising, push_integer};
 use crate::render::atoms::Call;
-use crate::render::dialect::{Arrays, Dialect, Division, Table};
+use crate::render::dialect::{Arrays, Dialect, Division, LabelTable};
 use crate::render::line::{Pen, write_framed};
 use crate::render::message::wrapped;
 use crate::render::parts::{Parts, written_shape};
@@ -53,7 +53,7 @@ pub const LATEX: Dialect = Dialect {
         matrix: [r"\begin{pmatrix} ", r" \\ ", r" \end{pmatrix}"],
         columns: " & ",
     },
-    table: Some(Table {
+    table: Some(LabelTable {
         rows: [r"\begin{aligned} ", r" \\ ", r" \end{aligned}"],
         relation: " &= ",
         takes_solutions: false,
@@ -75,7 +75,7 @@ const BREAKABLE: Dialect = Dialect {
         matrix: ["[[", r"],\allowbreak\ [", "]]"],
         columns: COMMA,
     },
-    table: Some(Table { rows: ["[", COMMA, "]"], relation: " = ", takes_solutions: false }),
+    table: Some(LabelTable { rows: ["[", COMMA, "]"], relation: " = ", takes_solutions: false }),
     ..LATEX
 };
 
@@ -83,22 +83,23 @@ fn push_number(out: &mut String, above: &BigUint, below: &BigUint) {
     const DIGITS_TOGETHER: usize = 50;
     let [above_digits, below_digits] = [above, below].map(BigUint::to_string);
     let is_long = above_digits.len().max(below_digits.len()) > WIDEST_BOX / 3;
-    let broken = |digits: String| match is_long {
-        true => {
-            let runs = digits.as_bytes().chunks(DIGITS_TOGETHER).map(String::from_utf8_lossy);
-            runs.collect::<Vec<_>>().join(r"\allowbreak ")
+    let broken = |digits: String| {
+        if !is_long {
+            return digits;
         }
-        false => digits,
+        let runs = digits.as_bytes().chunks(DIGITS_TOGETHER).map(String::from_utf8_lossy);
+        runs.collect::<Vec<_>>().join(r"\allowbreak ")
     };
-    let [open, bar, close] = if is_long { ["(", "/", ")"] } else { [r"\frac{", "}{", "}"] };
-    match below.is_one() {
-        true => out.push_str(&broken(above_digits)),
-        false => out.extend([open, &broken(above_digits), bar, &broken(below_digits), close]),
+    if below.is_one() {
+        return out.push_str(&broken(above_digits));
     }
+    let [open, bar, close] = if is_long { ["(", "/", ")"] } else { [r"\frac{", "}{", "}"] };
+    out.extend([open, &broken(above_digits), bar, &broken(below_digits), close]);
 }
 
 fn atom(call: &Call) -> (String, Raising) {
-    let (head, arguments) = (call.head([r"\sin", r"\cos", "", ""]), call.arguments.join(", "));
+    let head = call.head([r"\sin", r"\cos", "", ""]);
+    let arguments = call.arguments.join(", ");
     let marks = match call.orders() {
         None => String::new(),
         Some(&[order @ ..=2]) => "'".repeat(order as usize),
@@ -143,16 +144,26 @@ fn fits_a_box(pen: &Pen, answer: &Answer<impl Parts>) -> bool {
         _ if pen.dialect.table_for(answer).is_some() => (answer.entries.len(), 1),
         _ => (1, answer.entries.len()),
     };
-    let (mut widths, mut total, mut room) = (vec![0; columns], 0, [0; WIDEST_BOX]);
-    let mut fits = |(index, entry): (usize, &dyn Parts)| {
+    if rows > MOST_ROWS {
+        return false;
+    }
+    let mut widths = vec![0; columns];
+    let mut total = 0;
+    // An entry that is too wide fills this, and so is not written to its end.
+    let mut room = [0; WIDEST_BOX];
+    for (index, entry) in answer.entries.iter().enumerate() {
         let mut left = &mut room[..];
-        let is_written = pen.write_entry(&mut left, entry.form()).is_ok();
+        if pen.write_entry(&mut left, entry.form()).is_err() {
+            return false;
+        }
         let growth = (WIDEST_BOX - left.len() + GAP).saturating_sub(widths[index % columns]);
         widths[index % columns] += growth;
         total += growth;
-        is_written && total <= WIDEST_BOX
-    };
-    rows <= MOST_ROWS && answer.entries.iter().enumerate().all(|(index, own)| fits((index, own)))
+        if total > WIDEST_BOX {
+            return false;
+        }
+    }
+    true
 }
 
 /// Turns a space into a line end now and then.

@@ -79,16 +79,21 @@ pub fn typeset(names: &[String]) -> Vec<String> {
     let mut texts: Vec<_> = names.iter().map(|name| subscripted(name)).collect();
     for literal in [verbatim, numbered] {
         let mut counts = FxHashMap::<String, usize>::default();
-        texts.iter().for_each(|text| *counts.entry(text.clone()).or_default() += 1);
-        for (text, name) in texts.iter_mut().zip(names).filter(|pair| counts[&*pair.0] > 1) {
-            *text = literal(name);
+        for text in &texts {
+            *counts.entry(text.clone()).or_default() += 1;
+        }
+        for (text, name) in texts.iter_mut().zip(names) {
+            if counts[text.as_str()] > 1 {
+                *text = literal(name);
+            }
         }
     }
     texts
 }
 
 fn accent_of(mark: char) -> Option<&'static str> {
-    ACCENTS.iter().find(|own| own.1 == mark).map(|own| own.0)
+    let (command, ..) = ACCENTS.iter().find(|(_, combining, ..)| *combining == mark)?;
+    Some(command)
 }
 
 fn lowered(character: char) -> Option<char> {
@@ -105,17 +110,27 @@ fn by_number(character: char) -> String {
 }
 
 fn glyph(character: char) -> String {
-    let greek = GREEK.iter().find(|own| own.1 == character).map(|own| format!(r"\{}", own.0));
-    let other = || LETTERS.iter().find(|own| own.0 == character).map(|own| own.1.into());
-    let accented = || {
-        ACCENTS.iter().find_map(|(command, _, letters, bases)| {
-            let base = letters.chars().zip(bases.chars()).find(|pair| pair.0 == character)?.1;
-            Some(format!(r"\{command}{{{base}}}"))
-        })
-    };
-    let subscript = || lowered(character).map(|digit| format!("{{}}_{digit}"));
-    let known = greek.or_else(other).or_else(accented).or_else(subscript);
-    known.unwrap_or_else(|| by_number(character))
+    for (command, letter) in GREEK {
+        if letter == character {
+            return format!(r"\{command}");
+        }
+    }
+    for (letter, text) in LETTERS {
+        if letter == character {
+            return text.into();
+        }
+    }
+    for (command, _, letters, bases) in ACCENTS {
+        for (letter, base) in letters.chars().zip(bases.chars()) {
+            if letter == character {
+                return format!(r"\{command}{{{base}}}");
+            }
+        }
+    }
+    match lowered(character) {
+        Some(digit) => format!("{{}}_{digit}"),
+        None => by_number(character),
+    }
 }
 
 /// One for each letter with its accents.
@@ -131,12 +146,15 @@ fn glyphs(word: &str) -> Vec<String> {
 }
 
 fn italic(glyphs: impl IntoIterator<Item = String>) -> String {
-    // A command's name must not run into the next letter.
-    let ended = |glyph: String| match glyph.len() > 1 && glyph.ends_with(char::is_alphabetic) {
-        true => glyph + " ",
-        false => glyph,
-    };
-    format!(r"\mathit{{{}}}", glyphs.into_iter().map(ended).collect::<String>().trim_end())
+    let mut text = String::new();
+    for glyph in glyphs {
+        text += &glyph;
+        // A command's name must not run into the next letter.
+        if glyph.len() > 1 && glyph.ends_with(char::is_alphabetic) {
+            text.push(' ');
+        }
+    }
+    format!(r"\mathit{{{}}}", text.trim_end())
 }
 
 fn verbatim(name: &str) -> String {
@@ -149,7 +167,7 @@ fn numbered(name: &str) -> String {
 
 fn letters(word: &str) -> String {
     match &glyphs(word)[..] {
-        _ if GREEK.iter().any(|own| own.0 == word) => format!(r"\{word}"),
+        _ if GREEK.iter().any(|&(command, _)| command == word) => format!(r"\{word}"),
         _ if word.chars().all(|c| c.is_ascii_digit() || c == '-') => word.into(),
         [only] if !only.starts_with(r"\langle") => only.clone(),
         _ => verbatim(word),

@@ -82,7 +82,8 @@ fn share(most: Option<usize>, among: usize) -> Option<usize> {
 /// Each piece but the first starts with its operator. A line ends in it, so that the lines read
 /// back as one statement.
 fn wrap(pieces: Vec<String>, width: usize) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
+    let mut lines = Vec::new();
+    let mut line = String::new();
     for piece in pieces {
         if line.is_empty() || line.width() + piece.width() + 2 <= width {
             line += &piece;
@@ -98,12 +99,13 @@ fn wrap(pieces: Vec<String>, width: usize) -> Vec<String> {
 
 /// The indices that are shown of `count`, with `None` for the gap.
 fn shown(count: usize, most: Option<usize>) -> Vec<Option<usize>> {
-    match most.filter(|&most| count > most) {
-        Some(most) => {
-            let (first, last) = (most.div_ceil(4), most.div_ceil(10));
-            (0..first).map(Some).chain([None]).chain((count - last..count).map(Some)).collect()
+    match most {
+        Some(most) if count > most => {
+            let first = 0..most.div_ceil(4);
+            let last = count - most.div_ceil(10)..count;
+            first.map(Some).chain([None]).chain(last.map(Some)).collect()
         }
-        None => (0..count).map(Some).collect(),
+        _ => (0..count).map(Some).collect(),
     }
 }
 
@@ -137,7 +139,10 @@ fn write_with(
     let mut page = Page { pen, most_terms: share(style.cut, entries.len()), is_cut: false };
     let width = style.columns();
     if let Some(rows) = page.aligned(answer, width, style.cut) {
-        return rows.iter().try_for_each(|row| writeln!(out, "{row}")).map(|()| false);
+        for row in rows {
+            writeln!(out, "{row}")?;
+        }
+        return Ok(false);
     }
     let label = |index: usize| match (&answer.labels, answer.shape) {
         (_, Shape::Scalar) if !is_reduction(answer) => String::new(),
@@ -145,7 +150,8 @@ fn write_with(
         (None, shape) => format!("{} = ", shape.index(index)),
     };
     let margin = entries.iter().flatten().map(|&index| label(index).width()).max().unwrap_or(0);
-    let (room, mut was_tall) = (width.saturating_sub(margin).max(NARROWEST), None);
+    let room = width.saturating_sub(margin).max(NARROWEST);
+    let mut was_tall = None;
     for &index in &entries {
         let Some(index) = index else {
             writeln!(out, "{}", page.gap(answer.entries.len(), &entries, "entries"))?;
@@ -158,9 +164,12 @@ fn write_with(
             }
             _ => page.products(&answer.entries[index].products(), room),
         };
-        if was_tall.replace(lines.len() > 1).is_some_and(|was| was || lines.len() > 1) {
+        // An empty line parts an entry of several lines from its neighbours.
+        let is_tall = lines.len() > 1;
+        if was_tall.is_some_and(|was_tall| was_tall || is_tall) {
             writeln!(out)?;
         }
+        was_tall = Some(is_tall);
         for (row, line) in lines.iter().enumerate() {
             let label = if row == axis { label(index) } else { String::new() };
             let line = format!("{}{label}{line}", " ".repeat(margin - label.width()));
@@ -179,19 +188,29 @@ impl Page<'_> {
         cut: Option<usize>,
     ) -> Option<Vec<String>> {
         let Shape::Matrix(rows, columns) = answer.shape else { return None };
-        (term_count(answer) <= rows * width && cut.is_none_or(|cut| rows <= cut)).then_some(())?;
-        let cells = answer.entries.iter().map(|entry| self.pen.text(entry)).collect::<Vec<_>>();
-        let widest = |j| cells.iter().skip(j).step_by(columns).map(|cell| cell.width()).max();
-        let widths = (0..columns).map(widest).collect::<Option<Vec<_>>>()?;
-        widths.iter().all(|&width| width <= WIDEST_CELL).then_some(())?;
-        (widths.iter().sum::<usize>() + 2 * columns + 2 <= width).then_some(())?;
-        let row = |(index, cells): (usize, &[String])| {
-            let padded = cells.iter().zip(&widths).map(|(c, w)| " ".repeat(w - c.width()) + c);
-            let (open, close) =
-                (if index == 0 { '[' } else { ' ' }, if index + 1 == rows { ']' } else { ',' });
-            format!("{open}[{}]{close}", padded.collect::<Vec<_>>().join(", "))
-        };
-        Some(cells.chunks(columns).enumerate().map(row).collect())
+        if term_count(answer) > rows * width || cut.is_some_and(|cut| rows > cut) {
+            return None;
+        }
+        let cells: Vec<_> = answer.entries.iter().map(|entry| self.pen.text(entry)).collect();
+        let mut widths = vec![0; columns];
+        for (index, cell) in cells.iter().enumerate() {
+            widths[index % columns] = cell.width().max(widths[index % columns]);
+        }
+        let total_width = widths.iter().sum::<usize>() + 2 * columns + 2;
+        if total_width > width || widths.iter().any(|&width| width > WIDEST_CELL) {
+            return None;
+        }
+        let mut lines = Vec::new();
+        for (index, row) in cells.chunks(columns).enumerate() {
+            let mut padded = Vec::new();
+            for (cell, width) in row.iter().zip(&widths) {
+                padded.push(" ".repeat(width - cell.width()) + cell);
+            }
+            let open = if index == 0 { '[' } else { ' ' };
+            let close = if index + 1 == rows { ']' } else { ',' };
+            lines.push(format!("{open}[{}]{close}", padded.join(", ")));
+        }
+        Some(lines)
     }
 
     fn quotient(&mut self, entry: &Entry, width: usize) -> Block {
@@ -209,7 +228,9 @@ impl Page<'_> {
 
     /// The terms that are shown of a sum, each with its sign.
     fn pieces(&mut self, sum: &Sum, most_terms: Option<usize>) -> Vec<String> {
-        let (indices, uncollected) = (shown(sum.piece_count(), most_terms), sum.uncollected());
+        let indices = shown(sum.piece_count(), most_terms);
+        // A gap would leave the brackets of a collected sum unmatched.
+        let uncollected = sum.uncollected();
         let sum = if indices.contains(&None) { &uncollected } else { sum };
         let piece = |index: &Option<usize>| {
             self.pen.monitor.check();

@@ -3,8 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Block, LEAST_TERMS, NARROWEST, Page, TIMES, share, shown, wrap};
-use crate::poly::factored::Factored;
 use crate::render::message::grouped;
+use crate::render::parts::ProductPart;
 use crate::render::product::{Factor, Product};
 
 /// The most factors of one side, and terms of one factor, that are shown whole.
@@ -16,12 +16,15 @@ struct Allowance {
 
 impl Block {
     /// With `lead` before its axis, and `trail` after it.
-    fn between(self, lead: &str, trail: &str) -> Self {
-        let line = |(row, line): (usize, String)| match row == self.axis {
-            true => format!("{lead}{line}{trail}"),
-            false => " ".repeat(lead.width()) + &line,
-        };
-        Self { lines: self.lines.into_iter().enumerate().map(line).collect(), axis: self.axis }
+    fn between(mut self, lead: &str, trail: &str) -> Self {
+        for (row, line) in self.lines.iter_mut().enumerate() {
+            if row == self.axis {
+                *line = format!("{lead}{line}{trail}");
+            } else {
+                line.insert_str(0, &" ".repeat(lead.width()));
+            }
+        }
+        self
     }
 
     /// Whether it is a run of text over several lines, beside which nothing can stand.
@@ -31,12 +34,13 @@ impl Block {
 
     /// With another on its right, and their axes level.
     fn beside(&self, right: &Self) -> Self {
-        let (axis, margin) = (self.axis.max(right.axis), self.width());
+        let axis = self.axis.max(right.axis);
+        let margin = self.width();
         let depth = (self.lines.len() - self.axis).max(right.lines.len() - right.axis);
         let line = |row: usize| {
             let [left, right] = [self, right].map(|block| {
-                let own = (row + block.axis).checked_sub(axis);
-                own.and_then(|own| block.lines.get(own)).map_or("", String::as_str)
+                let index = (row + block.axis).checked_sub(axis);
+                index.and_then(|index| block.lines.get(index)).map_or("", String::as_str)
             });
             format!("{left}{}{right}", " ".repeat(margin - left.width())).trim_end().to_owned()
         };
@@ -46,10 +50,13 @@ impl Block {
 
 impl Page<'_> {
     /// A sum of products, each with its master.
-    pub(super) fn products(&mut self, all: &[(&Factored, Option<&str>)], width: usize) -> Block {
+    pub(super) fn products(&mut self, all: &[ProductPart], width: usize) -> Block {
         let indices = shown(all.len(), self.most_terms);
-        let factors = indices.iter().flatten().flat_map(|&index| &all[index].0.factors);
-        let long_factors = factors.filter(|factor| factor.0.len() > LEAST_TERMS).count();
+        let mut long_factors = 0;
+        for &index in indices.iter().flatten() {
+            let factors = all[index].factored.factors.iter();
+            long_factors += factors.filter(|(factor, _)| factor.len() > LEAST_TERMS).count();
+        }
         let allowance = Allowance {
             factors: share(self.most_terms, indices.len()),
             terms: share(self.most_terms, long_factors),
@@ -58,7 +65,8 @@ impl Page<'_> {
         for &index in &indices {
             let (sign, block) = match index {
                 Some(index) => {
-                    let mut product = Product::new(self.pen, all[index].0, all[index].1);
+                    let ProductPart { factored, master } = all[index];
+                    let mut product = Product::new(self.pen, factored, master);
                     if index == 0 {
                         product.bare_if_alone();
                     }
@@ -81,11 +89,15 @@ impl Page<'_> {
             }
         }
         let is_tall = rows.iter().any(|row| row.axis > 0);
-        let stacked = rows.into_iter().reduce(|mut upper, lower| {
-            upper.lines.extend(is_tall.then(String::new).into_iter().chain(lower.lines));
-            upper
-        });
-        stacked.unwrap_or_else(|| Block::text(vec!["0".into()]))
+        let mut rows = rows.into_iter();
+        let Some(mut stack) = rows.next() else { return Block::text(vec!["0".into()]) };
+        for mut row in rows {
+            if is_tall {
+                stack.lines.push(String::new());
+            }
+            stack.lines.append(&mut row.lines);
+        }
+        stack
     }
 
     /// Without its sign.
@@ -104,9 +116,10 @@ impl Page<'_> {
 
     /// A line breaks within a factor only if that is longer than a line.
     fn side(&mut self, factors: &[Factor], allowance: Allowance, width: usize) -> Vec<String> {
-        let (indices, mut pieces) = (shown(factors.len(), allowance.factors), Vec::new());
+        let indices = shown(factors.len(), allowance.factors);
+        let mut pieces = Vec::new();
         for &index in &indices {
-            let mut own = match index.map(|index| &factors[index]) {
+            let mut factor_pieces = match index.map(|index| &factors[index]) {
                 None => vec![self.gap(factors.len(), &indices, "factors")],
                 Some(Factor::Word(word)) => vec![self.abridged(word.clone())],
                 Some(Factor::Sum { open, sum, close }) => {
@@ -116,13 +129,13 @@ impl Page<'_> {
                     terms
                 }
             };
-            if own.iter().map(|piece| piece.width()).sum::<usize>() < width {
-                own = vec![own.concat()];
+            if factor_pieces.iter().map(|piece| piece.width()).sum::<usize>() < width {
+                factor_pieces = vec![factor_pieces.concat()];
             }
             if !pieces.is_empty() {
-                own[0].insert_str(0, TIMES);
+                factor_pieces[0].insert_str(0, TIMES);
             }
-            pieces.extend(own);
+            pieces.extend(factor_pieces);
         }
         wrap(pieces, width)
     }
