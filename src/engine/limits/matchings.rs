@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::COUNTLESS;
-use super::least::{Exponent, Facts};
+use super::term_counts::{Exponent, Facts};
 use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::blackbox::node::NodeId;

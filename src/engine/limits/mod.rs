@@ -2,9 +2,9 @@
 
 mod coefficients;
 mod heights;
-pub mod least;
 mod matchings;
 mod surds;
+pub mod term_counts;
 
 use crate::base::memory;
 use crate::blackbox::bounds::size::Size;
@@ -12,7 +12,7 @@ use crate::blackbox::program::Program;
 use crate::engine::run::error::{EngineError, Halt};
 use crate::engine::run::state::Run;
 use crate::poly::coefficient::Coefficient;
-use least::least_sizes;
+use term_counts::least_sizes;
 
 /// Refuses a box whose structure proves that its result is too large.
 pub fn refuse_if_too_large(run: &Run, program: &Program) -> Result<(), Halt> {

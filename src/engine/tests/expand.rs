@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::blackbox::node::NodeId;
-use crate::engine::limits::least::least_sizes;
+use crate::engine::limits::term_counts::least_sizes;
 
 #[test]
 fn random_boxes_are_multiplied_out() {

@@ -1,10 +1,10 @@
 //! `expand`: multiplying a box out, term by term, with no probe. It wins where little cancels.
 
+mod interpreter;
 mod minors;
 mod numbers;
 pub mod plan;
 mod terms;
-mod walk;
 
 use crate::blackbox::evaluator::EXPENSIVE_PROBE;
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
@@ -123,11 +123,11 @@ fn expanded(run: &mut Run, program: &Program, plan: &Plan) -> Result<Expansion, 
     let mut numbers = "machine words";
     let mut expansion = None;
     if let Some(words) = Words::of(&program.ground) {
-        expansion = walk::outputs(run, program, plan, &words)?;
+        expansion = interpreter::outputs(run, program, plan, &words)?;
     }
     if expansion.is_none() {
         numbers = "exact numbers";
-        expansion = walk::outputs(run, program, plan, &Exact::of(&program.ground))?;
+        expansion = interpreter::outputs(run, program, plan, &Exact::of(&program.ground))?;
     }
     let expansion = expansion.expect("exact numbers do not overflow");
     if let Expansion::Done(found) = &expansion {
