@@ -23,15 +23,25 @@ struct LeadingTerm {
     coefficient: Number,
 }
 
+/// The term of a result that is followed, by the sign of the powers of t.
+#[derive(Clone, Copy)]
+enum Followed {
+    HighestTerm = 1,
+    LowestTerm = -1,
+    /// Every variable is one.
+    SumOfAllTerms = 0,
+}
+
+/// Whether a coefficient is proven too long. It takes up to four passes over the program.
 pub fn has_long_coefficient(program: &Program, monitor: &Monitor) -> bool {
     let limit = MAX_CONSTANT_BITS as f64;
     if matches!(program.ground, Ground::Finite(_)) || rough_bits(program) < limit / 2.0 {
         return false;
     }
-    // The highest term and the lowest, and then the sum of all, which may be some bits longer.
-    [(1, limit - 0.5), (-1, limit - 0.5), (0, limit + 64.0)]
-        .into_iter()
-        .any(|(direction, most)| least_bits(program, direction, monitor) > most)
+    // A sum may be some bits longer than each of its terms.
+    least_bits(program, Followed::HighestTerm, monitor) > limit - 0.5
+        || least_bits(program, Followed::LowestTerm, monitor) > limit - 0.5
+        || least_bits(program, Followed::SumOfAllTerms, monitor) > limit + 64.0
 }
 
 /// A guess that is cheap, and spares nearly every box the proof.
@@ -57,29 +67,33 @@ fn rough_bits(program: &Program) -> f64 {
     program.outputs().iter().map(|output| bits[output.index()]).fold(0.0, f64::max)
 }
 
-/// The bound from powers of t whose exponents have the sign of `direction`.
-fn least_bits(program: &Program, direction: i128, monitor: &Monitor) -> f64 {
+/// A lower bound on the bits of the longest coefficient; zero where nothing is known.
+fn least_bits(program: &Program, followed: Followed, monitor: &Monitor) -> f64 {
     let arithmetic = Arithmetic { radicands: program.ground.radicands() };
     let mut weights = Random::new(0);
     let mut terms: Vec<Option<LeadingTerm>> = vec![None; program.graph.len()];
     for &id in program.instructions() {
         monitor.check();
-        let of = |operand: &NodeId| terms[operand.index()].clone();
+        let term_of = |operand: &NodeId| terms[operand.index()].clone();
         terms[id.index()] = match program.graph.node(id) {
             Node::Constant(value) => constant(arithmetic.rational(&value.0)),
             Node::Generator => constant(arithmetic.generator()),
             Node::Variable(_) => {
-                let degree = direction * i128::from((1 << 40) + weights.below(1 << 40));
+                // Random weights of one size order the monomials by degree, and leave few ties.
+                let degree = followed as i128 * i128::from((1 << 40) + weights.below(1 << 40));
                 let one = arithmetic.rational(&BigRational::one());
                 one.map(|coefficient| LeadingTerm { degree, coefficient })
             }
-            Node::Sum(summands) => sum(arithmetic, summands.iter().map(of)),
-            Node::Product(factors) => product(arithmetic, factors.iter().map(of)),
-            Node::Power(base, exponent) => power(arithmetic, of(base), *exponent),
-            Node::Inverse(divisor, _) => inverse(arithmetic, of(divisor)),
-            Node::Polynomial(kept, arguments) => {
-                polynomial(arithmetic, &kept.0, &Vec::from_iter(arguments.iter().map(of)), monitor)
-            }
+            Node::Sum(summands) => sum(arithmetic, summands.iter().map(term_of)),
+            Node::Product(factors) => product(arithmetic, factors.iter().map(term_of)),
+            Node::Power(base, exponent) => power(arithmetic, term_of(base), *exponent),
+            Node::Inverse(divisor, _) => inverse(arithmetic, term_of(divisor)),
+            Node::Polynomial(kept, arguments) => polynomial(
+                arithmetic,
+                &kept.0,
+                &Vec::from_iter(arguments.iter().map(term_of)),
+                monitor,
+            ),
             _ => None,
         };
     }
@@ -204,8 +218,8 @@ mod tests {
             let coefficients = sides.into_iter().flat_map(|side| side.coefficients());
             let parts = coefficients.flat_map(|coefficient| coefficient.coordinates());
             let longest = parts.map(|part| part.numer().bits().max(part.denom().bits())).max();
-            for direction in [1, -1, 0] {
-                let bound = least_bits(&program, direction, &monitor);
+            for followed in [Followed::HighestTerm, Followed::LowestTerm, Followed::SumOfAllTerms] {
+                let bound = least_bits(&program, followed, &monitor);
                 assert!(bound <= longest.unwrap_or(0) as f64 + 8.0, "round {round}: {bound}");
                 long += usize::from(bound > 100.0);
             }

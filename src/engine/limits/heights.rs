@@ -84,11 +84,13 @@ impl Arithmetic<'_> {
         let height = a.height.triangle(b.height, 1.0);
         let [larger, smaller] = if a.logarithm.low > b.logarithm.low { [a, b] } else { [b, a] };
         let is_positive = a.is_positive && b.is_positive;
+        // The sum is not zero if the signs agree, or if the sizes or the heights differ.
         let low = if is_positive {
             logarithm_of_sum(a.logarithm.low, b.logarithm.low)
         } else if larger.logarithm.low > smaller.logarithm.high + 1.0 {
             larger.logarithm.low - 1.0
         } else if height.low > 0.0 {
+            // Liouville's inequality.
             -self.degree() * height.high
         } else {
             return None;
@@ -159,6 +161,7 @@ impl Arithmetic<'_> {
         }
     }
 
+    /// The degree of the field over Q.
     fn degree(self) -> f64 {
         (self.radicands.len() as f64).exp2()
     }
@@ -187,11 +190,14 @@ impl Arithmetic<'_> {
         if let Some(value) = number.as_rational() {
             return of_rational(value);
         }
-        let conjugates: Vec<_> = (0..1 << self.radicands.len())
-            .map(|signs| number.absolute_value(signs, self.radicands).map(f64::log2))
-            .collect();
-        let mean = |part: fn(&[f64; 2]) -> f64| {
-            conjugates.iter().map(|bounds| part(bounds).max(0.0)).sum::<f64>() / self.degree()
+        // The height is the mean of max(0, log |c|) over the conjugates c, plus a part for the poles.
+        let mut logarithms = Vec::new();
+        for signs in 0..1 << self.radicands.len() {
+            let (low, high) = number.absolute_value(signs, self.radicands).into_inner();
+            logarithms.push(Interval { low: low.log2(), high: high.log2() });
+        }
+        let mean = |end: fn(&Interval) -> f64| {
+            logarithms.iter().map(|bounds| end(bounds).max(0.0)).sum::<f64>() / self.degree()
         };
         // A prime of the denominator is a true pole, unless it divides the field's discriminant.
         let denominator = number.denominator();
@@ -201,10 +207,11 @@ impl Arithmetic<'_> {
             poles /= &shared;
             shared = poles.gcd(&shared);
         }
-        let of_number = mean(|bounds| bounds[0]) + logarithm(&poles) / self.degree();
-        let of_inverse = mean(|bounds| -bounds[1]);
-        let highest = mean(|bounds| bounds[1]) + logarithm(&denominator);
-        let [low, high] = conjugates[0];
+        let of_number = mean(|bounds| bounds.low) + logarithm(&poles) / self.degree();
+        // A number and its inverse have the same height.
+        let of_inverse = mean(|bounds| -bounds.high);
+        let highest = mean(|bounds| bounds.high) + logarithm(&denominator);
+        let Interval { low, high } = logarithms[0];
         Estimate {
             height: Interval::new(of_number.max(of_inverse), highest),
             logarithm: Interval::new(low.max(-self.degree() * highest), high),
@@ -224,6 +231,7 @@ fn of_rational(value: &BigRational) -> Estimate {
     }
 }
 
+/// log(2^a + 2^b), which does not overflow.
 fn logarithm_of_sum(a: f64, b: f64) -> f64 {
     a.max(b) + (1.0 + (-(a - b).abs()).exp2()).log2()
 }

@@ -1,127 +1,160 @@
 //! Lower bounds on the terms of determinants and Pfaffians, from the entries that cannot cancel.
 //!
-//! An entry is *marked* if a variable occurs in it and in no other. Each permutation through marked
-//! entries then leaves a monomial of its own.
+//! An entry is *marked* if a variable occurs in it and in no other. Each perfect matching through
+//! marked entries then leaves a monomial that no other leaves.
 
 use indexmap::IndexMap;
 use num_bigint::BigUint;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::COUNTLESS;
-use super::term_counts::{Exponent, Facts};
+use super::facts::{Exponent, Facts, Occurrence};
 use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::blackbox::node::NodeId;
 
 /// About so many partial matchings are extended; the others are dropped, which lowers the count.
-const BUDGET: usize = 1 << 16;
+const MOST_EXTENSIONS: usize = 1 << 16;
 
-pub struct Matrix<'a> {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MatrixFunction {
+    /// A sum over the matchings of rows with columns.
+    Determinant,
+    /// A sum over the matchings of the indices with one another.
+    Pfaffian,
+}
+
+/// A square matrix, row by row.
+pub struct MatrixFacts<'a> {
     pub ids: &'a [NodeId],
-    pub facts: Vec<&'a Facts>,
+    pub entries: &'a [&'a Facts],
     pub size: usize,
     pub monitor: &'a Monitor,
 }
 
-impl Matrix<'_> {
-    /// `has_two` says whether 2 is not zero in the field.
-    pub fn least_in_determinant(&self, has_two: bool) -> f64 {
+/// Gives each entry the number of its group: its row, say, or the entry with its mirror image.
+type Grouping<'a> = &'a dyn Fn(usize) -> usize;
+
+impl MatrixFacts<'_> {
+    /// `prime` is the characteristic, unless that is zero.
+    pub fn least_in_determinant(&self, prime: Option<u64>) -> f64 {
         let size = self.size;
-        let mirror = |at: usize| at % size * size + at / size;
-        let mut least = self.matchings(&self.marked(|at| at), false);
-        if has_two && (0..size * size).all(|at| self.ids[at] == self.ids[mirror(at)]) {
-            // Permutations that differ only in the directions of their cycles add up.
-            let permutations = self.matchings(&self.marked(|at| at.min(mirror(at))), false);
-            least = least.max(permutations / ((size / 3) as f64).exp2());
+        let permutations = |marked: Vec<bool>| self.matchings(&marked, MatrixFunction::Determinant);
+        let mut least = permutations(self.marked(&|at| at));
+        let is_symmetric = (0..size * size).all(|at| self.ids[at] == self.ids[self.mirror(at)]);
+        if is_symmetric && prime != Some(2) {
+            // Permutations that differ only in the directions of their cycles add up, to a power of
+            // two. A cycle that has two directions takes at least three rows.
+            let count = permutations(self.marked(&|at| at.min(self.mirror(at))));
+            least = least.max(count / ((size / 3) as f64).exp2());
         }
-        let by_rows = self.distinct_in_lines(|at| at / size);
-        let by_columns = self.distinct_in_lines(|at| at % size);
-        least.max(self.matchings(&by_rows, false)).max(self.matchings(&by_columns, false))
+        let by_rows = permutations(self.distinct_in_lines(&|at| at / size));
+        let by_columns = permutations(self.distinct_in_lines(&|at| at % size));
+        least.max(by_rows).max(by_columns)
     }
 
     pub fn least_in_pfaffian(&self) -> f64 {
-        let upper = |at: usize| at.min(at % self.size * self.size + at / self.size);
-        self.matchings(&self.marked(upper), true)
+        self.matchings(&self.marked(&|at| at.min(self.mirror(at))), MatrixFunction::Pfaffian)
+    }
+
+    fn mirror(&self, at: usize) -> usize {
+        at % self.size * self.size + at / self.size
     }
 
     /// For each variable, the one group of entries in which it may occur; `None` for several.
-    fn owners(&self, group: impl Fn(usize) -> usize) -> FxHashMap<usize, Option<usize>> {
-        let mut owners = FxHashMap::default();
-        for (at, facts) in self.facts.iter().enumerate() {
-            for &(variable, _) in &facts.variables {
-                let owner = owners.entry(variable).or_insert(Some(group(at)));
-                *owner = owner.filter(|&owner| owner == group(at));
+    fn sole_groups(&self, group: Grouping) -> FxHashMap<usize, Option<usize>> {
+        let mut sole_groups = FxHashMap::default();
+        for (at, entry) in self.entries.iter().enumerate() {
+            let group = Some(group(at));
+            for occurrence in &entry.variables {
+                let sole_group = sole_groups.entry(occurrence.variable).or_insert(group);
+                if *sole_group != group {
+                    *sole_group = None;
+                }
             }
         }
-        owners
+        sole_groups
     }
 
-    fn marked(&self, group: impl Fn(usize) -> usize) -> Vec<bool> {
-        let owners = self.owners(group);
-        let is_own = |&(variable, exponent): &(usize, Exponent)| {
-            exponent != Exponent::Unknown && owners[&variable].is_some()
+    /// The entries that are sure to have a variable that no other group has.
+    fn marked(&self, group: Grouping) -> Vec<bool> {
+        let sole_groups = self.sole_groups(group);
+        let is_mark = |occurrence: &Occurrence| {
+            occurrence.exponent != Exponent::Unknown && sole_groups[&occurrence.variable].is_some()
         };
-        self.facts.iter().map(|facts| facts.variables.iter().any(is_own)).collect()
+        self.entries.iter().map(|entry| entry.variables.iter().any(is_mark)).collect()
     }
 
     /// As in Vandermonde's matrix: where a line's entries are all monomials, those that differ from
     /// all the others in the variables that only this line has.
-    fn distinct_in_lines(&self, line: impl Fn(usize) -> usize + Copy) -> Vec<bool> {
-        let owners = self.owners(line);
-        let own_part = |at: usize| {
-            let own = self.facts[at].variables.iter().filter(|own| owners[&own.0].is_some());
-            (line(at), Vec::from_iter(own.copied()))
+    fn distinct_in_lines(&self, line: Grouping) -> Vec<bool> {
+        let sole_lines = self.sole_groups(line);
+        let private_part = |at: usize| {
+            let mut part = self.entries[at].variables.to_vec();
+            part.retain(|occurrence| sole_lines[&occurrence.variable].is_some());
+            (line(at), part)
         };
-        let (mut counts, mut mixed) = (FxHashMap::<_, usize>::default(), FxHashSet::default());
-        for (at, facts) in self.facts.iter().enumerate().filter(|pair| pair.1.most > 0.0) {
-            *counts.entry(own_part(at)).or_default() += 1;
-            mixed.extend((!facts.is_monomial()).then(|| line(at)));
+        let mut counts = FxHashMap::<_, usize>::default();
+        let mut has_only_monomials = vec![true; self.size];
+        for (at, entry) in self.entries.iter().enumerate() {
+            if entry.most_terms > 0.0 {
+                *counts.entry(private_part(at)).or_default() += 1;
+                has_only_monomials[line(at)] &= entry.is_monomial();
+            }
         }
         let is_distinct = |at: usize| {
-            self.facts[at].is_monomial() && !mixed.contains(&line(at)) && counts[&own_part(at)] == 1
+            self.entries[at].is_monomial()
+                && has_only_monomials[line(at)]
+                && counts[&private_part(at)] == 1
         };
-        (0..self.facts.len()).map(is_distinct).collect()
+        (0..self.entries.len()).map(is_distinct).collect()
     }
 
-    /// At most the number of ways to match rows with columns, or for a Pfaffian with one another.
-    fn matchings(&self, is_marked: &[bool], is_pfaffian: bool) -> f64 {
-        let columns =
-            |row: &[bool]| Vec::from_iter((0..).zip(row).filter(|own| *own.1).map(|own| own.0));
-        let rows: Vec<Vec<u64>> = is_marked.chunks(self.size).map(columns).collect();
+    /// At most the number of perfect matchings through the marked entries. They are built row by
+    /// row, and those that have used the same columns are counted together.
+    fn matchings(&self, is_marked: &[bool], function: MatrixFunction) -> f64 {
+        let is_pfaffian = function == MatrixFunction::Pfaffian;
+        let mut rows = vec![Vec::new(); self.size];
+        let mut last_rows = vec![0; self.size];
+        for at in (0..is_marked.len()).filter(|&at| is_marked[at]) {
+            rows[at / self.size].push((at % self.size) as u64);
+            last_rows[at % self.size] = (at / self.size) as u64;
+        }
         if rows.iter().any(Vec::is_empty) {
             return 0.0;
         }
-        let mut last_rows = vec![0; self.size];
-        for (row, columns) in rows.iter().enumerate() {
-            columns.iter().for_each(|&column| last_rows[column as usize] = row);
-        }
-        let width = (BUDGET / rows.iter().map(Vec::len).sum::<usize>()).max(1);
+        let most_partial = (MOST_EXTENSIONS / rows.iter().map(Vec::len).sum::<usize>()).max(1);
         let mut partial = vec![(BigUint::ZERO, 1.0)];
-        for (row, columns) in rows.iter().enumerate() {
+        for (row, columns) in (0u64..).zip(&rows) {
             self.monitor.check();
-            let mut next = IndexMap::<BigUint, f64, FxBuildHasher>::default();
-            for (used, count) in partial {
-                if is_pfaffian && used.bit(row as u64) {
-                    *next.entry(used).or_default() += count;
+            let mut extended = IndexMap::<BigUint, f64, FxBuildHasher>::default();
+            for (mut used, count) in partial {
+                if is_pfaffian && used.bit(row) {
+                    // An earlier row has taken this one as its partner.
+                    *extended.entry(used).or_default() += count;
                     continue;
                 }
-                let is_free =
-                    |&&column: &&u64| !used.bit(column) && (!is_pfaffian || column > row as u64);
-                let free: Vec<_> = columns.iter().filter(is_free).collect();
-                let due =
-                    free.iter().find(|&&&column| !is_pfaffian && last_rows[column as usize] == row);
-                for &&column in due.map_or(&free[..], std::slice::from_ref) {
+                let mut free = columns.clone();
+                free.retain(|&column| !used.bit(column));
+                if is_pfaffian {
+                    free.retain(|&column| column > row);
+                    used.set_bit(row, true);
+                } else if let Some(&due) = free.iter().find(|&&at| last_rows[at as usize] == row) {
+                    // No later row could take this column.
+                    free = vec![due];
+                }
+                for column in free {
                     let mut used = used.clone();
                     used.set_bit(column, true);
-                    used.set_bit(row as u64, is_pfaffian || used.bit(row as u64));
-                    *next.entry(used).or_default() += count;
+                    *extended.entry(used).or_default() += count;
                 }
             }
-            partial = next.into_iter().map(|(used, count)| (used, count.min(COUNTLESS))).collect();
+            partial =
+                extended.into_iter().map(|(used, count)| (used, count.min(COUNTLESS))).collect();
             // Those that have taken the first columns have the most ways in common.
-            partial.order_by(|a, b| a.0.cmp(&b.0));
-            partial.truncate(width);
+            partial.order_by(|(a, _), (b, _)| a.cmp(b));
+            partial.truncate(most_partial);
         }
-        partial.iter().map(|own| own.1).sum()
+        partial.iter().map(|(_, count)| count).sum()
     }
 }

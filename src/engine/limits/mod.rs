@@ -1,8 +1,11 @@
 //! Stopping a request that cannot be met, before it takes the time or the memory.
+//!
+//! Every refusal here rests on a proven lower bound, on the terms or on one coefficient's length.
 
 mod coefficients;
+mod facts;
 mod heights;
-mod matchings;
+pub mod matchings;
 mod surds;
 pub mod term_counts;
 
@@ -33,10 +36,9 @@ fn refuse_too_many_terms(run: &Run, program: &Program) -> Result<(), Halt> {
     for size in &sizes {
         run.enforce_total_terms((size.terms / (1.0 + ROUNDING)).ceil() as u64)?;
     }
-    let a_term = (size_of::<Coefficient>() + size_of::<u64>()) as f64;
-    memory::claim(
-        sizes.iter().map(|size| size.terms * a_term + size.bits / 8.0).sum::<f64>() as usize
-    );
+    let bytes_a_term = (size_of::<Coefficient>() + size_of::<u64>()) as f64;
+    let bytes: f64 = sizes.iter().map(|size| size.terms * bytes_a_term + size.bits / 8.0).sum();
+    memory::claim(bytes as usize);
     Ok(())
 }
 
@@ -57,7 +59,9 @@ pub const COUNTLESS: f64 = 1e100;
 
 /// The ways to choose `a` things among `a + b`.
 pub fn choices(a: f64, b: f64) -> f64 {
-    let (fewer, more, mut count) = (a.min(b), a.max(b), 1.0);
+    let fewer = a.min(b);
+    let more = a.max(b);
+    let mut count = 1.0;
     for step in (1..).map(f64::from).take_while(|&step| step <= fewer) {
         count = count * (more + step) / step;
         if count >= COUNTLESS {

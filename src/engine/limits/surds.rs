@@ -1,5 +1,7 @@
 //! Short sums of rational multiples of square roots, and what is known of their conjugates.
 
+use std::ops::RangeInclusive;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -45,6 +47,7 @@ impl ShortSurd {
         let mut product = vec![BigRational::zero(); self.0.len()];
         for (i, a) in self.parts() {
             for (j, b) in other.parts() {
+                // The roots that both parts have are squared, and the others remain.
                 let squares: BigInt = chosen(radicands, i & j).product();
                 let term = fraction_product(&fraction_product(a, b), &squares.into());
                 product[i ^ j] = fraction_sum(&product[i ^ j], &term);
@@ -69,7 +72,7 @@ impl ShortSurd {
     }
 
     /// Bounds on the absolute value, with the roots negated that the bits of `signs` choose.
-    pub fn absolute_value(&self, signs: usize, radicands: &[BigInt]) -> [f64; 2] {
+    pub fn absolute_value(&self, signs: usize, radicands: &[BigInt]) -> RangeInclusive<f64> {
         // The parts along 1, I, -1 and -I.
         let mut directions = [0.0; 4];
         let mut total = 0.0;
@@ -78,12 +81,13 @@ impl ShortSurd {
             let term = part.to_f64().unwrap_or(f64::NAN)
                 * square.to_f64().unwrap_or(f64::NAN).abs().sqrt();
             let imaginary = chosen(radicands, index).filter(|radicand| radicand.is_negative());
-            directions[(imaginary.count() + 2 * (index & signs).count_ones() as usize) % 4] += term;
+            let quarter_turns = imaginary.count() + 2 * (index & signs).count_ones() as usize;
+            directions[quarter_turns % 4] += term;
             total += term.abs();
         }
         let value = f64::hypot(directions[0] - directions[2], directions[1] - directions[3]);
         let rounding = 1e-13 * total;
-        [(value - rounding).max(0.0), value + rounding]
+        (value - rounding).max(0.0)..=value + rounding
     }
 
     pub fn denominator(&self) -> BigInt {
@@ -95,6 +99,7 @@ impl ShortSurd {
     }
 }
 
+/// The radicands whose positions are these bits.
 fn chosen(radicands: &[BigInt], bits: usize) -> impl Iterator<Item = &BigInt> {
     (0..radicands.len()).filter(move |at| bits >> at & 1 == 1).map(|at| &radicands[at])
 }

@@ -110,6 +110,17 @@ impl Run<'_> {
         self.report_estimate(total)
     }
 
+    /// Whether [`Run::enforce_term_limits`] would let polynomials with these many terms pass.
+    pub fn is_within_term_limits(&self, counts: &[usize]) -> bool {
+        let total = counts.iter().sum::<usize>() as u64;
+        let longest = counts.iter().max().map_or(0, |&count| count as u64);
+        let is_spent =
+            |budget: &Budget| matches!(*budget, Budget::EstimatedTerms(terms) if total > terms);
+        self.options.terms.is_none_or(|bound| longest <= bound)
+            && total.saturating_sub(1) <= self.most_terms()
+            && !self.budgets.iter().any(is_spent)
+    }
+
     /// The user's part of [`Run::enforce_term_limits`], for the papers' methods. No other method
     /// may take over from those, so they have no budget.
     pub fn enforce_user_term_limits(

@@ -1,4 +1,4 @@
-//! Running a program on lists of terms.
+//! Running a program on lists of terms, node by node.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,8 @@ use num_traits::{One, Zero};
 use super::minors::{Cofactor, Level};
 use super::numbers::{Exact, Numbers};
 use super::plan::Plan;
-use super::terms::{Algebra, Of, Terms};
+use super::ranges::{TOTAL_DEGREE, place_of_variable};
+use super::terms::{Algebra, GoesOn, TO_THE_END, TermList, TermsOf};
 use super::{Expansion, Obstacle};
 use crate::base::order::Order;
 use crate::base::{memory, parallel};
@@ -21,20 +22,31 @@ use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::layout::Layout;
 
-struct Walk<'a, N: Numbers> {
+struct Interpreter<'a, N: Numbers> {
     algebra: Algebra<'a, N>,
     program: &'a Program,
     plan: &'a Plan,
-    values: Vec<Of<N>>,
+    /// By node. Those that no later node reads are dropped.
+    values: Vec<TermsOf<N>>,
 }
 
-/// Why a node has no terms.
+/// Why a node has no value.
 enum Stop {
     At(Obstacle),
     DivisionByZero,
 }
 
-/// `None` if a coefficient does not fit these numbers.
+/// A power of one argument of a kept result.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ArgumentPower {
+    argument: usize,
+    exponent: u64,
+}
+
+/// A polynomial in the arguments that have several terms. Its coefficients are unsorted lists.
+type ByPowers<N> = BTreeMap<Vec<ArgumentPower>, TermsOf<N>>;
+
+/// Multiplies the outputs out. `None` if a coefficient does not fit these numbers.
 pub fn outputs<N: Numbers>(
     run: &Run,
     program: &Program,
@@ -42,23 +54,27 @@ pub fn outputs<N: Numbers>(
     numbers: &N,
 ) -> Result<Option<Expansion>, Halt> {
     let algebra = Algebra { numbers, words: plan.layout.words(), monitor: run.monitor };
-    let mut walk = Walk { algebra, program, plan, values: vec![Terms::ZERO; program.graph.len()] };
-    let (mut uses, mut repeats) = (program.uses(), vec![0; program.graph.len()]);
-    program.outputs().iter().for_each(|output| repeats[output.index()] += 1);
-    let mut total = 0;
+    let values = vec![TermList::ZERO; program.graph.len()];
+    let mut interpreter = Interpreter { algebra, program, plan, values };
+    let mut uses = program.uses();
+    let mut uses_as_output = vec![0; program.graph.len()];
+    for output in program.outputs() {
+        uses_as_output[output.index()] += 1;
+    }
+    let mut output_terms = 0;
     for &id in program.instructions() {
-        let is_output = repeats[id.index()] > 0;
-        let goes_on = |terms: usize| {
-            !is_output || {
-                run.monitor.set_terms((total + terms) as u64);
-                run.enforce_term_limits([terms]).is_ok()
-            }
+        // The limits hold for outputs only, since the terms of other nodes may yet cancel.
+        let is_output = uses_as_output[id.index()] > 0;
+        let while_within_limits = |terms: usize| {
+            run.monitor.set_terms((output_terms + terms) as u64);
+            run.is_within_term_limits(&[terms])
         };
-        let value = walk.value(id, &goes_on);
+        let value =
+            interpreter.value(id, if is_output { &while_within_limits } else { TO_THE_END });
         if numbers.has_overflowed() {
             return Ok(None);
         }
-        walk.values[id.index()] = match value {
+        let terms = match value {
             Ok(terms) => terms,
             Err(Stop::At(obstacle)) => return Ok(Some(Expansion::Stuck(obstacle))),
             Err(Stop::DivisionByZero) => {
@@ -66,35 +82,29 @@ pub fn outputs<N: Numbers>(
             }
         };
         if is_output {
-            run.enforce_term_limits([walk.values[id.index()].len()])?;
-            total += repeats[id.index()] * walk.values[id.index()].len();
+            // A sum that was cut short ends the run here.
+            run.enforce_term_limits([terms.len()])?;
+            output_terms += uses_as_output[id.index()] * terms.len();
         }
+        interpreter.values[id.index()] = terms;
         for operand in program.graph.node(id).operands() {
             uses[operand.index()] -= 1;
             if uses[operand.index()] == 0 {
-                walk.values[operand.index()] = Terms::ZERO;
+                interpreter.values[operand.index()] = TermList::ZERO;
             }
         }
     }
-    run.enforce_term_limits(
-        program.outputs().iter().map(|output| walk.values[output.index()].len()),
-    )?;
-    let layout = Layout::new(plan.layout.spans()[1..].to_vec());
-    let finish = |output: &NodeId| {
-        repeats[output.index()] -= 1;
-        let terms = match repeats[output.index()] {
-            0 => std::mem::replace(&mut walk.values[output.index()], Terms::ZERO),
-            _ => walk.algebra.product(&walk.values[output.index()], &walk.algebra.constant(N::ONE)),
-        };
-        walk.polynomial(terms, layout.clone())
-    };
-    Ok(Some(Expansion::Done(program.outputs().iter().map(finish).collect())))
+    let counts = program.outputs().iter().map(|output| interpreter.values[output.index()].len());
+    run.enforce_term_limits(counts)?;
+    Ok(Some(Expansion::Done(interpreter.into_outputs(uses_as_output))))
 }
 
-impl<N: Numbers> Walk<'_, N> {
-    fn value(&self, id: NodeId, goes_on: &dyn Fn(usize) -> bool) -> Result<Of<N>, Stop> {
-        let (algebra, numbers) = (&self.algebra, self.algebra.numbers);
-        let of = |id: &NodeId| &self.values[id.index()];
+impl<N: Numbers> Interpreter<'_, N> {
+    fn value(&self, id: NodeId, goes_on: GoesOn) -> Result<TermsOf<N>, Stop> {
+        let algebra = &self.algebra;
+        let numbers = algebra.numbers;
+        let value = |id: &NodeId| &self.values[id.index()];
+        let values = |ids: &[NodeId]| Vec::from_iter(ids.iter().map(value));
         Ok(match self.program.graph.node(id) {
             Node::Constant(number) => algebra.constant(numbers.import(&(*number.0).clone().into())),
             Node::Generator => {
@@ -103,195 +113,233 @@ impl<N: Numbers> Walk<'_, N> {
             }
             Node::Variable(_) => {
                 let mut key = vec![0; algebra.words];
-                self.plan.layout.set_digit(&mut key, 0, 1);
-                self.plan.layout.set_digit(&mut key, id.index() + 1, 1);
+                self.plan.layout.set_digit(&mut key, TOTAL_DEGREE, 1);
+                self.plan.layout.set_digit(&mut key, place_of_variable(id.index()), 1);
                 algebra.term(key, N::ONE)
             }
             Node::Sum(terms) => {
-                let one = algebra.constant(N::ONE);
-                algebra
-                    .sum_of_products(&Vec::from_iter(terms.iter().map(|t| (&one, of(t)))), goes_on)
+                let one = algebra.one();
+                let pairs: Vec<_> = terms.iter().map(|term| (&one, value(term))).collect();
+                algebra.sum_of_products(&pairs, goes_on)
             }
-            Node::Product(factors) => self.product(factors.iter().map(of).collect(), goes_on),
-            Node::Power(base, exponent) => self.power(of(base), *exponent, goes_on)?,
-            Node::Inverse(divisor, _) => {
-                let [coefficient] = &of(divisor).coefficients[..] else {
-                    return Err(Stop::DivisionByZero);
-                };
-                let inverse =
-                    Exact::of(&self.program.ground).inverse(&numbers.export(coefficient.clone()));
-                let key = of(divisor).keys.iter().map(|word| word.wrapping_neg()).collect();
-                algebra.term(key, numbers.import(&inverse.ok_or(Stop::At(Obstacle::Division))?))
-            }
+            Node::Product(factors) => self.product(values(factors), goes_on),
+            Node::Power(base, exponent) => self.power(value(base), *exponent, goes_on)?,
+            Node::Inverse(divisor, _) => self.inverse(value(divisor))?,
             Node::Polynomial(kept, arguments) => {
-                self.substituted(&kept.0, &Vec::from_iter(arguments.iter().map(of)), goes_on)?
+                self.substituted(&kept.0, &values(arguments), goes_on)?
             }
             Node::Determinant(entries) | Node::Pfaffian(entries) => {
-                let entries = Vec::from_iter(entries.iter().map(of));
-                self.by_minors(&entries, &self.plan.schemes[&id], goes_on)
+                self.by_minors(&values(entries), &self.plan.minors[&id], goes_on)
             }
             _ => return Err(Stop::At(Obstacle::Division)),
         })
     }
 
-    fn product(&self, mut factors: Vec<&Of<N>>, goes_on: &dyn Fn(usize) -> bool) -> Of<N> {
-        factors.order_by_key(|factor| factor.len() > 1);
+    fn product(&self, mut factors: Vec<&TermsOf<N>>, goes_on: GoesOn) -> TermsOf<N> {
         let algebra = &self.algebra;
+        // Monomials come first, while the product is still short.
+        factors.order_by_key(|factor| factor.len() > 1);
         match &factors[..] {
-            [] => algebra.constant(N::ONE),
+            [] => algebra.one(),
             [a, b] => algebra.sum_of_products(&[(a, b)], goes_on),
-            [rest @ .., last] => {
-                let rest =
-                    rest.iter().fold(algebra.constant(N::ONE), |a, b| algebra.product(&a, b));
-                algebra.sum_of_products(&[(&rest, last)], goes_on)
+            [earlier @ .., last] => {
+                let mut product = algebra.one();
+                for factor in earlier {
+                    product = algebra.product(&product, factor);
+                }
+                algebra.sum_of_products(&[(&product, last)], goes_on)
             }
         }
     }
 
-    fn power(
-        &self,
-        base: &Of<N>,
-        exponent: u64,
-        goes_on: &dyn Fn(usize) -> bool,
-    ) -> Result<Of<N>, Stop> {
-        let (algebra, numbers) = (&self.algebra, self.algebra.numbers);
-        let mut power = algebra.constant(N::ONE);
+    /// The plan has shown that the divisor has at most one term.
+    fn inverse(&self, divisor: &TermsOf<N>) -> Result<TermsOf<N>, Stop> {
+        let numbers = self.algebra.numbers;
+        let [coefficient] = &divisor.coefficients[..] else { return Err(Stop::DivisionByZero) };
+        let inverse = Exact::of(&self.program.ground)
+            .inverse(&numbers.export(coefficient.clone()))
+            .ok_or(Stop::At(Obstacle::Division))?;
+        let key = divisor.keys.iter().map(|word| word.wrapping_neg()).collect();
+        Ok(self.algebra.term(key, numbers.import(&inverse)))
+    }
+
+    fn power(&self, base: &TermsOf<N>, exponent: u64, goes_on: GoesOn) -> Result<TermsOf<N>, Stop> {
+        let algebra = &self.algebra;
         if let [coefficient] = &base.coefficients[..] {
             let key = base.keys.iter().map(|word| word.wrapping_mul(exponent)).collect();
             return Ok(algebra.term(key, self.number_power(coefficient, exponent)?));
         }
-        for left in (0..exponent).rev() {
-            power = match left {
-                _ if power.len() == 0 || numbers.has_overflowed() => break,
-                0 => algebra.sum_of_products(&[(&power, base)], goes_on),
-                _ => algebra.product(&power, base),
-            };
+        // For sparse polynomials, multiplying again and again takes fewer products than squaring.
+        let mut power = algebra.one();
+        for reached in 1..=exponent {
+            if power.len() == 0 || algebra.numbers.has_overflowed() {
+                break;
+            }
+            let goes_on = if reached == exponent { goes_on } else { TO_THE_END };
+            power = algebra.sum_of_products(&[(&power, base)], goes_on);
         }
         Ok(power)
     }
 
     fn number_power(&self, base: &N::Number, exponent: u64) -> Result<N::Number, Stop> {
         /// A power this high shows how fast the number grows.
-        const TRIAL: u64 = 1 << 10;
+        const TRIAL_EXPONENT: u64 = 1 << 10;
         let numbers = self.algebra.numbers;
-        if exponent > TRIAL && !matches!(self.program.ground, Ground::Finite(_)) {
-            let parts = numbers.export(numbers.power(base, TRIAL)).coordinates();
-            let bits = parts.iter().map(|part| part.numer().bits().max(part.denom().bits())).max();
-            if bits.unwrap_or(0).saturating_sub(1).saturating_mul(exponent / TRIAL)
-                > MAX_CONSTANT_BITS
-            {
+        if exponent > TRIAL_EXPONENT && !matches!(self.program.ground, Ground::Finite(_)) {
+            let mut bits = 0;
+            for part in numbers.export(numbers.power(base, TRIAL_EXPONENT)).coordinates() {
+                bits = bits.max(part.numer().bits()).max(part.denom().bits());
+            }
+            let least_bits = bits.saturating_sub(1).saturating_mul(exponent / TRIAL_EXPONENT);
+            if least_bits > MAX_CONSTANT_BITS {
                 return Err(Stop::At(Obstacle::LongNumber));
             }
         }
         Ok(numbers.power(base, exponent))
     }
 
-    /// Arguments of one term are put in term by term, and the others once for each monomial in them.
+    /// A kept result at these arguments. Those of one term are put in term by term, and the others
+    /// once for each monomial in them.
     fn substituted(
         &self,
         kept: &Polynomial,
-        arguments: &[&Of<N>],
-        goes_on: &dyn Fn(usize) -> bool,
-    ) -> Result<Of<N>, Stop> {
-        let (algebra, numbers) = (&self.algebra, self.algebra.numbers);
-        let is_one = |c: &N::Number| numbers.export(c.clone()) == Coefficient::Small(1);
-        let is_monic: Vec<_> =
-            arguments.iter().map(|a| a.coefficients.iter().all(is_one)).collect();
-        let mut groups = BTreeMap::<Vec<(usize, u64)>, Of<N>>::new();
-        let mut key = vec![0u64; algebra.words];
-        for (term, coefficient) in kept.coefficients().iter().enumerate() {
-            algebra.monitor.check();
-            let (mut coefficient, mut others) = (numbers.import(coefficient), Vec::new());
-            key.fill(0);
-            for (variable, exponent) in kept.occurring(term) {
-                let (argument, exponent) = (arguments[variable], exponent as u64);
-                let [own] = &argument.coefficients[..] else {
-                    others.push((variable, exponent));
-                    continue;
-                };
-                for (word, own) in key.iter_mut().zip(&argument.keys) {
-                    *word = word.wrapping_add(own.wrapping_mul(exponent));
-                }
-                if !is_monic[variable] {
-                    coefficient = numbers.product(&coefficient, &self.number_power(own, exponent)?);
-                }
-            }
-            let group = groups.entry(others).or_insert(Terms::ZERO);
-            if group.len() == group.coefficients.capacity() {
-                memory::reserve(&mut group.keys, algebra.words * (group.coefficients.len() + 1));
-                let more = group.len() + 1;
-                memory::reserve(&mut group.coefficients, more);
-            }
-            group.keys.extend(&key);
-            group.coefficients.push(coefficient);
+        arguments: &[&TermsOf<N>],
+        goes_on: GoesOn,
+    ) -> Result<TermsOf<N>, Stop> {
+        let by_powers = self.with_single_terms_put_in(kept, arguments)?;
+        let mut powers = BTreeMap::<ArgumentPower, TermsOf<N>>::new();
+        for &power in by_powers.keys().flatten() {
+            powers.insert(power, TermList::ZERO);
         }
-        let mut powers = BTreeMap::<(usize, u64), Of<N>>::new();
-        groups.keys().flatten().for_each(|&power| drop(powers.insert(power, Terms::ZERO)));
-        let mut last: Option<(&(usize, u64), &Of<N>)> = None;
-        for (own @ &(variable, exponent), power) in &mut powers {
-            let lower = last.filter(|(lower, _)| lower.0 == variable);
-            let step = exponent - lower.map_or(0, |(lower, _)| lower.1);
-            *power = self.power(arguments[variable], step, &|_| true)?;
-            if let Some((_, lower)) = lower {
-                *power = algebra.product(power, lower);
-            }
-            last = Some((own, power));
+        // They come in rising order, so each is a multiple of its argument's previous power.
+        let mut previous: Option<(&ArgumentPower, &TermsOf<N>)> = None;
+        for (power, value) in &mut powers {
+            let base = arguments[power.argument];
+            *value = match previous {
+                Some((lower, lower_value)) if lower.argument == power.argument => {
+                    let step = self.power(base, power.exponent - lower.exponent, TO_THE_END)?;
+                    self.algebra.product(&step, lower_value)
+                }
+                _ => self.power(base, power.exponent, TO_THE_END)?,
+            };
+            previous = Some((power, value));
         }
-        let pair = |(others, group): (Vec<_>, Of<N>)| {
-            let factors = others.iter().map(|power| &powers[power]).collect();
-            (self.product(factors, &|_| true), algebra.collect(&group))
-        };
-        let pairs: Vec<_> = groups.into_iter().map(pair).collect();
-        Ok(algebra.sum_of_products(&Vec::from_iter(pairs.iter().map(|(a, b)| (a, b))), goes_on))
+        let mut summands = Vec::with_capacity(by_powers.len());
+        for (monomial, coefficient) in by_powers {
+            let factors = monomial.iter().map(|power| &powers[power]).collect();
+            summands.push((self.product(factors, TO_THE_END), self.algebra.sorted(&coefficient)));
+        }
+        let pairs: Vec<_> = summands.iter().map(|(a, b)| (a, b)).collect();
+        Ok(self.algebra.sum_of_products(&pairs, goes_on))
     }
 
-    fn by_minors(
+    fn with_single_terms_put_in(
         &self,
-        entries: &[&Of<N>],
-        levels: &[Level],
-        goes_on: &dyn Fn(usize) -> bool,
-    ) -> Of<N> {
+        kept: &Polynomial,
+        arguments: &[&TermsOf<N>],
+    ) -> Result<ByPowers<N>, Stop> {
+        let Algebra { numbers, words, monitor } = self.algebra;
+        let is_one = |number: &N::Number| numbers.export(number.clone()) == Coefficient::Small(1);
+        let is_monic: Vec<_> =
+            arguments.iter().map(|argument| argument.coefficients.iter().all(is_one)).collect();
+        let mut by_powers = ByPowers::<N>::new();
+        let mut key = vec![0u64; words];
+        for (term, coefficient) in kept.coefficients().iter().enumerate() {
+            monitor.check();
+            let mut coefficient = numbers.import(coefficient);
+            let mut powers = Vec::new();
+            key.fill(0);
+            for (argument, exponent) in kept.occurring(term) {
+                let exponent = exponent as u64;
+                let [scale] = &arguments[argument].coefficients[..] else {
+                    powers.push(ArgumentPower { argument, exponent });
+                    continue;
+                };
+                for (word, argument_word) in key.iter_mut().zip(&arguments[argument].keys) {
+                    *word = word.wrapping_add(argument_word.wrapping_mul(exponent));
+                }
+                if !is_monic[argument] {
+                    let scale = self.number_power(scale, exponent)?;
+                    coefficient = numbers.product(&coefficient, &scale);
+                }
+            }
+            let list = by_powers.entry(powers).or_insert(TermList::ZERO);
+            if list.len() == list.coefficients.capacity() {
+                list.reserve(list.len() + 1, words);
+            }
+            list.keys.extend(&key);
+            list.coefficients.push(coefficient);
+        }
+        Ok(by_powers)
+    }
+
+    /// Laplace's expansion, level by level. The minors of a level are found in parallel.
+    fn by_minors(&self, entries: &[&TermsOf<N>], levels: &[Level], goes_on: GoesOn) -> TermsOf<N> {
         let algebra = &self.algebra;
         let minus_one = algebra.constant(algebra.numbers.import(&Coefficient::Small(-1)));
         let negated: Vec<_> =
             entries.iter().map(|entry| algebra.product(&minus_one, entry)).collect();
-        let minor = |sum: &[Cofactor], lower: &[Of<N>], goes_on: &dyn Fn(usize) -> bool| {
-            let pair = |own: &Cofactor| {
-                let entry = if own.is_negative { &negated[own.entry] } else { entries[own.entry] };
-                (entry, &lower[own.minor])
-            };
-            algebra.sum_of_products(&Vec::from_iter(sum.iter().map(pair)), goes_on)
+        let expand = |cofactors: &[Cofactor], lower: &[TermsOf<N>], goes_on: GoesOn| {
+            let mut pairs = Vec::with_capacity(cofactors.len());
+            for &Cofactor { entry, minor, is_negative } in cofactors {
+                let entry = if is_negative { &negated[entry] } else { entries[entry] };
+                pairs.push((entry, &lower[minor]));
+            }
+            algebra.sum_of_products(&pairs, goes_on)
         };
-        let Some((last, levels)) = levels.split_last() else { return algebra.constant(N::ONE) };
-        let lower = levels.iter().fold(vec![algebra.constant(N::ONE)], |lower, level| {
-            parallel::map(level.len(), &|at| minor(&level[at], &lower, &|_| true))
-        });
-        last.first().map_or(Terms::ZERO, |whole| minor(whole, &lower, goes_on))
+        let Some((last, earlier)) = levels.split_last() else { return algebra.one() };
+        let mut lower = vec![algebra.one()];
+        for level in earlier {
+            lower = parallel::map(level.len(), &|minor| expand(&level[minor], &lower, TO_THE_END));
+        }
+        last.first().map_or(TermList::ZERO, |whole| expand(whole, &lower, goes_on))
     }
 
-    /// The variables lie in a key as they do in `layout`, below the total degree.
-    fn polynomial(&self, Terms { mut keys, coefficients }: Of<N>, layout: Layout) -> Polynomial {
-        let (own, words) = (&self.plan.layout, layout.words());
-        let (mut origin, mut mask) = (vec![0; own.words()], vec![0; own.words()]);
-        for (place, span) in own.spans().iter().enumerate() {
-            own.set_digit(&mut origin, place, -span.low as u64);
-            if place > 0 {
-                own.set_digit(&mut mask, place, span.count().next_power_of_two() - 1);
+    fn into_outputs(mut self, mut uses_as_output: Vec<usize>) -> Vec<Polynomial> {
+        let layout = Layout::new(self.plan.layout.spans()[place_of_variable(0)..].to_vec());
+        let mut polynomials = Vec::new();
+        for output in self.program.outputs() {
+            let value = &mut self.values[output.index()];
+            uses_as_output[output.index()] -= 1;
+            let terms = if uses_as_output[output.index()] == 0 {
+                std::mem::replace(value, TermList::ZERO)
+            } else {
+                // Unlike a clone, this copy asks for its memory first.
+                self.algebra.product(value, &self.algebra.one())
+            };
+            polynomials.push(self.polynomial(terms, layout.clone()));
+        }
+        polynomials
+    }
+
+    /// Turns keys into the monomials of `layout`, in place.
+    fn polynomial(&self, terms: TermsOf<N>, layout: Layout) -> Polynomial {
+        let TermList { mut keys, coefficients } = terms;
+        let key_words = self.algebra.words;
+        let words = layout.words();
+        // The variables lie in a key as they do in `layout`, below the total degree. So it is enough
+        // to count each exponent from its lowest, and to mask the total degree off.
+        let mut origin = vec![0; key_words];
+        let mut mask = vec![0; key_words];
+        for (place, span) in self.plan.layout.spans().iter().enumerate() {
+            self.plan.layout.set_digit(&mut origin, place, -span.low as u64);
+            if place != TOTAL_DEGREE {
+                self.plan.layout.set_digit(&mut mask, place, span.count().next_power_of_two() - 1);
             }
         }
-        let dropped = own.words() - words;
+        let dropped = key_words - words;
         for term in 0..coefficients.len() {
-            for word in dropped..own.words() {
-                let digits = keys[term * own.words() + word].wrapping_add(origin[word]);
+            for word in dropped..key_words {
+                let digits = keys[term * key_words + word].wrapping_add(origin[word]);
                 keys[term * words + word - dropped] = digits & mask[word];
             }
         }
         keys.truncate(coefficients.len() * words);
         keys.shrink_to_fit();
-        let each = coefficients.iter().map(|own| size_of::<Coefficient>() + N::heap_bytes(own));
-        memory::claim(each.sum());
+        let heap_bytes: usize = coefficients.iter().map(N::heap_bytes).sum();
+        memory::claim(coefficients.len() * size_of::<Coefficient>() + heap_bytes);
         let numbers = self.algebra.numbers;
-        let coefficients = coefficients.into_iter().map(|own| numbers.export(own)).collect();
+        let coefficients = coefficients.into_iter().map(|number| numbers.export(number)).collect();
         Polynomial::from_parts(layout, keys, coefficients)
     }
 }

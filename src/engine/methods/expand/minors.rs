@@ -1,7 +1,12 @@
-//! The scheme by which a determinant or a Pfaffian is built from smaller ones, each found once.
+//! Laplace's expansion of a determinant or a Pfaffian, in which each minor is found once.
+//!
+//! A minor of a determinant lies in the first rows, and is known by its set of columns. A minor of
+//! a Pfaffian is known by the indices that it has paired. Both sets are the bits of a `u128`.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+
+use crate::engine::limits::matchings::MatrixFunction;
 
 /// An entry of the matrix times a minor of the level before.
 #[derive(Debug, Clone, Copy)]
@@ -11,34 +16,60 @@ pub struct Cofactor {
     pub is_negative: bool,
 }
 
-/// Each minor of one order, as a sum.
+/// The minors of one order, each as a sum of cofactors.
 pub type Level = Vec<Vec<Cofactor>>;
 
-/// The levels above the empty minor. The last holds the whole, or nothing if that is zero.
-/// `None` if they take more cofactors than are left in `budget`.
-pub fn scheme(is_present: &[bool], is_pfaffian: bool, budget: &mut usize) -> Option<Vec<Level>> {
-    let size = Some(is_present.len().isqrt()).filter(|&size| size <= u128::BITS as usize)?;
-    let mask = |row: &[bool]| row.iter().rfold(0, |mask, &own| mask << 1 | u128::from(own));
-    let rows: Vec<u128> = is_present.chunks(size).map(mask).collect();
-    let all = u128::MAX >> (u128::BITS as usize - size);
-    let (mut levels, mut minors) = (Vec::new(), vec![0u128]);
-    for order in 0..if is_pfaffian { size.div_ceil(2) } else { size } {
+/// The levels above the empty minor, given which entries are not zero. The last level holds the
+/// whole, or nothing if that is zero. `None` if there are more than 128 rows, or more cofactors than
+/// `cofactors_left`, from which they are taken.
+pub fn laplace_levels(
+    is_present: &[bool],
+    function: MatrixFunction,
+    cofactors_left: &mut usize,
+) -> Option<Vec<Level>> {
+    let size = is_present.len().isqrt();
+    if size > u128::BITS as usize {
+        return None;
+    }
+    let mut rows = vec![0u128; size];
+    for (entry, &is_present) in is_present.iter().enumerate() {
+        rows[entry / size] |= u128::from(is_present) << (entry % size);
+    }
+    let all_columns = u128::MAX >> (u128::BITS as usize - size);
+    let level_count = match function {
+        MatrixFunction::Determinant => size,
+        MatrixFunction::Pfaffian => size.div_ceil(2),
+    };
+    let mut levels = Vec::new();
+    let mut minors = vec![0u128];
+    for order in 0..level_count {
         // A column that no later row can take must be taken by now.
-        let later = rows[order + 1..].iter().fold(0, |later, row| later | row);
-        let due = if is_pfaffian { 0 } else { all & !later };
+        let later_columns = rows[order + 1..].iter().fold(0, |later, row| later | row);
+        let due = match function {
+            MatrixFunction::Determinant => all_columns & !later_columns,
+            MatrixFunction::Pfaffian => 0,
+        };
         let mut level = IndexMap::<u128, Vec<Cofactor>, FxBuildHasher>::default();
         for (minor, &used) in minors.iter().enumerate() {
-            let row = if is_pfaffian { used.trailing_ones() as usize } else { order };
-            let used = used | u128::from(is_pfaffian) << row;
-            for column in (0..size).filter(|column| (rows[row] & !used) >> column & 1 == 1) {
+            let (row, used) = match function {
+                MatrixFunction::Determinant => (order, used),
+                // The first index without a partner is paired next.
+                MatrixFunction::Pfaffian => (used.trailing_ones() as usize, used | (used + 1)),
+            };
+            for column in 0..size {
                 let bit = 1 << column;
-                if due & !(used | bit) == 0 {
-                    *budget = budget.checked_sub(1)?;
-                    let passed = if is_pfaffian { !used & (bit - 1) } else { used >> column };
-                    let is_negative = passed.count_ones() % 2 == 1;
-                    let cofactor = Cofactor { entry: row * size + column, minor, is_negative };
-                    level.entry(used | bit).or_default().push(cofactor);
+                if rows[row] & !used & bit == 0 || due & !(used | bit) != 0 {
+                    continue;
                 }
+                *cofactors_left = cofactors_left.checked_sub(1)?;
+                // Each index that this choice jumps over is one transposition.
+                let jumped = match function {
+                    MatrixFunction::Determinant => used >> column,
+                    MatrixFunction::Pfaffian => !used & (bit - 1),
+                };
+                let is_negative = jumped.count_ones() % 2 == 1;
+                let cofactor = Cofactor { entry: row * size + column, minor, is_negative };
+                level.entry(used | bit).or_default().push(cofactor);
             }
         }
         minors = level.keys().copied().collect();

@@ -1,9 +1,14 @@
 //! `expand`: multiplying a box out, term by term, with no probe. It wins where little cancels.
+//!
+//! A [`Plan`] bounds the exponents and the work. The interpreter then runs the program on sorted
+//! lists of terms: with coefficients in machine words, and again with exact ones if those overflow.
 
 mod interpreter;
 mod minors;
 mod numbers;
 pub mod plan;
+mod ranges;
+mod sums_by_key;
 mod terms;
 
 use crate::blackbox::evaluator::EXPENSIVE_PROBE;
@@ -22,6 +27,7 @@ use plan::Plan;
 const AUTO_COFACTORS: usize = 1 << 15;
 const NAMED_COFACTORS: usize = 1 << 24;
 
+/// From this length on, a constant makes lifting the largest cost of interpolation.
 const LONG_CONSTANT_BITS: u64 = 1 << 15;
 
 fn unfit(reason: &str) -> EngineError {
@@ -63,15 +69,17 @@ pub struct Costs {
     pub interpolating_a_term: f64,
 }
 
+/// What expanding costs, and what each term would cost to interpolate, by measured constants.
 pub fn costs(program: &Program, plan: &Plan) -> Costs {
     let (bits, fits_words) = match &program.ground {
         Ground::Finite(galois) => (0.0, galois.prime.bits() < 64),
         _ => (plan.bits.min(MAX_CONSTANT_BITS as f64), plan.bits < 127.0 && !plan.has_fractions),
     };
     let words = plan.layout.words() as f64;
-    let arithmetic = match fits_words && !program.uses_generator() {
-        true => 0.0,
-        false => 500.0 + bits / 4.0 + (bits / 128.0).powf(1.6),
+    let arithmetic = if fits_words && !program.uses_generator() {
+        0.0
+    } else {
+        500.0 + bits / 4.0 + (bits / 128.0).powf(1.6)
     };
     let expanding = plan.products * (8.0 + 4.0 * words + arithmetic);
     // A probe's operations run on vectors. Each word of exponents and each prime is a further pass.
@@ -87,7 +95,8 @@ pub fn costs(program: &Program, plan: &Plan) -> Costs {
 /// A very long constant is likely to reach the result, and each of its many primes reads it again.
 fn lifting_cost(program: &Program) -> f64 {
     let constants = program.instructions().iter().filter_map(|&id| program.graph.as_constant(id));
-    let longest = constants.map(|own| own.numer().bits() + own.denom().bits()).max().unwrap_or(0);
+    let longest =
+        constants.map(|value| value.numer().bits() + value.denom().bits()).max().unwrap_or(0);
     let is_lifted = longest > LONG_CONSTANT_BITS && !matches!(program.ground, Ground::Finite(_));
     if is_lifted { (longest as f64).powi(2) / 500.0 } else { 0.0 }
 }

@@ -11,6 +11,7 @@ use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
 
+/// The arithmetic of coefficients. Sums of products are reduced only once, at their end.
 pub trait Numbers: Sync {
     type Number: Clone + Send + Sync;
     const ZERO: Self::Number;
@@ -36,10 +37,14 @@ pub trait Numbers: Sync {
     }
 
     fn power(&self, base: &Self::Number, exponent: u64) -> Self::Number {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::ONE, |power, bit| {
-            let square = self.product(&power, &power);
-            if exponent >> bit & 1 == 1 { self.product(&square, base) } else { square }
-        })
+        let mut power = Self::ONE;
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            power = self.product(&power, &power);
+            if exponent >> bit & 1 == 1 {
+                power = self.product(&power, base);
+            }
+        }
+        power
     }
 }
 
@@ -53,6 +58,7 @@ pub struct Words {
 }
 
 impl Words {
+    /// `None` if the characteristic is too large.
     pub fn of(ground: &Ground) -> Option<Self> {
         let prime = match ground {
             Ground::Finite(galois) => Some(galois.prime.to_i64()?),
@@ -68,6 +74,7 @@ impl Words {
         })
     }
 
+    /// `sum + a·b` where a factor passes 64 bits, or the sum is due to be reduced.
     #[inline(never)]
     fn wide_sum(&self, sum: i128, a: i128, b: i128) -> i128 {
         let sum = self.prime.map_or(sum, |prime| sum % i128::from(prime));
@@ -86,7 +93,6 @@ impl Numbers for Words {
             (Coefficient::Small(value), _) => Some(self.reduced((*value).into()).unwrap_or(0)),
             (Coefficient::Wide(value), _) => Some(self.reduced(value.get()).unwrap_or(0)),
             (Coefficient::Rational(value), Some(prime)) => residue(value, &prime.into()).to_i128(),
-
             _ => None,
         })
     }
@@ -97,7 +103,9 @@ impl Numbers for Words {
 
     #[inline]
     fn add_product(&self, sum: &mut i128, &a: &i128, &b: &i128) {
-        let (short_a, short_b) = (i128::from(a as i64), i128::from(b as i64));
+        // Factors of 64 bits take one machine multiplication, which cannot overflow.
+        let short_a = i128::from(a as i64);
+        let short_b = i128::from(b as i64);
         *sum = match sum.checked_add(short_a * short_b) {
             Some(total) if short_a == a && short_b == b => total,
             _ => self.wide_sum(*sum, a, b),
@@ -106,7 +114,8 @@ impl Numbers for Words {
 
     #[inline]
     fn reduced(&self, sum: i128) -> Option<i128> {
-        Some(self.prime.map_or(sum, |prime| sum.rem_euclid(prime.into()))).filter(|&sum| sum != 0)
+        let sum = self.prime.map_or(sum, |prime| sum.rem_euclid(prime.into()));
+        if sum == 0 { None } else { Some(sum) }
     }
 
     fn heap_bytes(_: &i128) -> usize {
@@ -118,11 +127,14 @@ impl Numbers for Words {
     }
 }
 
-/// The characteristic divides no denominator of an admitted program.
+/// The characteristic divides no denominator of a program that is run.
 fn residue(value: &BigRational, prime: &BigInt) -> BigInt {
-    let inverse = if value.is_integer() { None } else { value.denom().modinv(prime) };
-    inverse
-        .map_or_else(|| value.numer().mod_floor(prime), |by| (value.numer() * by).mod_floor(prime))
+    if !value.is_integer()
+        && let Some(inverse) = value.denom().modinv(prime)
+    {
+        return (value.numer() * inverse).mod_floor(prime);
+    }
+    value.numer().mod_floor(prime)
 }
 
 /// Any element of a field with at most one generator.
@@ -151,7 +163,10 @@ impl Exact {
     /// `None` for zero, and for a number that holds the generator.
     pub fn inverse(&self, value: &Coefficient) -> Option<Coefficient> {
         let [value] = &value.coordinates()[..] else { return None };
-        self.reduced((!value.is_zero()).then(|| value.recip())?.into())
+        if value.is_zero() {
+            return None;
+        }
+        self.reduced(value.recip().into())
     }
 }
 
@@ -177,37 +192,40 @@ impl Numbers for Exact {
             *total = next;
             return;
         }
-        let (mut total, a, b) = (sum.coordinates(), a.coordinates(), b.coordinates());
+        let mut total = sum.coordinates();
+        let a = a.coordinates();
+        let b = b.coordinates();
         total.resize(total.len().max(a.len() + b.len() - 1), Zero::zero());
-        add_multiples(&mut total, &a, &b);
+        add_polynomial_product(&mut total, &a, &b);
         *sum = Coefficient::from_coordinates(total);
     }
 
     fn reduced(&self, sum: Coefficient) -> Option<Coefficient> {
         if self.prime.is_none() && !matches!(sum, Coefficient::Algebraic(_)) {
-            return Some(sum).filter(|sum| *sum != Self::ZERO);
+            return unless_zero(sum);
         }
         let reduce = |part: BigRational| match &self.prime {
             Some(prime) => residue(&part, prime).into(),
             None => part,
         };
         let mut parts = sum.coordinates();
+        // Long division by the relation removes the highest power of the generator, again and again.
         while let Some(start) = parts.len().checked_sub(self.relation.len() + 1) {
             let top = parts.pop().map(reduce);
-            add_multiples(&mut parts[start..], top.as_slice(), &self.relation);
+            add_polynomial_product(&mut parts[start..], top.as_slice(), &self.relation);
         }
         let sum = Coefficient::from_coordinates(parts.into_iter().map(reduce).collect());
-        Some(sum).filter(|sum| *sum != Self::ZERO)
+        unless_zero(sum)
     }
 
     fn heap_bytes(value: &Coefficient) -> usize {
-        let of = |part: &BigRational| {
+        let bytes = |part: &BigRational| {
             BOXED_BYTES + (part.numer().bits() + part.denom().bits()) as usize / 8
         };
         match value {
             Coefficient::Small(_) | Coefficient::Wide(_) => 0,
-            Coefficient::Rational(value) => of(value),
-            Coefficient::Algebraic(parts) => parts.iter().map(of).sum(),
+            Coefficient::Rational(value) => bytes(value),
+            Coefficient::Algebraic(parts) => parts.iter().map(bytes).sum(),
         }
     }
 
@@ -216,10 +234,14 @@ impl Numbers for Exact {
     }
 }
 
+fn unless_zero(value: Coefficient) -> Option<Coefficient> {
+    if value == Exact::ZERO { None } else { Some(value) }
+}
+
 /// Adds the product of two polynomials in the generator.
-fn add_multiples(total: &mut [BigRational], a: &[BigRational], b: &[BigRational]) {
-    for (shift, a) in a.iter().enumerate().filter(|pair| !pair.1.is_zero()) {
-        for (total, b) in total[shift..].iter_mut().zip(b).filter(|pair| !pair.1.is_zero()) {
+fn add_polynomial_product(total: &mut [BigRational], a: &[BigRational], b: &[BigRational]) {
+    for (shift, a) in a.iter().enumerate().filter(|(_, a)| !a.is_zero()) {
+        for (total, b) in total[shift..].iter_mut().zip(b).filter(|(_, b)| !b.is_zero()) {
             let product = if a.is_one() { b.clone() } else { fraction_product(a, b) };
             *total = if total.is_zero() { product } else { fraction_sum(total, &product) };
         }

@@ -1,33 +1,45 @@
 //! What an expansion would take, from the program alone: the room for each exponent, and upper
-//! bounds on the terms, the work and the coefficients.
+//! bounds on the terms, the work and the coefficients. Work is counted in products of two terms.
 
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
-use super::minors::{Level, scheme};
+use super::minors::{Level, laplace_levels};
+use super::ranges::{self, Range, Ranges, TOTAL_DEGREE, monomial_count, place_of_variable};
 use crate::base::monitor::Monitor;
-use crate::base::order::Order;
 use crate::blackbox::graph::MAX_DEGREE;
 use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::program::Program;
+use crate::engine::limits::matchings::MatrixFunction;
 use crate::engine::limits::{COUNTLESS, choices};
 use crate::field::ground::Ground;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::layout::{Layout, Span};
 
-/// The exponents in one place of a key: 0 for the total degree, and j + 1 for variable j. Every
-/// range holds zero, so that of a product also covers the products of some of its factors.
-#[derive(Debug, Clone, Copy)]
-struct Range {
-    place: usize,
-    low: i64,
-    high: i64,
+/// Unpacking a term of a kept result and sorting it in costs as much as this many products.
+const PRODUCTS_TO_COPY_A_TERM: f64 = 8.0;
+
+/// Why a box cannot be expanded, in the words that the user reads.
+pub type Reason = &'static str;
+
+pub const DIVIDES: Reason = "the box divides by more than a rational number times a monomial";
+
+pub struct Plan {
+    /// For the total degree, and then each variable.
+    pub layout: Layout,
+    /// The minors of each determinant and Pfaffian.
+    pub minors: FxHashMap<NodeId, Vec<Level>>,
+    /// In all outputs together.
+    pub terms: f64,
+    pub products: f64,
+    /// In one coefficient of an output.
+    pub bits: f64,
+    pub has_fractions: bool,
 }
 
-/// By rising place.
-type Ranges = SmallVec<[Range; 2]>;
-
+/// Upper bounds on the value of one node.
 #[derive(Debug, Clone, Default)]
 struct Bound {
     ranges: Ranges,
@@ -36,68 +48,45 @@ struct Bound {
     bits: f64,
 }
 
-pub struct Plan {
-    /// For the total degree, and then each variable.
-    pub layout: Layout,
-    pub schemes: FxHashMap<NodeId, Vec<Level>>,
-    pub terms: f64,
-    /// Of two terms.
-    pub products: f64,
-    pub bits: f64,
-    pub has_fractions: bool,
+/// A node's bounds, and the work of computing it from its operands.
+struct Operation {
+    result: Bound,
+    products: f64,
 }
 
 struct Planner<'a> {
     program: &'a Program,
+    /// By node. Those that no later node reads are dropped.
     bounds: Vec<Bound>,
-    schemes: FxHashMap<NodeId, Vec<Level>>,
-    cofactors: usize,
-    products: f64,
+    minors: FxHashMap<NodeId, Vec<Level>>,
+    cofactors_left: usize,
     has_fractions: bool,
 }
 
 impl Plan {
-    /// Fails with the reason why the box cannot be expanded, if at most with so many `cofactors`.
+    /// Takes one pass over the program, and a step for each cofactor of its determinants.
     pub fn new(
         program: &Program,
-        cofactors: usize,
+        most_cofactors: usize,
         monitor: &Monitor,
-    ) -> Result<Self, &'static str> {
-        if program.is_hidden() {
-            return Err("the box is hidden (opaque or external), so it gives only values");
-        }
-        if matches!(program.ground, Ground::Radicals(_)) && program.uses_generator() {
-            return Err("it takes the square root of one number at most");
-        }
-        // Most quotients are turned away before any bound is worked out.
-        let divides_by_sum = |&id: &NodeId| match program.graph.node(id) {
-            Node::Inverse(divisor, _) => matches!(program.graph.node(*divisor), Node::Sum(_)),
-            _ => false,
-        };
-        if program.instructions().iter().any(divides_by_sum) {
-            return Err(DIVIDES);
-        }
+    ) -> Result<Self, Reason> {
+        refuse_at_sight(program)?;
         let mut planner = Planner {
             program,
             bounds: vec![Bound::default(); program.graph.len()],
-            schemes: FxHashMap::default(),
-            cofactors,
-            products: 0.0,
+            minors: FxHashMap::default(),
+            cofactors_left: most_cofactors,
             has_fractions: false,
         };
+        let mut products = 0.0;
         let mut uses = program.uses();
         let mut spans = vec![Span::ZERO; program.variables().len() + 1];
         for &id in program.instructions() {
             monitor.check();
-            let bound = planner.bound(id)?;
-            for &Range { place, low, high } in &bound.ranges {
-                if high.max(-low) as u64 > MAX_DEGREE << if place == 0 { 20 } else { 8 } {
-                    return Err("its exponents may pass the limit of 2^32");
-                }
-                let (low, high) = (low.min(spans[place].low), high.max(spans[place].high));
-                spans[place] = Span { low, high, stride: (low < high).into() };
-            }
-            planner.bounds[id.index()] = bound;
+            let operation = planner.operation(id)?;
+            products += operation.products;
+            widen(&mut spans, &operation.result.ranges)?;
+            planner.bounds[id.index()] = operation.result;
             for operand in program.graph.node(id).operands() {
                 uses[operand.index()] -= 1;
                 if uses[operand.index()] == 0 {
@@ -105,198 +94,219 @@ impl Plan {
                 }
             }
         }
-        let outputs = || program.outputs().iter().map(|output| &planner.bounds[output.index()]);
-        Ok(Self {
-            layout: Layout::new(spans),
-            terms: outputs().map(|bound| bound.terms).sum(),
-            bits: outputs().map(|bound| bound.bits).fold(0.0, f64::max),
-            schemes: planner.schemes,
-            products: planner.products,
-            has_fractions: planner.has_fractions,
-        })
+        let Planner { bounds, minors, has_fractions, .. } = planner;
+        let outputs = program.outputs().iter().map(|output| &bounds[output.index()]);
+        let terms = outputs.clone().map(|bound| bound.terms).sum();
+        let bits = outputs.map(|bound| bound.bits).fold(0.0, f64::max);
+        Ok(Self { layout: Layout::new(spans), minors, terms, products, bits, has_fractions })
     }
 }
 
-/// The products that it is worth to unpack a term of a result and sort it in.
-const TO_COPY_A_TERM: f64 = 8.0;
+/// Turns most quotients away before any bound is worked out.
+fn refuse_at_sight(program: &Program) -> Result<(), Reason> {
+    if program.is_hidden() {
+        return Err("the box is hidden (opaque or external), so it gives only values");
+    }
+    if matches!(program.ground, Ground::Radicals(_)) && program.uses_generator() {
+        return Err("it takes the square root of one number at most");
+    }
+    for &id in program.instructions() {
+        if let Node::Inverse(divisor, _) = program.graph.node(id)
+            && matches!(program.graph.node(*divisor), Node::Sum(_))
+        {
+            return Err(DIVIDES);
+        }
+    }
+    Ok(())
+}
 
-pub const DIVIDES: &str = "the box divides by more than a rational number times a monomial";
+/// Makes room in the keys for these exponents.
+fn widen(spans: &mut [Span], ranges: &[Range]) -> Result<(), Reason> {
+    for range in ranges {
+        // The bounds may be loose, so they may pass the limit by some bits.
+        let spare_bits = if range.place == TOTAL_DEGREE { 20 } else { 8 };
+        if range.high.max(-range.low) as u64 > MAX_DEGREE << spare_bits {
+            return Err("its exponents may pass the limit of 2^32");
+        }
+        let low = range.low.min(spans[range.place].low);
+        let high = range.high.max(spans[range.place].high);
+        spans[range.place] = Span { low, high, stride: (low < high).into() };
+    }
+    Ok(())
+}
 
 impl Planner<'_> {
-    fn bound(&mut self, id: NodeId) -> Result<Bound, &'static str> {
-        let of = |id: &NodeId| &self.bounds[id.index()];
-        let constant = |bits| Bound { ranges: Ranges::new(), terms: 1.0, bits };
-        let (bound, products) = match self.program.graph.node(id) {
+    fn operation(&mut self, id: NodeId) -> Result<Operation, Reason> {
+        let bound = |id: &NodeId| &self.bounds[id.index()];
+        Ok(match self.program.graph.node(id) {
             Node::Constant(number) => {
                 self.has_fractions |= !number.0.is_integer();
-                (constant(size(number.0.numer()) + size(number.0.denom())), 0.0)
+                constant(bits_of(number.0.numer()) + bits_of(number.0.denom()))
             }
-            Node::Generator => {
-                (constant(self.program.ground.radicands().iter().map(size).sum()), 0.0)
-            }
+            Node::Generator => constant(self.program.ground.radicands().iter().map(bits_of).sum()),
             Node::Variable(_) => {
                 let linear = |place| Range { place, low: 0, high: 1 };
-                (
-                    Bound { ranges: smallvec![linear(0), linear(id.index() + 1)], ..constant(0.0) },
-                    1.0,
-                )
+                let ranges = smallvec![linear(TOTAL_DEGREE), linear(place_of_variable(id.index()))];
+                monomial(ranges, 0.0)
             }
-            Node::Sum(terms) => {
-                let count = terms.iter().map(|term| of(term).terms).sum();
-                let most = terms.iter().map(|term| of(term).bits).fold(0.0, f64::max);
-                let share: f64 = terms.iter().map(|term| (of(term).bits - most).exp2()).sum();
-                let ranges = union(terms.iter().map(|term| &of(term).ranges));
-                (Bound::new(ranges, count, most + share.log2()), count)
+            Node::Sum(terms) => sum(terms.iter().map(bound)),
+            Node::Product(factors) => product(factors.iter().map(bound)),
+            Node::Power(base, exponent) => power(bound(base), *exponent),
+            Node::Inverse(divisor, _) if bound(divisor).terms <= 1.0 => {
+                self.has_fractions |= bound(divisor).bits > 0.0;
+                monomial(ranges::of_inverse(&bound(divisor).ranges), bound(divisor).bits)
             }
-            Node::Product(factors) => product(factors.iter().map(of)),
-            Node::Power(base, exponent) => power(of(base), *exponent),
-            Node::Inverse(divisor, _) if of(divisor).terms <= 1.0 => {
-                self.has_fractions |= of(divisor).bits > 0.0;
-                let mirrored = |own: &Range| Range { low: -own.high, high: -own.low, ..*own };
-                let ranges = of(divisor).ranges.iter().map(mirrored).collect();
-                (Bound { ranges, ..constant(of(divisor).bits) }, 1.0)
-            }
-            Node::Polynomial(kept, arguments) => self.of_kept(&kept.0, arguments),
-            Node::Determinant(entries) => self.of_minors(id, entries, false)?,
-            Node::Pfaffian(entries) => self.of_minors(id, entries, true)?,
+            Node::Polynomial(kept, arguments) => self.substitution(&kept.0, arguments),
+            Node::Determinant(entries) => self.laplace(id, entries, MatrixFunction::Determinant)?,
+            Node::Pfaffian(entries) => self.laplace(id, entries, MatrixFunction::Pfaffian)?,
             _ => return Err(DIVIDES),
-        };
-        self.products += products;
-        Ok(bound)
+        })
     }
 
-    fn of_kept(&mut self, kept: &Polynomial, arguments: &[NodeId]) -> (Bound, f64) {
-        let mut bits = 0f64;
+    /// Each term of a kept result is taken to have the highest power of every argument.
+    fn substitution(&mut self, kept: &Polynomial, arguments: &[NodeId]) -> Operation {
+        let mut coefficient_bits = 0f64;
         for coefficient in kept.coefficients() {
-            bits = bits.max(match coefficient {
+            coefficient_bits = coefficient_bits.max(match coefficient {
                 Coefficient::Small(value) => f64::from(value.unsigned_abs().max(1).ilog2() + 1),
                 long => {
                     let value = long.rational_part();
                     self.has_fractions |= !value.is_integer();
-                    size(value.numer()) + size(value.denom())
+                    bits_of(value.numer()) + bits_of(value.denom())
                 }
             });
         }
-        let raise =
-            |(id, span): (&NodeId, &Span)| power(&self.bounds[id.index()], span.high as u64);
-        let (powers, works): (Vec<_>, Vec<f64>) =
-            arguments.iter().zip(kept.layout().spans()).map(raise).unzip();
-        let ((each, work), count) = (product(powers.iter()), kept.len() as f64);
-        let sums = powers.iter().any(|power| power.terms > 1.0);
-        let work = if sums { work } else { TO_COPY_A_TERM };
-        let bound = Bound::new(each.ranges, count * each.terms, bits + count.log2() + each.bits);
-        (bound, count * work + works.iter().sum::<f64>())
+        let mut powers = Vec::new();
+        let mut products_in_powers = 0.0;
+        for (argument, span) in arguments.iter().zip(kept.layout().spans()) {
+            let power = power(&self.bounds[argument.index()], span.high as u64);
+            products_in_powers += power.products;
+            powers.push(power.result);
+        }
+        let Operation { result: term, products } = product(powers.iter());
+        let has_sums = powers.iter().any(|power| power.terms > 1.0);
+        let products_a_term = if has_sums { products } else { PRODUCTS_TO_COPY_A_TERM };
+        let count = kept.len() as f64;
+        let bits = coefficient_bits + count.log2() + term.bits;
+        Operation {
+            result: Bound::new(term.ranges, count * term.terms, bits),
+            products: count * products_a_term + products_in_powers,
+        }
     }
 
-    fn of_minors(
+    fn laplace(
         &mut self,
         id: NodeId,
         entries: &[NodeId],
-        is_pfaffian: bool,
-    ) -> Result<(Bound, f64), &'static str> {
+        function: MatrixFunction,
+    ) -> Result<Operation, Reason> {
         let is_present: Vec<_> =
             entries.iter().map(|&id| !self.program.graph.is_zero(id)).collect();
-        let levels = scheme(&is_present, is_pfaffian, &mut self.cofactors)
+        let levels = laplace_levels(&is_present, function, &mut self.cofactors_left)
             .ok_or("a determinant or a Pfaffian has too many minors, or more than 128 rows")?;
-        let (size, of) =
-            (entries.len().isqrt(), |entry: usize| &self.bounds[entries[entry].index()]);
-        let lines = |line_step: usize, entry_step: usize| {
-            let line =
-                |line| union((0..size).map(|at| &of(line * line_step + at * entry_step).ranges));
-            Vec::from_iter((0..size).map(line))
-        };
-        let (rows, columns) = (lines(size, 1), lines(1, size));
-        let mut whole = added(rows.iter());
-        for (own, other) in whole.iter_mut().zip(added(columns.iter())) {
-            (own.low, own.high) = (own.low.max(other.low), own.high.min(other.high));
+        let size = entries.len().isqrt();
+        let bound = |entry: usize| &self.bounds[entries[entry].index()];
+        let mut rows = Vec::new();
+        let mut columns = Vec::new();
+        for line in 0..size {
+            rows.push(ranges::of_sum((0..size).map(|at| &bound(line * size + at).ranges)));
+            columns.push(ranges::of_sum((0..size).map(|at| &bound(at * size + line).ranges)));
         }
-        let (mut counts, mut products) = (vec![1.0], 0.0);
+        // A term takes one entry from each row, and also one from each column.
+        let mut whole = ranges::of_product(rows.iter());
+        for (range, by_columns) in whole.iter_mut().zip(ranges::of_product(columns.iter())) {
+            range.low = range.low.max(by_columns.low);
+            range.high = range.high.min(by_columns.high);
+        }
+        let mut products = 0.0;
+        let mut terms_by_minor = vec![1.0];
         for (order, level) in levels.iter().enumerate() {
-            let most = if is_pfaffian {
-                monomials(&whole)
-            } else {
-                monomials(&added(rows[..=order].iter()))
+            let most_terms = match function {
+                MatrixFunction::Pfaffian => monomial_count(&whole),
+                MatrixFunction::Determinant => {
+                    monomial_count(&ranges::of_product(rows[..=order].iter()))
+                }
             };
-            let sums = level.iter().map(|minor| {
-                let count: f64 =
-                    minor.iter().map(|own| of(own.entry).terms * counts[own.minor]).sum();
+            let lower = std::mem::take(&mut terms_by_minor);
+            for cofactors in level {
+                let mut count = 0.0;
+                for cofactor in cofactors {
+                    count += bound(cofactor.entry).terms * lower[cofactor.minor];
+                }
                 products += count;
-                count.min(most)
-            });
-            counts = sums.collect();
+                terms_by_minor.push(count.min(most_terms));
+            }
         }
-        let longest = (0..entries.len()).map(|entry| of(entry).bits).fold(0.0, f64::max);
-        let bits = levels.len() as f64 * (longest + (size as f64).log2() / 2.0);
-        self.schemes.insert(id, levels);
-        Ok((Bound::new(whole, counts.iter().sum(), bits), products))
+        // Hadamard's bound.
+        let entry_bits = (0..entries.len()).map(|entry| bound(entry).bits).fold(0.0, f64::max);
+        let bits = levels.len() as f64 * (entry_bits + (size as f64).log2() / 2.0);
+        self.minors.insert(id, levels);
+        Ok(Operation { result: Bound::new(whole, terms_by_minor.iter().sum(), bits), products })
     }
 }
 
 impl Bound {
+    /// There are no more terms than monomials.
     fn new(ranges: Ranges, terms: f64, bits: f64) -> Self {
-        Self { terms: if terms <= 1.0 { 1.0 } else { terms.min(monomials(&ranges)) }, ranges, bits }
+        let terms = if terms <= 1.0 { 1.0 } else { terms.min(monomial_count(&ranges)) };
+        Self { ranges, terms, bits }
     }
 }
 
 /// The logarithm of an integer's size.
-fn size(value: &num_bigint::BigInt) -> f64 {
-    u64::try_from(value.magnitude())
-        .map_or(value.bits() as f64, |short| (short.max(1) as f64).log2())
+fn bits_of(value: &BigInt) -> f64 {
+    match u64::try_from(value.magnitude()) {
+        Ok(short) => (short.max(1) as f64).log2(),
+        Err(_) => value.bits() as f64,
+    }
 }
 
-/// How many monomials the ranges allow.
-fn monomials(ranges: &[Range]) -> f64 {
-    let Some((degree, variables)) = ranges.split_first() else { return 1.0 };
-    let width = |range: &Range| range.high as f64 - range.low as f64 + 1.0;
-    let lifted = degree.high as f64 - variables.iter().map(|own| own.low as f64).sum::<f64>();
-    choices(lifted, variables.len() as f64).min(variables.iter().map(width).product())
+fn constant(bits: f64) -> Operation {
+    Operation { result: Bound { ranges: Ranges::new(), terms: 1.0, bits }, products: 0.0 }
 }
 
-fn merged<'a>(all: impl Iterator<Item = &'a Ranges>, merge: fn(Range, &Range) -> Range) -> Ranges {
-    let mut all: SmallVec<[Range; 8]> = all.flatten().copied().collect();
-    all.order_by_key(|range| range.place);
-    all.chunk_by(|a, b| a.place == b.place).map(|own| own[1..].iter().fold(own[0], merge)).collect()
+fn monomial(ranges: Ranges, bits: f64) -> Operation {
+    Operation { result: Bound { ranges, terms: 1.0, bits }, products: 1.0 }
 }
 
-fn union<'a>(all: impl Iterator<Item = &'a Ranges>) -> Ranges {
-    merged(all, |a, b| Range { low: a.low.min(b.low), high: a.high.max(b.high), ..a })
+fn sum<'a>(summands: impl Iterator<Item = &'a Bound> + Clone) -> Operation {
+    let terms = summands.clone().map(|summand| summand.terms).sum();
+    // The sizes are added as multiples of the largest, so that they cannot overflow.
+    let most_bits = summands.clone().map(|summand| summand.bits).fold(0.0, f64::max);
+    let multiple: f64 = summands.clone().map(|summand| (summand.bits - most_bits).exp2()).sum();
+    let ranges = ranges::of_sum(summands.map(|summand| &summand.ranges));
+    Operation { result: Bound::new(ranges, terms, most_bits + multiple.log2()), products: terms }
 }
 
-/// Exponents stop here, far beyond every limit.
-const FAR: i64 = 1 << 61;
-
-fn added<'a>(all: impl Iterator<Item = &'a Ranges>) -> Ranges {
-    merged(all, |a, b| Range {
-        low: (a.low + b.low).max(-FAR),
-        high: (a.high + b.high).min(FAR),
-        ..a
-    })
-}
-
-/// With the products that it takes to multiply the factors one by one.
-fn product<'a>(factors: impl Iterator<Item = &'a Bound> + Clone) -> (Bound, f64) {
-    let ranges = added(factors.clone().map(|factor| &factor.ranges));
-    let (most, mut terms, mut products) = (monomials(&ranges), 1.0, 0.0);
-    let mut so_far = Ranges::new();
+/// The factors are multiplied one by one.
+fn product<'a>(factors: impl Iterator<Item = &'a Bound> + Clone) -> Operation {
+    /// Past this many places, the ranges of the partial products are too slow to follow.
+    const MOST_PLACES: usize = 256;
+    let ranges = ranges::of_product(factors.clone().map(|factor| &factor.ranges));
+    let most_terms = monomial_count(&ranges);
+    let mut terms = 1.0;
+    let mut products = 0.0;
+    let mut ranges_so_far = Ranges::new();
     for factor in factors.clone().filter(|factor| factor.terms > 1.0) {
         products += terms * factor.terms;
-        terms = most.min(terms * factor.terms);
-        if terms < COUNTLESS && so_far.len() < 256 {
-            so_far = added([&so_far, &factor.ranges].into_iter());
-            terms = terms.min(monomials(&so_far));
+        terms = most_terms.min(terms * factor.terms);
+        if terms < COUNTLESS && ranges_so_far.len() < MOST_PLACES {
+            ranges_so_far = ranges::of_product([&ranges_so_far, &factor.ranges].into_iter());
+            terms = terms.min(monomial_count(&ranges_so_far));
         }
     }
     let bits = factors.clone().map(|factor| factor.bits).sum();
-    (Bound { ranges, terms, bits }, products + factors.count() as f64)
+    Operation { result: Bound { ranges, terms, bits }, products: products + factors.count() as f64 }
 }
 
-/// With the products that it takes to multiply by the base again and again.
-fn power(base: &Bound, exponent: u64) -> (Bound, f64) {
-    let times = |bound: i64| bound.saturating_mul(exponent as i64).clamp(-FAR, FAR);
-    let raised = |own: &Range| Range { low: times(own.low), high: times(own.high), ..*own };
-    let (ranges, exponent) = (base.ranges.iter().map(raised).collect(), exponent as f64);
+/// The base is multiplied in again and again.
+fn power(base: &Bound, exponent: u64) -> Operation {
+    let ranges = ranges::of_power(&base.ranges, exponent);
+    let exponent = exponent as f64;
+    // The e-th power of t terms has at most C(e + t - 1, e), and all lower ones C(e + t - 1, t).
     let bits = (base.bits * exponent).min(COUNTLESS);
-    let bound = Bound::new(ranges, choices(exponent, base.terms - 1.0), bits);
-    let lower_powers = choices(exponent - 1.0, base.terms).min(exponent * bound.terms);
-    (bound, if base.terms > 1.0 { lower_powers * base.terms } else { 1.0 })
+    let result = Bound::new(ranges, choices(exponent, base.terms - 1.0), bits);
+    let in_lower_powers = choices(exponent - 1.0, base.terms).min(exponent * result.terms);
+    let products = if base.terms > 1.0 { in_lower_powers * base.terms } else { 1.0 };
+    Operation { result, products }
 }
