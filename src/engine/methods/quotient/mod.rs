@@ -4,7 +4,7 @@
 //! The survey shows the denominator along each axis. Most often it is a product of things that the
 //! program divides by. Whatever is left is found from lines through a fixed point.
 
-mod factors;
+mod divisors;
 mod hidden;
 mod lines;
 mod race;
@@ -26,7 +26,7 @@ use crate::engine::survey::axes::Survey;
 use crate::engine::survey::section::{Section, covering};
 use crate::poly::coefficient::Coefficient;
 use crate::poly::{Polynomial, Quotient};
-use factors::{Candidates, Shadow, is_constant, unshifted};
+use divisors::{Candidates, Shadow, is_constant, unshifted};
 use race::Remainder;
 
 pub fn rinterp<D: Domain>(run: &mut Run, domain: &D, program: &Program) -> Attempt<Vec<Quotient>> {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::factors::{Candidates, Shadow};
+use super::divisors::{Candidates, Shadow};
 use super::lines::{Course, Side, Sides};
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{NodeId, Place};

@@ -9,8 +9,8 @@
 //! A quotient needs no shift and no constant term: each line crosses the base, where the
 //! skeletons already fix the scale of numerator and denominator.
 
-mod bands;
-mod line;
+mod degree_bands;
+mod line_solver;
 mod stage;
 
 use rustc_hash::FxHashMap;
@@ -87,7 +87,7 @@ pub fn find_terms<F: FiniteField>(
             })
         };
         let mut plans: Vec<Plan<F>> = pairs.iter().zip(&axes[axis]).map(plan).collect();
-        bands::prune(survey, evaluator, axes, &order[..=done], &pairs, &mut plans)?;
+        degree_bands::prune(survey, evaluator, axes, &order[..=done], &pairs, &mut plans)?;
         let candidates: usize =
             plans.iter().flatten().flatten().map(|class| class.candidates.len()).sum();
         let before = run.probes();

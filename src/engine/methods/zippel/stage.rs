@@ -5,7 +5,7 @@
 //! class of a side needs none: it is what the others leave of the skeleton.
 
 use super::Pair;
-use super::line::LineSolver;
+use super::line_solver::LineSolver;
 use crate::base::parallel;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::monomials::monomials_at;
