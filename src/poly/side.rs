@@ -11,6 +11,13 @@ pub enum Side {
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Numerator, Self::Denominator];
 
+    pub fn other(self) -> Self {
+        match self {
+            Self::Numerator => Self::Denominator,
+            Self::Denominator => Self::Numerator,
+        }
+    }
+
     /// The sign of the exponent that a factor of this side has in the quotient.
     pub fn sign(self) -> i64 {
         match self {
@@ -29,6 +36,11 @@ pub struct Sides<T> {
 impl<T> Sides<T> {
     pub fn new(numerator: T, denominator: T) -> Self {
         Self { numerator, denominator }
+    }
+
+    /// The numerator is made first.
+    pub fn from_fn(mut make: impl FnMut(Side) -> T) -> Self {
+        Self::new(make(Side::Numerator), make(Side::Denominator))
     }
 
     /// The numerator is changed first.

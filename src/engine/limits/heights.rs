@@ -190,7 +190,8 @@ impl Arithmetic<'_> {
         if let Some(value) = number.as_rational() {
             return of_rational(value);
         }
-        // The height is the mean of max(0, log |c|) over the conjugates c, plus a part for the poles.
+        // The height is the mean of max(0, log |c|) over the conjugates c, plus a part for the
+        // poles.
         let mut logarithms = Vec::new();
         for signs in 0..1 << self.radicands.len() {
             let (low, high) = number.absolute_value(signs, self.radicands).into_inner();

@@ -5,9 +5,10 @@ use super::error::Attempt;
 use super::state::Run;
 use crate::base::monitor::Monitor;
 use crate::blackbox::evaluator::Evaluator;
+use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
-use crate::field::{Field, FiniteField};
+use crate::field::{Field, FiniteField, slices};
 use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
 use crate::poly::sparse::Sparse;
@@ -15,6 +16,28 @@ use crate::poly::{Polynomial, Quotient};
 
 /// A polynomial's image over a probing field.
 pub type Image<F> = Sparse<<F as Field>::Elem>;
+
+/// The image with its terms in order, like terms added up, and those that cancel left out.
+pub fn sorted<F: FiniteField>(field: &F, image: &Image<F>) -> Image<F> {
+    image.sorted(|a, b| {
+        let sum = field.add(a, b);
+        if field.is_zero(&sum) { None } else { Some(sum) }
+    })
+}
+
+/// Turns the terms of each f(scale·x) into those of f(x). The scale is made of units.
+pub fn unscale<'a, F: FiniteField<Elem: 'a>>(
+    field: &F,
+    images: impl IntoIterator<Item = &'a mut Image<F>>,
+    scale: &[F::Elem],
+) {
+    let mut inverse = scale.to_vec();
+    slices::invert(field, &mut inverse).expect("the scale is made of units");
+    for image in images {
+        let factors = monomials_at(field, image, &inverse);
+        slices::multiply(field, image.coefficients_mut(), &factors);
+    }
+}
 
 /// A field to probe in: its polynomials, and how the user's constants lie in it.
 pub struct Probing<'m, F: FiniteField> {
@@ -27,6 +50,8 @@ impl<'m, F: FiniteField> Probing<'m, F> {
         Self { ring: Ring::new(embedding.field.clone(), monitor), embedding }
     }
 
+    /// Prepares the program for probes in this field. It is bad luck if a constant has a pole
+    /// there.
     pub fn evaluator<'a>(
         &'a self,
         run: &mut Run,
@@ -44,8 +69,9 @@ impl<'m, F: FiniteField> std::ops::Deref for Probing<'m, F> {
     }
 }
 
-/// The polynomials that are being lifted.
+/// The polynomials that are being lifted, as the method that found their monomials offers them.
 pub trait Target<F: FiniteField>: Sync {
+    /// What a guess that passes becomes.
     type Accepted;
 
     /// The coefficients of the images' monomials over another field.
@@ -78,10 +104,11 @@ pub trait Target<F: FiniteField>: Sync {
         Ok(false)
     }
 
-    /// Tests a guess at the exact polynomials.
+    /// Tests a guess at the exact polynomials. `None` if it is wrong.
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Self::Accepted>>;
 }
 
+/// The user's field.
 pub trait Domain: Sync {
     type Field: FiniteField;
 
@@ -107,8 +134,8 @@ pub fn make_monic<F: Field>(
     embedding: &Embedding<F>,
     read: impl Fn(&F::Elem) -> Coefficient,
 ) {
-    let (Embedding { field, generator }, lead) =
-        (embedding, &quotient.denominator.coefficients()[0]);
+    let Embedding { field, generator } = embedding;
+    let lead = &quotient.denominator.coefficients()[0];
     if *lead == Coefficient::Small(1) {
         return;
     }
@@ -117,6 +144,8 @@ pub fn make_monic<F: Field>(
     };
     let scale = field.signed_power(&value(lead), -1);
     for side in [&mut quotient.numerator, &mut quotient.denominator] {
-        side.coefficients_mut().iter_mut().for_each(|c| *c = read(&field.mul(&value(c), &scale)));
+        for coefficient in side.coefficients_mut() {
+            *coefficient = read(&field.mul(&value(coefficient), &scale));
+        }
     }
 }

@@ -24,6 +24,7 @@ pub struct Step {
 }
 
 impl Run<'_> {
+    /// Records a step. Its text is made only under `explain`.
     pub fn step(&mut self, source: &'static str, text: impl FnOnce() -> String) {
         if self.options.explain {
             self.record(source, &text());
@@ -43,7 +44,7 @@ impl Run<'_> {
     fn add_rows(&mut self, rows: usize, row: &dyn Fn(usize) -> String) {
         if let Some(step) = self.steps.last_mut() {
             let gap = format!("... {} more", rows.saturating_sub(MOST_ROWS - 1));
-            step.rows.extend(cut(rows, MOST_ROWS, gap, &|index| shortened(&row(index))));
+            step.rows.extend(abridged(rows, MOST_ROWS, gap, &|index| shortened(&row(index))));
         }
     }
 
@@ -54,15 +55,17 @@ impl Run<'_> {
     }
 }
 
-fn cut(count: usize, most: usize, gap: String, item: &dyn Fn(usize) -> String) -> Vec<String> {
+/// The first items, the `gap` and the last item, if there are more than `most`.
+fn abridged(count: usize, most: usize, gap: String, item: &dyn Fn(usize) -> String) -> Vec<String> {
     if count <= most {
         return (0..count).map(item).collect();
     }
     (0..most - 2).map(item).chain([gap, item(count - 1)]).collect()
 }
 
+/// Items between commas, abridged if they are many.
 pub fn list<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
-    cut(items.len(), MOST_ITEMS, "...".into(), &|index| show(&items[index])).join(", ")
+    abridged(items.len(), MOST_ITEMS, "...".into(), &|index| show(&items[index])).join(", ")
 }
 
 /// A monic polynomial in z, from its coefficients.
@@ -75,13 +78,15 @@ pub fn in_z<T>(coefficients: &[T], show: impl Fn(&T) -> String) -> String {
             exponent => format!("z^{exponent}"),
         };
         let factor = show(&coefficients[degree - index]);
-        match index {
-            0 => power,
-            _ if factor.contains(' ') => format!("({factor})*{power}"),
-            _ => format!("{factor}*{power}"),
+        if index == 0 {
+            power
+        } else if factor.contains(' ') {
+            format!("({factor})*{power}")
+        } else {
+            format!("{factor}*{power}")
         }
     };
-    cut(degree + 1, MOST_ITEMS, "...".into(), &term).join(" + ").replace("+ -", "- ")
+    abridged(degree + 1, MOST_ITEMS, "...".into(), &term).join(" + ").replace("+ -", "- ")
 }
 
 /// A residue, or an element of an extension as a polynomial in the name of its root.
@@ -90,7 +95,7 @@ pub fn element<F: FiniteField>(field: &F, root: &str, value: &F::Elem) -> String
     let speller = Speller { generator: root.into(), ..Speller::plain(&[], &Default::default()) };
     let text = speller.coefficient(&Coefficient::from_coordinates(coordinates.collect()));
     let terms: Vec<_> = text.split(" + ").collect();
-    cut(terms.len(), 4, "...".into(), &|index| terms[index].into()).join(" + ")
+    abridged(terms.len(), 4, "...".into(), &|index| terms[index].into()).join(" + ")
 }
 
 /// An element of a probing field, whose basis has no name.
@@ -108,15 +113,19 @@ pub fn field_name<F: FiniteField>(field: &F) -> String {
     }
 }
 
+/// The text with the middle of each long number left out.
 fn shortened(text: &str) -> String {
     let characters: Vec<char> = text.chars().collect();
-    let run = |run: &[char]| match run.len() {
-        ..=MOST_DIGITS => String::from_iter(run),
-        count => format!(
-            "{}..{}[{count} digits]",
-            String::from_iter(&run[..6]),
-            String::from_iter(&run[count - 4..])
-        ),
-    };
-    characters.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()).map(run).collect()
+    let mut short = String::new();
+    for run in characters.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()) {
+        let count = run.len();
+        if count <= MOST_DIGITS {
+            short.extend(run);
+        } else {
+            let first = String::from_iter(&run[..6]);
+            let last = String::from_iter(&run[count - 4..]);
+            short += &format!("{first}..{last}[{count} digits]");
+        }
+    }
+    short
 }

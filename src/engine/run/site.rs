@@ -20,6 +20,7 @@ use crate::poly::dense::transform::LARGEST_RADIX;
 pub const LEAST_BITS: u64 = 44;
 /// No larger extension is worth its roots of unity.
 pub const MOST_BITS: u64 = 130;
+
 /// The length of a field's transforms, and the range of its quick logarithms.
 #[derive(Clone, Copy)]
 pub struct Smoothness {
@@ -27,6 +28,7 @@ pub struct Smoothness {
     pub range: u64,
 }
 
+/// Enough for `peel` and `prony` at any size.
 pub const GOOD: Smoothness = Smoothness { transform: 1 << 21, range: 1 << 35 };
 
 /// A field to evaluate in, with the coordinates in it of the user's generator.
@@ -41,14 +43,16 @@ pub fn constants_degree(galois: &Galois) -> usize {
     if galois.generator.is_some() { galois.degree() } else { 1 }
 }
 
-/// Rounded down.
+/// The binary logarithm of the order of the field of this degree, rounded down.
 pub fn field_bits(prime: &BigUint, degree: usize) -> u64 {
     prime.pow(degree as u32).bits() - 1
 }
 
 /// The degree of the cheapest large extension with a smooth group, or else of the smallest.
 pub fn probing_degree(galois: &Galois) -> usize {
-    let (prime, step) = (&galois.prime, constants_degree(galois));
+    let prime = &galois.prime;
+    // Only an extension whose degree is a multiple of this holds the box's constants.
+    let step = constants_degree(galois);
     let bits = |&degree: &usize| field_bits(prime, degree);
     let smallest = (step..).step_by(step).find(|degree| bits(degree) >= LEAST_BITS).unwrap_or(step);
     if smallest == step {
@@ -56,6 +60,8 @@ pub fn probing_degree(galois: &Galois) -> usize {
     }
     let mut degrees: Vec<usize> =
         (smallest..).step_by(step).take_while(|d| bits(d) <= MOST_BITS).collect();
+    // A product costs by the words of a binary element, and else by the degree over a tabulated
+    // field.
     degrees.order_by_key(|&degree| match prime.to_u64() {
         Some(2) => degree.div_ceil(64),
         _ => degree / AnyField::tabulated_degree(prime, degree),
@@ -63,6 +69,7 @@ pub fn probing_degree(galois: &Galois) -> usize {
     degrees.into_iter().find(|&degree| is_smooth(prime, degree, GOOD)).unwrap_or(smallest)
 }
 
+/// Whether the order of the field's group of units has enough small factors.
 pub fn is_smooth(prime: &BigUint, degree: usize, least: Smoothness) -> bool {
     let factors = smooth_factors(prime.pow(degree as u32) - 1u32);
     let radices = factors.iter().filter(|&&factor| factor <= LARGEST_RADIX);
@@ -78,7 +85,8 @@ impl Site {
     /// The extension of this degree over the prime field, in its fastest form for single elements.
     pub fn fast(galois: &Galois, degree: usize, monitor: &Monitor) -> Self {
         if degree == constants_degree(galois) {
-            return Self::named(galois, degree, monitor).0;
+            let (site, _) = Self::named(galois, degree, monitor);
+            return site;
         }
         Self::embedded(galois, AnyField::of_degree(&galois.prime, degree), monitor)
     }
@@ -87,22 +95,23 @@ impl Site {
     pub fn named(galois: &Galois, degree: usize, monitor: &Monitor) -> (Self, Vec<BigUint>) {
         if degree == galois.degree() && degree > 1 {
             let field = AnyField::with_modulus(&galois.prime, &galois.modulus);
-            return (
-                Self { field, generator: vec![BigUint::ZERO, BigUint::one()] },
-                galois.modulus.clone(),
-            );
+            let generator = vec![BigUint::ZERO, BigUint::one()];
+            return (Self { field, generator }, galois.modulus.clone());
         }
         let modulus = first_irreducible(&galois.prime, degree);
         (Self::embedded(galois, AnyField::with_modulus(&galois.prime, &modulus), monitor), modulus)
     }
 
+    /// Lays the user's field into an extension, by finding a root of its modulus there.
     pub fn embedded(galois: &Galois, field: AnyField, monitor: &Monitor) -> Self {
         if galois.generator.is_none() {
             return Self { field, generator: Vec::new() };
         }
         let generator = with_field!(&field, field => {
-            let modulus: Vec<_> = galois.modulus.iter().map(|c| field.integer(&c.clone().into())).collect();
-            let roots = Ring::new(Clone::clone(field), monitor).roots(&modulus, &mut Random::new(0));
+            let modulus: Vec<_> =
+                galois.modulus.iter().map(|c| field.integer(&c.clone().into())).collect();
+            let ring = Ring::new(Clone::clone(field), monitor);
+            let roots = ring.roots(&modulus, &mut Random::new(0));
             field.coordinates(&roots.expect("a subfield's modulus splits")[0])
         });
         Self { field, generator }

@@ -317,8 +317,8 @@ impl<N: Numbers> Interpreter<'_, N> {
         let TermList { mut keys, coefficients } = terms;
         let key_words = self.algebra.words;
         let words = layout.words();
-        // The variables lie in a key as they do in `layout`, below the total degree. So it is enough
-        // to count each exponent from its lowest, and to mask the total degree off.
+        // The variables lie in a key as they do in `layout`, below the total degree. So it is
+        // enough to count each exponent from its lowest, and to mask the total degree off.
         let mut origin = vec![0; key_words];
         let mut mask = vec![0; key_words];
         for (place, span) in self.plan.layout.spans().iter().enumerate() {

@@ -20,8 +20,8 @@ pub struct Cofactor {
 pub type Level = Vec<Vec<Cofactor>>;
 
 /// The levels above the empty minor, given which entries are not zero. The last level holds the
-/// whole, or nothing if that is zero. `None` if there are more than 128 rows, or more cofactors than
-/// `cofactors_left`, from which they are taken.
+/// whole, or nothing if that is zero. `None` if there are more than 128 rows, or more cofactors
+/// than `cofactors_left`, from which they are taken.
 pub fn laplace_levels(
     is_present: &[bool],
     function: MatrixFunction,

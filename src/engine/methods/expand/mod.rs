@@ -143,7 +143,10 @@ fn expanded(run: &mut Run, program: &Program, plan: &Plan) -> Result<Expansion, 
         run.step("expand", || {
             let words = plan.layout.words();
             let terms: usize = found.iter().map(Polynomial::len).sum();
-            format!("Multiplying out, with exponents in {words} word(s) and coefficients in {numbers}, leaves {terms} terms.")
+            format!(
+                "Multiplying out, with exponents in {words} word(s) and coefficients in {numbers}, \
+                 leaves {terms} terms."
+            )
         });
     }
     Ok(expansion)

@@ -209,7 +209,8 @@ impl Numbers for Exact {
             None => part,
         };
         let mut parts = sum.coordinates();
-        // Long division by the relation removes the highest power of the generator, again and again.
+        // Long division by the relation removes the highest power of the generator, again and
+        // again.
         while let Some(start) = parts.len().checked_sub(self.relation.len() + 1) {
             let top = parts.pop().map(reduce);
             add_polynomial_product(&mut parts[start..], top.as_slice(), &self.relation);

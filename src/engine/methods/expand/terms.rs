@@ -4,8 +4,8 @@
 //! when monomials multiply, and compare as results are shown. The products are cut into windows of
 //! neighbouring keys, so that each window is collected in a hash table that fits the cache.
 //!
-//! A *row* is one term of the shorter factor times the whole longer one. Its products come in order,
-//! so a cursor in each row shows where the next window starts.
+//! A *row* is one term of the shorter factor times the whole longer one. Its products come in
+//! order, so a cursor in each row shows where the next window starts.
 
 use std::cmp::Ordering;
 use std::ops::Range;

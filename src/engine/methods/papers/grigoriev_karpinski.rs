@@ -16,7 +16,7 @@ use crate::blackbox::pointwise::polynomial_at;
 use crate::blackbox::probe::Embedding;
 use crate::blackbox::program::Program;
 use crate::engine::lift::number_field::NumberField;
-use crate::engine::methods::quotient;
+use crate::engine::methods::quotient::assemble::pair_up;
 use crate::engine::run::domain::{Domain, Image, Probing, Target};
 use crate::engine::run::error::{Attempt, EngineError, Setback};
 use crate::engine::run::state::Run;
@@ -203,7 +203,7 @@ impl Target<WordField> for Certifier<'_> {
         run.step("Grigoriev and Karpinski, §4; Ben-Or and Tiwari, §9", || {
             format!("f*Q = P holds exactly at {needed} prime-power points, which proves it.")
         });
-        Ok(Some(quotient::pair_up(&NumberField(self.program.ground.radicands()), guess)))
+        Ok(Some(pair_up(&NumberField(self.program.ground.radicands()), guess)))
     }
 }
 

@@ -1,5 +1,9 @@
 //! One output's buckets during `peel`: decoding those that hold a single term, and taking that
 //! term out of the other throws.
+//!
+//! A bucket has one *cell* for each pass. The first is the sum of its terms at the random scale.
+//! If that is one term, each other cell is the first times a power of the logarithms' base, whose
+//! exponent packs the term's exponents in one group of variables.
 
 use std::ops::Range;
 
@@ -22,7 +26,7 @@ struct Buckets<F: FiniteField> {
 }
 
 /// What is known of one output.
-pub struct Output<F: FiniteField> {
+pub struct PeeledOutput<F: FiniteField> {
     /// The coefficients are the terms' values in the first pass.
     pub found: Image<F>,
     /// Their values in the other passes.
@@ -31,11 +35,11 @@ pub struct Output<F: FiniteField> {
     /// How many more terms `found` would hold, had each cycle been followed to its bound.
     skipped: usize,
     /// An estimate of the terms not yet found; zero exactly when none is left.
-    pub left: f64,
+    pub terms_left: f64,
 }
 
-/// What all outputs share.
-pub struct Context<'a, F: FiniteField> {
+/// What it takes to read a bucket, which all outputs share.
+pub struct Decoder<'a, F: FiniteField> {
     pub ring: &'a Ring<'a, F>,
     pub packing: &'a Packing<F>,
     pub throws: &'a [Throw<F>],
@@ -49,10 +53,10 @@ struct Singles<F: FiniteField> {
     scaled: Vec<F::Elem>,
 }
 
-impl<F: FiniteField> Output<F> {
+impl<F: FiniteField> PeeledOutput<F> {
     pub fn new(packing: &Packing<F>) -> Self {
         let found = Image::<F>::new(packing.layout.clone());
-        Self { found, scaled: Vec::new(), buckets: Vec::new(), skipped: 0, left: 1.0 }
+        Self { found, scaled: Vec::new(), buckets: Vec::new(), skipped: 0, terms_left: 1.0 }
     }
 
     /// The terms that buckets have given up, with those of the skipped cycles. Throws are sized by
@@ -62,26 +66,28 @@ impl<F: FiniteField> Output<F> {
     }
 
     /// Takes in the newest throw's cells, from whose first pass the known terms are gone already.
-    pub fn peel(&mut self, index: usize, mut cells: Vec<F::Elem>, context: &Context<F>) {
-        let (field, passes) = (&context.ring.field, context.passes);
-        let newest = &context.throws[self.buckets.len()];
+    pub fn peel(&mut self, output: usize, mut cells: Vec<F::Elem>, decoder: &Decoder<F>) {
+        let field = &decoder.ring.field;
+        let passes = decoder.passes;
+        let newest = &decoder.throws[self.buckets.len()];
         let mut changed = vec![u64::MAX; newest.size.div_ceil(64)];
         newest.scatter(&self.found, 0, &mut cells, &mut changed, |cell, term| {
             subtract(field, &mut cell[1..], &self.scaled[term * (passes - 1)..]);
         });
         self.buckets.push(Buckets { cells, changed });
         let before = self.decoded();
-        self.sweep_until_stuck(index, context);
+        self.sweep_until_stuck(output, decoder);
         let occupied = |buckets: &Buckets<F>| count_occupied(field, &buckets.cells, passes);
-        self.left = match self.buckets.iter().map(occupied).max() {
-            None | Some(0) => 0.0,
-            Some(occupied) => {
-                (self.left - (self.decoded() - before) as f64).max(2.0 * occupied as f64)
-            }
-        };
-        if self.left == 0.0 {
-            (self.buckets, self.scaled) = (Vec::new(), Vec::new());
+        let most_occupied = self.buckets.iter().map(occupied).max().unwrap_or(0);
+        if most_occupied == 0 {
+            self.terms_left = 0.0;
+            self.buckets = Vec::new();
+            self.scaled = Vec::new();
+            return;
         }
+        // A bucket that is still occupied holds two terms or more.
+        let estimate = self.terms_left - (self.decoded() - before) as f64;
+        self.terms_left = estimate.max(2.0 * most_occupied as f64);
     }
 
     /// Sweeps all throws, round after round, until they give up nothing new.
@@ -90,14 +96,14 @@ impl<F: FiniteField> Output<F> {
     /// up its negative, which restores the bucket, and so on until a later throw parts the true
     /// terms. Such a cycle is noticed as Brent does: by comparing each round with the last one
     /// whose number is a power of two.
-    fn sweep_until_stuck(&mut self, index: usize, context: &Context<F>) {
-        let most_terms: usize = context.throws.iter().map(|throw| 2 * throw.size).sum();
+    fn sweep_until_stuck(&mut self, output: usize, decoder: &Decoder<F>) {
+        let most_terms: usize = decoder.throws.iter().map(|throw| 2 * throw.size).sum();
         let mut marked = 0..0;
         let mut rounds = 0usize;
         while self.decoded() < most_terms {
             let start = self.found.len();
             for throw in (0..self.buckets.len()).rev() {
-                self.sweep(index, throw, context);
+                self.sweep(output, throw, decoder);
             }
             let latest = start..self.found.len();
             if latest.is_empty() {
@@ -122,8 +128,9 @@ impl<F: FiniteField> Output<F> {
     }
 
     /// Decodes the changed buckets of one throw, and takes their terms out of every throw.
-    fn sweep(&mut self, index: usize, throw: usize, context: &Context<F>) {
-        let (field, passes) = (&context.ring.field, context.passes);
+    fn sweep(&mut self, output: usize, throw: usize, decoder: &Decoder<F>) {
+        let field = &decoder.ring.field;
+        let passes = decoder.passes;
         let Buckets { cells, changed } = &mut self.buckets[throw];
         let mut batches = Vec::new();
         batches.resize_with(changed.len().div_ceil(DECODE_BATCH / 64), || None);
@@ -132,7 +139,7 @@ impl<F: FiniteField> Output<F> {
         parallel::for_each(
             parts.zip(&mut batches).enumerate(),
             |(batch, ((cells, changed), found))| {
-                *found = context.take_singles(index, throw, batch * DECODE_BATCH, cells, changed);
+                *found = decoder.take_singles(output, throw, batch * DECODE_BATCH, cells, changed);
             },
         );
         let start = self.found.len();
@@ -140,13 +147,15 @@ impl<F: FiniteField> Output<F> {
             self.found.append(&singles.monomials, singles.first);
             self.scaled.append(&mut singles.scaled);
         }
-        let (found, scaled) = (&self.found, &self.scaled);
-        let others = self.buckets.iter_mut().zip(context.throws).enumerate();
-        parallel::for_each(others, |(other, (buckets, own))| {
+        let found = &self.found;
+        let scaled = &self.scaled;
+        let others = self.buckets.iter_mut().zip(decoder.throws).enumerate();
+        parallel::for_each(others, |(other, (buckets, other_throw))| {
             if other == throw || start == found.len() {
                 return;
             }
-            own.scatter(found, start, &mut buckets.cells, &mut buckets.changed, |cell, term| {
+            let Buckets { cells, changed } = buckets;
+            other_throw.scatter(found, start, cells, changed, |cell, term| {
                 cell[0] = field.sub(&cell[0], &found.coefficients()[term]);
                 subtract(field, &mut cell[1..], &scaled[term * (passes - 1)..]);
             });
@@ -155,7 +164,9 @@ impl<F: FiniteField> Output<F> {
 }
 
 fn subtract<F: FiniteField>(field: &F, cells: &mut [F::Elem], values: &[F::Elem]) {
-    cells.iter_mut().zip(values).for_each(|(cell, value)| *cell = field.sub(cell, value));
+    for (cell, value) in cells.iter_mut().zip(values) {
+        *cell = field.sub(cell, value);
+    }
 }
 
 /// The buckets whose first pass is not zero.
@@ -166,7 +177,7 @@ pub fn count_occupied<F: FiniteField>(field: &F, cells: &[F::Elem], passes: usiz
     parallel::map_runs(cells.len(), 16 * DECODE_BATCH * passes, &count).into_iter().sum()
 }
 
-impl<F: FiniteField> Context<'_, F> {
+impl<F: FiniteField> Decoder<'_, F> {
     /// The changed buckets that are not empty. None is changed afterwards.
     fn candidates(&self, cells: &[F::Elem], changed: &mut [u64]) -> Vec<usize> {
         let mut buckets =
@@ -177,6 +188,7 @@ impl<F: FiniteField> Context<'_, F> {
                 *bits &= *bits - 1;
             }
         }
+        // The last word may have bits beyond the last bucket.
         while buckets.pop_if(|bucket| *bucket * self.passes >= cells.len()).is_some() {}
         // With no branch on a cell, the misses of the cache overlap.
         let mut kept = 0;
@@ -188,7 +200,8 @@ impl<F: FiniteField> Context<'_, F> {
         buckets
     }
 
-    /// Empties those of the buckets from number `first` on that hold one term.
+    /// Empties those of the buckets from number `first` on that hold one term, and returns those
+    /// terms. `None` if no bucket has anything new.
     fn take_singles(
         &self,
         output: usize,
@@ -198,14 +211,19 @@ impl<F: FiniteField> Context<'_, F> {
         changed: &mut [u64],
     ) -> Option<Singles<F>> {
         self.ring.monitor.check();
-        let (field, words) = (&self.ring.field, self.packing.layout.words());
-        let candidates = Some(self.candidates(cells, changed)).filter(|found| !found.is_empty())?;
+        let field = &self.ring.field;
+        let words = self.packing.layout.words();
+        let candidates = self.candidates(cells, changed);
+        if candidates.is_empty() {
+            return None;
+        }
         let cell = |candidate: usize, pass| &cells[candidates[candidate] * self.passes + pass];
         let mut open: Vec<usize> = (0..candidates.len()).collect();
         let mut inverses: Vec<_> =
             open.iter().map(|&candidate| cell(candidate, 0).clone()).collect();
         slices::invert(field, &mut inverses).expect("no candidate is empty");
         let mut monomials = vec![0; words * candidates.len()];
+        // Each group's logarithm leaves open only the candidates that could still be one term.
         for group in 0..self.packing.group_count() {
             let pair = |&candidate: &usize| {
                 (cell(candidate, 1 + group).clone(), inverses[candidate].clone())
@@ -220,13 +238,16 @@ impl<F: FiniteField> Context<'_, F> {
             scaled: Vec::with_capacity((self.passes - 1) * open.len()),
         };
         for candidate in open {
-            let (monomial, bucket) =
-                (&mut monomials[candidate * words..][..words], candidates[candidate]);
-            if self.packing.complete(output, monomial)
+            let monomial = &mut monomials[candidate * words..][..words];
+            let bucket = candidates[candidate];
+            // A true term lands in the bucket that it was read from.
+            if self.packing.add_implied_exponent(output, monomial)
                 && self.throws[throw].bucket(monomial) == first + bucket
             {
                 let cell = &mut cells[bucket * self.passes..][..self.passes];
-                monomial.iter().for_each(|&word| singles.monomials.push(word));
+                for &word in &*monomial {
+                    singles.monomials.push(word);
+                }
                 singles.first.push(std::mem::replace(&mut cell[0], field.zero()));
                 for value in &mut cell[1..] {
                     singles.scaled.push(std::mem::replace(value, field.zero()));

@@ -8,9 +8,9 @@
 
 use super::packing::Packing;
 use crate::base::memory;
-use crate::blackbox::monomials::{monomials_at, values_at};
-use crate::blackbox::probe::{Probe, Progression};
-use crate::engine::run::domain::Image;
+use crate::blackbox::monomials::values_at;
+use crate::blackbox::probe::{Probe, Progression, Values};
+use crate::engine::run::domain::{Image, unscale};
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::explain::{coordinates, in_z, list};
 use crate::engine::run::state::Run;
@@ -56,6 +56,7 @@ pub fn find_sparsest<F: FiniteField>(
     }
 }
 
+/// Each output's values along one geometric progression, with their shortest recurrence so far.
 struct Sequences<'a, F: FiniteField> {
     ring: &'a Ring<'a, F>,
     packing: &'a Packing<F>,
@@ -64,6 +65,7 @@ struct Sequences<'a, F: FiniteField> {
     points: Progression<F>,
     /// Random on the other groups' variables, so that all terms have different ratios.
     mixing: Vec<F::Elem>,
+    /// The points probed so far.
     length: usize,
     recurrences: Vec<Recurrence<F>>,
 }
@@ -75,9 +77,10 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
         packing: &'a Packing<F>,
         probe: &'a dyn Probe<F>,
     ) -> Self {
-        let (field, variables) = (&ring.field, packing.layout.spans().len());
+        let field = &ring.field;
+        let variables = packing.layout.spans().len();
         let mut mixing = vec![field.one(); variables];
-        for variable in (1..packing.group_count()).flat_map(|group| packing.members(group)) {
+        for variable in (1..packing.group_count()).flat_map(|group| packing.variables_of(group)) {
             mixing[variable] = field.random_unit(&mut run.random);
         }
         let mut ratio = mixing.clone();
@@ -87,17 +90,19 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
         Self { ring, packing, probe, points, mixing, length: 0, recurrences }
     }
 
+    /// Probes one more batch of points, and feeds the recurrences that have not settled.
     fn extend(&mut self, run: &Run) -> Attempt<()> {
         run.monitor.set_stage("probing");
         let open = self.recurrences.iter().filter(|recurrence| !recurrence.is_settled());
         let order = open.map(Recurrence::order).max().unwrap_or(0);
-        // More terms than monomials: this is no polynomial within the spans.
-        let mut counts =
-            self.packing.free_variables().map(|j| self.packing.layout.spans()[j].count());
-        if counts.try_fold(1, u64::checked_mul).is_some_and(|monomials| order as u64 > monomials) {
+        let spans = self.packing.layout.spans();
+        let counts = self.packing.free_variables().map(|variable| spans[variable].count());
+        if order as u64 > counts.fold(1, u64::saturating_mul) {
+            // More terms than monomials: this is no polynomial within the spans.
             return Err(Setback::Unlucky);
         }
         run.monitor.set_terms(order as u64);
+        // A recurrence of order t is fixed by 2t values, and the next ones confirm it.
         let count = (2 * order + CONFIRMATIONS - self.length).max(self.length / BATCH_SHARE);
         let count = count.next_multiple_of(self.probe.least_batch());
         let held = (self.length + count) * (ALGEBRA_COPIES + self.recurrences.len());
@@ -117,70 +122,89 @@ impl<'a, F: FiniteField> Sequences<'a, F> {
     fn solve(&self, run: &mut Run, outputs: &[usize]) -> Attempt<Vec<Image<F>>> {
         let field = &self.ring.field;
         let longest = outputs.iter().map(|&output| self.recurrences[output].order()).max();
-        let scaled = |group| self.points.scaled(field, self.packing.scaling(group));
-        let passes = (1..self.packing.group_count())
-            .map(|group| self.probe.along(&scaled(group), longest.unwrap_or(0)))
-            .collect::<Result<Vec<_>, _>>()?;
+        // Once the roots are known, t values fix the weights under each further group's scaling.
+        let mut passes = Vec::new();
+        for group in 1..self.packing.group_count() {
+            let points = self.points.scaled(field, self.packing.scaling(group));
+            passes.push(self.probe.along(&points, longest.unwrap_or(0))?);
+        }
         run.monitor.set_stage("finding roots");
-        let terms = |&output: &usize| {
-            let passes: Vec<_> = passes.iter().map(|pass| &pass[output][..]).collect();
-            self.terms(run, output, &passes).ok_or(Setback::Unlucky)
-        };
-        outputs.iter().map(terms).collect()
+        let mut images = Vec::new();
+        for &output in outputs {
+            let roots = self.roots(run, &self.recurrences[output]).ok_or(Setback::Unlucky)?;
+            images.push(self.terms(output, roots, &passes).ok_or(Setback::Unlucky)?);
+        }
+        unscale(field, &mut images, &self.points.first);
+        Ok(images)
     }
 
-    /// `passes` are the output's first values under the scaling of each group after the first.
-    fn terms(&self, run: &mut Run, output: usize, passes: &[&[F::Elem]]) -> Option<Image<F>> {
-        let (ring, field, layout) = (self.ring, &self.ring.field, &self.packing.layout);
-        let recurrence = &self.recurrences[output];
+    /// The roots of the auxiliary polynomial, which are the monomials' values at the ratio. `None`
+    /// unless it splits into linear factors.
+    fn roots(&self, run: &mut Run, recurrence: &Recurrence<F>) -> Option<Vec<F::Elem>> {
+        let field = &self.ring.field;
         let show = |value: &F::Elem| coordinates(field, value);
         run.step("Ben-Or and Tiwari, §3", || {
-            format!(
-                "Probe along a geometric progression with the ratio ({}).",
-                list(&self.points.ratio, show)
-            )
+            let ratio = list(&self.points.ratio, show);
+            format!("Probe along a geometric progression with the ratio ({ratio}).")
         });
         run.table(recurrence.terms().len(), |i| {
-            format!(
-                "v{i} = f({}) = {}",
-                list(&self.points.point(field, i), show),
-                show(&recurrence.terms()[i])
-            )
+            let point = list(&self.points.point(field, i), show);
+            format!("v{i} = f({point}) = {}", show(&recurrence.terms()[i]))
         });
-        let auxiliary = recurrence.polynomial(ring);
+        let auxiliary = recurrence.polynomial(self.ring);
         run.step("Kaltofen and Lakshman, §4", || {
-            format!(
-                "The Hankel rank stays at {}. The auxiliary polynomial is {}.",
-                recurrence.order(),
-                in_z(&auxiliary, show)
-            )
+            let rank = recurrence.order();
+            let auxiliary = in_z(&auxiliary, show);
+            format!("The Hankel rank stays at {rank}. The auxiliary polynomial is {auxiliary}.")
         });
-        let mut roots = ring.roots(&auxiliary, &mut run.random)?;
+        let roots = self.ring.roots(&auxiliary, &mut run.random)?;
         run.step("prony", || {
             format!("The logarithms of its roots ({}) are the exponents.", list(&roots, show))
         });
+        Some(roots)
+    }
+
+    /// One term for each root, with its value at the first point as its coefficient. `passes` are
+    /// the first values under the scaling of each group after the first. `None` if a root belongs
+    /// to no monomial.
+    fn terms(
+        &self,
+        output: usize,
+        mut roots: Vec<F::Elem>,
+        passes: &[Values<F>],
+    ) -> Option<Image<F>> {
+        let ring = self.ring;
+        let field = &ring.field;
+        let layout = &self.packing.layout;
+        // Value i is the sum of weight·root^i, which is a transposed Vandermonde system.
         let solver = Vandermonde::new(ring, &roots)?;
-        let weights = solver.solve_transposed(ring, recurrence.terms())?;
-        let mut inverses = weights.clone();
-        slices::invert(field, &mut inverses)?;
+        let weights = solver.solve_transposed(ring, self.recurrences[output].terms())?;
+        let mut inverse_weights = weights.clone();
+        slices::invert(field, &mut inverse_weights)?;
         let mut open: Vec<usize> = (0..roots.len()).collect();
         let mut monomials = vec![0; layout.words() * roots.len()];
+        // A further group's scaling multiplies each weight by the base to its packed exponents.
         for (group, pass) in (1..).zip(passes) {
-            let mut factors = solver.solve_transposed(ring, pass)?;
-            slices::multiply(field, &mut factors, &inverses);
+            let mut factors = solver.solve_transposed(ring, &pass[output])?;
+            slices::multiply(field, &mut factors, &inverse_weights);
             self.packing.decode(group, factors, &mut open, &mut monomials);
         }
-        let [mut unmixing, mut unscaling] = [self.mixing.clone(), self.points.first.clone()];
-        slices::invert(field, &mut unmixing).and(slices::invert(field, &mut unscaling))?;
+        // With those exponents known, the mixing comes out of the roots and leaves the first
+        // group's.
+        let mut unmixing = self.mixing.clone();
+        slices::invert(field, &mut unmixing)?;
         slices::multiply(field, &mut roots, &values_at(field, layout, &monomials, &unmixing));
         self.packing.decode(0, roots, &mut open, &mut monomials);
-        let mut image = Image::<F>::new(layout.clone());
-        (open.len() == weights.len()).then_some(())?;
-        for (monomial, weight) in monomials.chunks_mut(layout.words()).zip(weights) {
-            self.packing.complete(output, monomial).then(|| image.push(monomial, weight))?;
+        if open.len() < weights.len() {
+            return None;
         }
-        let factors = monomials_at(field, &image, &unscaling);
-        slices::multiply(field, image.coefficients_mut(), &factors);
+        let mut image = Image::<F>::new(layout.clone());
+        for (monomial, weight) in monomials.chunks_mut(layout.words()).zip(weights) {
+            if !self.packing.add_implied_exponent(output, monomial) {
+                return None;
+            }
+            image.push(monomial, weight);
+        }
         Some(image)
     }
 }

@@ -3,6 +3,8 @@
 //! Both ways notice a term that is not among the monomials, and then report bad luck: the first
 //! prime divided its coefficient.
 
+use std::collections::VecDeque;
+
 use super::peel::buckets_for;
 use super::residual::Residual;
 use super::throw::{Throw, size_near};
@@ -17,91 +19,120 @@ use crate::poly::dense::tree::Vandermonde;
 
 /// Up to this many terms, a Vandermonde system is cheaper than setting up throws.
 const FEW_TERMS: usize = 48;
+/// The terms that this many throws have not parted are left to a Vandermonde system.
 const MOST_THROWS: usize = 10;
 
-/// At t + 1 probes.
+/// The coefficients of each support, from a transposed Vandermonde system. It takes t + 1 probes,
+/// of which the last tests the solution.
 pub fn by_vandermonde<F: FiniteField>(
     run: &mut Run,
     ring: &Ring<F>,
     supports: &[Image<F>],
     probe: &dyn Probe<F>,
 ) -> Attempt<Vec<Vec<F::Elem>>> {
-    let (field, variables) = (&ring.field, supports.first().map_or(0, Image::<F>::variable_count));
-    let [first, ratio] = [(); 2].map(|()| field.random_units(&mut run.random, variables));
+    let field = &ring.field;
+    let variables = supports.first().map_or(0, Image::<F>::variable_count);
+    let first = field.random_units(&mut run.random, variables);
+    let ratio = field.random_units(&mut run.random, variables);
     let points = Progression::<F> { first, ratio };
     let longest = supports.iter().map(Image::<F>::len).max().unwrap_or(0);
-    let solve = |(support, sums): (&Image<F>, Vec<F::Elem>)| {
-        let solver = Vandermonde::new(ring, &monomials_at(field, support, &points.ratio))?;
+    let mut outputs = Vec::new();
+    for (support, values) in supports.iter().zip(probe.along(&points, longest + 1)?) {
+        let nodes = monomials_at(field, support, &points.ratio);
+        let solver = Vandermonde::new(ring, &nodes).ok_or(Setback::Unlucky)?;
+        // A term's weight is its value at the first point.
+        let weights = solver.solve_transposed(ring, &values).ok_or(Setback::Unlucky)?;
         let mut coefficients = monomials_at(field, support, &points.first);
-        slices::invert(field, &mut coefficients)?;
-        slices::multiply(field, &mut coefficients, &solver.solve_transposed(ring, &sums)?);
-        Some(coefficients)
-    };
-    let values = probe.along(&points, longest + 1)?;
-    supports.iter().zip(values).map(solve).collect::<Option<_>>().ok_or(Setback::Unlucky)
+        slices::invert(field, &mut coefficients).ok_or(Setback::Unlucky)?;
+        slices::multiply(field, &mut coefficients, &weights);
+        outputs.push(coefficients);
+    }
+    Ok(outputs)
 }
 
-/// A bucket's unsolved terms: their sum, their number, and the exclusive or of their indices.
+/// The unsolved terms in one bucket.
 #[derive(Clone)]
 struct Bucket<E> {
     sum: E,
     count: u32,
-    terms: u32,
+    /// The exclusive or of their indices, which is the index itself once only one is left.
+    indices: u32,
 }
 
-/// Each term's bucket, and the buckets.
-type Thrown<E> = (Vec<u32>, Vec<Bucket<E>>);
+/// One output in one throw.
+struct Thrown<E> {
+    bucket_of_term: Vec<u32>,
+    buckets: Vec<Bucket<E>>,
+}
 
-struct Unknowns<F: FiniteField> {
+/// The sparse linear system that the throws give for the values of one output's terms.
+struct BucketSystem<F: FiniteField> {
     throws: Vec<Thrown<F::Elem>>,
     solved: Vec<Option<F::Elem>>,
-    left: usize,
+    unsolved: usize,
 }
 
-impl<F: FiniteField> Unknowns<F> {
-    fn absorb(&mut self, field: &F, places: Vec<u32>, sums: Vec<F::Elem>) {
+impl<F: FiniteField> BucketSystem<F> {
+    fn new(terms: usize) -> Self {
+        Self { throws: Vec::new(), solved: vec![None; terms], unsolved: terms }
+    }
+
+    fn add_throw(&mut self, field: &F, bucket_of_term: Vec<u32>, sums: Vec<F::Elem>) {
         let mut buckets: Vec<_> =
-            sums.into_iter().map(|sum| Bucket { sum, count: 0, terms: 0 }).collect();
-        for ((&place, solved), term) in places.iter().zip(&self.solved).zip(0..) {
-            let bucket = &mut buckets[place as usize];
-            match solved {
-                Some(value) => bucket.sum = field.sub(&bucket.sum, value),
-                None => (bucket.count, bucket.terms) = (bucket.count + 1, bucket.terms ^ term),
+            sums.into_iter().map(|sum| Bucket { sum, count: 0, indices: 0 }).collect();
+        for ((&bucket, solved), term) in bucket_of_term.iter().zip(&self.solved).zip(0..) {
+            let bucket = &mut buckets[bucket as usize];
+            if let Some(value) = solved {
+                bucket.sum = field.sub(&bucket.sum, value);
+            } else {
+                bucket.count += 1;
+                bucket.indices ^= term;
             }
         }
-        let singles = (0..buckets.len()).filter(|&place| buckets[place].count == 1);
-        let mut open: std::collections::VecDeque<_> =
-            singles.map(|place| (self.throws.len(), place)).collect();
-        self.throws.push((places, buckets));
-        while let Some((throw, place)) = open.pop_front() {
-            let Bucket { sum: value, count: 1, terms: term } = self.throws[throw].1[place].clone()
-            else {
-                continue;
-            };
-            for (throw, (places, buckets)) in self.throws.iter_mut().enumerate() {
-                let place = places[term as usize] as usize;
-                let bucket = &mut buckets[place];
-                *bucket = Bucket {
-                    sum: field.sub(&bucket.sum, &value),
-                    count: bucket.count - 1,
-                    terms: bucket.terms ^ term,
-                };
+        let singles = (0..buckets.len()).filter(|&bucket| buckets[bucket].count == 1);
+        let singles = singles.map(|bucket| (self.throws.len(), bucket)).collect();
+        self.throws.push(Thrown { bucket_of_term, buckets });
+        self.peel(field, singles);
+    }
+
+    /// Solves the term of each of these throws' buckets, and all that this frees in turn.
+    fn peel(&mut self, field: &F, mut singles: VecDeque<(usize, usize)>) {
+        while let Some((throw, bucket)) = singles.pop_front() {
+            let Bucket { sum: value, count, indices: term } =
+                self.throws[throw].buckets[bucket].clone();
+            if count != 1 {
+                continue; // Another throw has given up this term in the meantime.
+            }
+            for (throw, thrown) in self.throws.iter_mut().enumerate() {
+                let place = thrown.bucket_of_term[term as usize] as usize;
+                let bucket = &mut thrown.buckets[place];
+                bucket.sum = field.sub(&bucket.sum, &value);
+                bucket.count -= 1;
+                bucket.indices ^= term;
                 if bucket.count == 1 {
-                    open.push_back((throw, place));
+                    singles.push_back((throw, place));
                 }
             }
             self.solved[term as usize] = Some(value);
-            self.left -= 1;
+            self.unsolved -= 1;
         }
     }
 
+    /// A term outside the support leaves something in a bucket that should be empty.
     fn is_consistent(&self, field: &F) -> bool {
-        let mut buckets = self.throws.iter().flat_map(|throw| &throw.1);
+        let mut buckets = self.throws.iter().flat_map(|thrown| &thrown.buckets);
         buckets.all(|bucket| bucket.count > 0 || field.is_zero(&bucket.sum))
+    }
+
+    /// The solved values, each times its factor.
+    fn into_scaled(self, field: &F, factors: Vec<F::Elem>) -> Vec<Option<F::Elem>> {
+        let terms = self.solved.into_iter().zip(factors);
+        terms.map(|(value, factor)| Some(field.mul(&value?, &factor))).collect()
     }
 }
 
-/// At about 1.4 t probes, and with almost no algebra. The supports share one layout.
+/// The coefficients of each support, by `peel`'s throws with one pass each. It takes about 1.4 t
+/// probes, and almost no algebra. The supports share one layout.
 pub fn by_buckets<F: FiniteField>(
     run: &mut Run,
     ring: &Ring<F>,
@@ -111,72 +142,74 @@ pub fn by_buckets<F: FiniteField>(
     if supports.iter().all(|support| support.len() <= FEW_TERMS) {
         return by_vandermonde(run, ring, supports, probe);
     }
-    let (field, layout) = (&ring.field, supports[0].layout());
+    let field = &ring.field;
+    let layout = supports[0].layout();
     let mut scale = field.random_units(&mut run.random, layout.spans().len());
-    let (all, variables): (Vec<_>, Vec<_>) =
-        ((0..supports.len()).collect(), (0..scale.len()).collect());
-    let unknowns = |support: &Image<F>| Unknowns::<F> {
-        throws: Vec::new(),
-        solved: vec![None; support.len()],
-        left: support.len(),
-    };
-    let mut outputs: Vec<_> = supports.iter().map(unknowns).collect();
+    let all_outputs: Vec<_> = (0..supports.len()).collect();
+    let all_variables: Vec<_> = (0..scale.len()).collect();
+    let mut systems: Vec<_> =
+        supports.iter().map(|support| BucketSystem::<F>::new(support.len())).collect();
     for _ in 0..MOST_THROWS {
-        let left = outputs.iter().map(|output| output.left).max().unwrap_or(0);
-        let size = size_near(ring, buckets_for(left as f64), &mut run.random).filter(|_| left > 0);
-        let Some(size) = size else { break };
-        let throw = Throw::dense(ring, layout, &variables, 2 * left)
+        let unsolved = systems.iter().map(|system| system.unsolved).max().unwrap_or(0);
+        // The size is drawn even if nothing is left: stored checkpoints depend on every draw.
+        let Some(size) = size_near(ring, buckets_for(unsolved as f64), &mut run.random) else {
+            break;
+        };
+        if unsolved == 0 {
+            break;
+        }
+        let throw = Throw::dense(ring, layout, &all_variables, 2 * unsolved)
             .unwrap_or_else(|| Throw::random(ring, layout, size, &mut run.random));
-        let sums = throw.probe(ring, probe, &scale, &all)?;
-        for ((output, support), sums) in outputs.iter_mut().zip(supports).zip(sums) {
-            output.absorb(field, throw.buckets(support.packed(0..support.len())), sums);
+        let sums = throw.probe(ring, probe, &scale, &all_outputs)?;
+        for ((system, support), sums) in systems.iter_mut().zip(supports).zip(sums) {
+            system.add_throw(field, throw.buckets(support.packed(0..support.len())), sums);
         }
     }
-    if !outputs.iter().all(|output| output.is_consistent(field)) {
+    if !systems.iter().all(|system| system.is_consistent(field)) {
         return Err(Setback::Unlucky);
     }
     slices::invert(field, &mut scale).expect("the scale is made of units");
-    let unscaled = |(output, support): (Unknowns<F>, &Image<F>)| {
-        let factors = monomials_at(field, support, &scale);
-        let unscale = |(solved, factor): (Option<F::Elem>, _)| Some(field.mul(&solved?, &factor));
-        output.solved.into_iter().zip(factors).map(unscale).collect::<Vec<_>>()
-    };
-    let known: Vec<_> = outputs.into_iter().zip(supports).map(unscaled).collect();
+    let mut known = Vec::new();
+    for (system, support) in systems.into_iter().zip(supports) {
+        known.push(system.into_scaled(field, monomials_at(field, support, &scale)));
+    }
     if known.iter().flatten().all(Option::is_some) {
         return Ok(known.into_iter().map(|all| all.into_iter().flatten().collect()).collect());
     }
-    the_rest(run, ring, supports, &Vec::from_iter(known.iter().map(Vec::as_slice)), probe)
+    let known: Vec<_> = known.iter().map(Vec::as_slice).collect();
+    unknown_coefficients(run, ring, supports, &known, probe)
 }
 
-/// At one probe for each coefficient that is not `known`, and one more.
-pub fn the_rest<F: FiniteField>(
+/// Completes the `known` coefficients, at one probe for each of the others, and one more.
+pub fn unknown_coefficients<F: FiniteField>(
     run: &mut Run,
     ring: &Ring<F>,
     supports: &[Image<F>],
     known: &[&[Option<F::Elem>]],
     probe: &dyn Probe<F>,
 ) -> Attempt<Vec<Vec<F::Elem>>> {
-    let part = |is_known: bool| {
-        let select = |(support, known): (&Image<F>, &&[Option<F::Elem>])| {
-            let mut part = Image::<F>::new(support.layout().clone());
-            for (monomial, value) in
-                support.monomials().zip(*known).filter(|term| term.1.is_some() == is_known)
-            {
-                part.push(monomial, value.clone().unwrap_or_else(|| ring.field.zero()));
+    let mut known_parts = Vec::new();
+    let mut unknown_parts = Vec::new();
+    for (support, &coefficients) in supports.iter().zip(known) {
+        let mut known_part = Image::<F>::new(support.layout().clone());
+        let mut unknown_part = Image::<F>::new(support.layout().clone());
+        for (monomial, coefficient) in support.monomials().zip(coefficients) {
+            match coefficient {
+                Some(coefficient) => known_part.push(monomial, coefficient.clone()),
+                None => unknown_part.push(monomial, ring.field.zero()),
             }
-            part
-        };
-        supports.iter().zip(known).map(select).collect::<Vec<_>>()
-    };
-    let rest = by_vandermonde(
-        run,
-        ring,
-        &part(false),
-        &Residual { ring, whole: probe, known: &part(true) },
-    )?;
-    let merge = |(known, rest): (&&[Option<F::Elem>], Vec<F::Elem>)| {
-        let mut rest = rest.into_iter();
-        known.iter().filter_map(|value| value.clone().or_else(|| rest.next())).collect()
-    };
-    Ok(known.iter().zip(rest).map(merge).collect())
+        }
+        known_parts.push(known_part);
+        unknown_parts.push(unknown_part);
+    }
+    let residual = Residual { ring, whole: probe, known: &known_parts };
+    let solutions = by_vandermonde(run, ring, &unknown_parts, &residual)?;
+    let mut outputs = Vec::new();
+    for (coefficients, solution) in known.iter().zip(solutions) {
+        let mut solution = solution.into_iter();
+        let merged =
+            coefficients.iter().filter_map(|known| known.clone().or_else(|| solution.next()));
+        outputs.push(merged.collect());
+    }
+    Ok(outputs)
 }

@@ -39,7 +39,9 @@ pub fn subtract_along<F: FiniteField>(
     image: &Image<F>,
     points: &Progression<F>,
 ) {
-    let (field, count) = (&ring.field, values.len());
+    let field = &ring.field;
+    let count = values.len();
+    // At point i a term is its weight times the i-th power of its ratio, so these are power sums.
     let mut weights = monomials_at(field, image, &points.first);
     slices::multiply(field, &mut weights, image.coefficients());
     let ratios = monomials_at(field, image, &points.ratio);
@@ -47,6 +49,8 @@ pub fn subtract_along<F: FiniteField>(
     let size = count.max(32);
     for (ratios, weights) in ratios.chunks(size).zip(weights.chunks(size)) {
         let sums = ProductTree::new(ring, ratios).power_sums(ring, weights, count);
-        values.iter_mut().zip(&sums).for_each(|(value, sum)| *value = field.sub(value, sum));
+        for (value, sum) in values.iter_mut().zip(&sums) {
+            *value = field.sub(value, sum);
+        }
     }
 }

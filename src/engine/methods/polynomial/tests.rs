@@ -1,14 +1,13 @@
 //! Peeling buckets that are made to decode by chance.
 
-use super::buckets::{Context, Output};
+use super::buckets::{Decoder, PeeledOutput};
 use super::packing::Packing;
-use super::sorted;
 use super::throw::Throw;
 use crate::base::monitor::Monitor;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::program::Program;
 use crate::engine::lift::number_field::NumberField;
-use crate::engine::run::domain::Domain;
+use crate::engine::run::domain::{Domain, sorted};
 use crate::engine::run::request::Options;
 use crate::engine::run::state::Run;
 use crate::field::Field;
@@ -39,7 +38,7 @@ fn a_false_term_goes_round_only_a_few_times_and_a_later_throw_cancels_it() {
         (1, 7),
         (0, field.sub(&growth(GAP), &growth(FALSE_EXPONENT))),
     ];
-    let mut output = Output::new(&packing);
+    let mut output = PeeledOutput::new(&packing);
     let mut throws = Vec::new();
     for size in SIZES {
         let throw = Throw::random(&ring, &packing.layout, size, &mut run.random);
@@ -57,7 +56,7 @@ fn a_false_term_goes_round_only_a_few_times_and_a_later_throw_cancels_it() {
         output.peel(
             0,
             cells,
-            &Context { ring: &ring, packing: &packing, throws: &throws, passes: 2 },
+            &Decoder { ring: &ring, packing: &packing, throws: &throws, passes: 2 },
         );
         assert!(output.found.len() < 16, "{}", output.found.len());
         if throws.len() == 2 {
@@ -65,7 +64,7 @@ fn a_false_term_goes_round_only_a_few_times_and_a_later_throw_cancels_it() {
             assert_eq!(output.decoded(), 2 * (SIZES[0] + SIZES[1]) + 1);
         }
     }
-    assert_eq!(output.left, 0.0);
+    assert_eq!(output.terms_left, 0.0);
     let image = sorted(field, &output.found);
     let exponents = (0..image.len()).flat_map(|term| image.exponents(term));
     assert_eq!(Vec::from_iter(exponents.zip(image.coefficients().iter().copied())), terms);

@@ -1,7 +1,8 @@
 //! A throw of a box's terms into buckets.
 //!
-//! With `x_j = s_j z^(a_j)` and `z` a root of unity of order r, the box is a polynomial in `z` whose
-//! coefficient number `a.e mod r` is the sum of the terms `c s^e` that land there.
+//! With `x_j = s_j z^(a_j)` and `z` a root of unity of order r, the box is a polynomial in `z`
+//! whose coefficient number `a.e mod r` is the sum of the terms `c s^e` that land there. So r
+//! probes and one inverse transform give all r sums.
 
 use num_integer::Integer;
 
@@ -18,7 +19,9 @@ use crate::poly::layout::{Layout, MonomialTables, Span};
 const BATCH_VALUES: usize = 1 << 22;
 
 pub struct Throw<F: FiniteField> {
+    /// The number r of buckets.
     pub size: usize,
+    /// For each variable, `z^(a_j)`.
     ratio: Vec<F::Elem>,
     /// Undoes what the ratio does to the monomial with the lowest exponents.
     correction: F::Elem,
@@ -35,19 +38,22 @@ pub fn size_near<F: FiniteField>(
 ) -> Option<usize> {
     /// What a bucket's probes cost, as a floor, beside the transform's share.
     const BUCKET_COST: f64 = 200.0;
+    const MOST_LENGTHS: usize = 64;
     let lengths = ring.transform_lengths(wanted);
+    let lengths = &lengths[..lengths.len().min(MOST_LENGTHS)];
     let cost = |&(length, cost): &(usize, f64)| cost + BUCKET_COST * length as f64;
-    let least = lengths.iter().take(64).map(cost).min_by(f64::total_cmp)?;
+    let least = lengths.iter().map(cost).min_by(f64::total_cmp)?;
     // Lengths with other factors part the terms that one length keeps together.
-    let good: Vec<_> =
-        lengths.iter().take(64).filter(|length| cost(length) <= 1.04 * least).collect();
-    Some(good[random.below(good.len() as u64) as usize].0)
+    let good: Vec<_> = lengths.iter().filter(|length| cost(length) <= 1.04 * least).collect();
+    let &(length, _) = good[random.below(good.len() as u64) as usize];
+    Some(length)
 }
 
-/// A length of `wanted` or more that owes the least to 2, 3 and 5, of which the cheap ones are made.
+/// A length of `wanted` or more that owes the least to 2, 3 and 5, of which the cheap ones are
+/// made.
 pub fn roughest_size<F: FiniteField>(ring: &Ring<F>, wanted: usize) -> Option<usize> {
     const SMOOTH: u128 = 30u128.pow(25);
-    let lengths = ring.transform_lengths(wanted).iter().map(|length| length.0);
+    let lengths = ring.transform_lengths(wanted).iter().map(|&(length, _)| length);
     let near = lengths.take_while(|&length| length <= (4 * wanted).max(1 << 12));
     near.min_by_key(|&length| std::cmp::Reverse(length as u128 / SMOOTH.gcd(&(length as u128))))
 }
@@ -61,7 +67,9 @@ impl<F: FiniteField> Throw<F> {
         let varying = || (0..layout.spans().len()).filter(|&j| layout.spans()[j].stride != 0);
         while varying().next().is_some() && varying().fold(size, |d, j| d.gcd(&multipliers[j])) > 1
         {
-            varying().for_each(|variable| multipliers[variable] = random.below(size));
+            for variable in varying() {
+                multipliers[variable] = random.below(size);
+            }
         }
         Self::new(ring, layout, size, &multipliers)
     }
@@ -74,35 +82,48 @@ impl<F: FiniteField> Throw<F> {
         variables: &[usize],
         most: usize,
     ) -> Option<Self> {
-        let counts = variables.iter().map(|&variable| layout.spans()[variable].count() as usize);
-        let monomials =
-            counts.clone().try_fold(1, usize::checked_mul).filter(|&all| all <= most)?;
-        let size =
-            ring.cheapest_transform(monomials).filter(|length| length.0 <= 2 * most)?.0 as i64;
-        let (mut multipliers, mut weight) = (vec![0; layout.spans().len()], 1);
-        for (&variable, count) in variables.iter().zip(counts) {
+        let count = |variable: usize| layout.spans()[variable].count() as usize;
+        let monomials = variables.iter().try_fold(1usize, |all, &j| all.checked_mul(count(j)))?;
+        if monomials > most {
+            return None;
+        }
+        let (size, _) = ring.cheapest_transform(monomials)?;
+        if size > 2 * most {
+            return None;
+        }
+        let size = size as i64;
+        // Kronecker's substitution: a step of a variable's stride must move a term by its weight.
+        let mut multipliers = vec![0; layout.spans().len()];
+        let mut weight = 1;
+        for &variable in variables {
             let (_, step) = split_stride(ring, &layout.spans()[variable], size as u64);
-            let inverse = Some((step as i64).extended_gcd(&size)).filter(|found| found.gcd == 1)?.x;
-            multipliers[variable] = (weight * inverse).rem_euclid(size) as u64;
-            weight *= count as i64;
+            let bezout = (step as i64).extended_gcd(&size);
+            if bezout.gcd != 1 {
+                return None;
+            }
+            multipliers[variable] = (weight * bezout.x).rem_euclid(size) as u64;
+            weight *= count(variable) as i64;
         }
         Some(Self::new(ring, layout, size as u64, &multipliers))
     }
 
     fn new(ring: &Ring<F>, layout: &Layout, size: u64, multipliers: &[u64]) -> Self {
         let field = &ring.field;
-        let (mut ratio, mut steps, mut correction) = (Vec::new(), Vec::new(), field.one());
+        let mut ratio = Vec::new();
+        let mut correction = field.one();
+        // By how many buckets a term moves when the digit of each variable rises by one.
+        let mut steps = Vec::new();
+        let mut digit_spans = Vec::new();
         for (span, &multiplier) in layout.spans().iter().zip(multipliers) {
             let (absorbed, step) = split_stride(ring, span, size);
             let scale = field.power(&ring.units.root_of_unity(size * absorbed), multiplier);
             correction = field.mul(&correction, &field.signed_power(&scale, -span.low));
             ratio.push(scale);
             steps.push(step % size * multiplier % size);
+            let last_digit = span.count() as i64 - 1;
+            digit_spans.push(Span::covering([0, 1.min(last_digit), last_digit]));
         }
-        let digits = |span: &Span| {
-            Span::covering([0, 1.min(span.count() as i64 - 1), span.count() as i64 - 1])
-        };
-        let digits = Layout::new(layout.spans().iter().map(digits).collect());
+        let digits = Layout::new(digit_spans);
         let position = |variable: usize, digit: i64| steps[variable] * digit as u64;
         let positions =
             MonomialTables::new(&digits, size as usize, 0, position, |a, b| (a + b) % size);
@@ -120,6 +141,7 @@ impl<F: FiniteField> Throw<F> {
         sums.iter().map(|&sum| self.wrapped(sum) as u32).collect()
     }
 
+    /// The remainder by the size, after Barrett.
     #[inline]
     fn wrapped(&self, sum: u64) -> usize {
         let size = self.size as u64;
@@ -139,7 +161,8 @@ impl<F: FiniteField> Throw<F> {
     ) {
         const TERMS_A_TASK: usize = 1 << 12;
         const AT_A_TIME: usize = 1 << 8;
-        let (passes, count) = (cells.len() / self.size, terms.len() - first);
+        let passes = cells.len() / self.size;
+        let count = terms.len() - first;
         let parts = parallel::threads().min(count.div_ceil(TERMS_A_TASK)).max(1);
         let length = self.size.div_ceil(parts).next_multiple_of(64);
         let places = parallel::map_runs(count, TERMS_A_TASK, &|run| {
@@ -147,19 +170,23 @@ impl<F: FiniteField> Throw<F> {
         });
         let ranges = cells.chunks_mut(length * passes).zip(changed.chunks_mut(length / 64));
         parallel::for_each(ranges.enumerate(), |(part, (cells, changed))| {
-            let mut own = [(0, 0); AT_A_TIME];
+            let mut hits = [(0, 0); AT_A_TIME];
             let batches = places.iter().flat_map(|places| places.chunks(AT_A_TIME));
             for (places, start) in batches.zip((first..).step_by(AT_A_TIME)) {
+                // The terms that land in this thread's range are picked with no branch.
                 let mut kept = 0;
                 for (&place, term) in places.iter().zip(start..) {
-                    own[kept] = ((place as usize).wrapping_sub(part * length), term);
-                    kept += usize::from(own[kept].0 < length);
+                    let bucket = (place as usize).wrapping_sub(part * length);
+                    hits[kept] = (bucket, term);
+                    kept += usize::from(bucket < length);
                 }
-                // In so short a loop, many misses of the cache overlap.
-                let touched =
-                    own[..kept].iter().filter(|own| cells[own.0 * passes] == self.correction);
+                // This only fetches the cells. In so short a loop, many misses of the cache
+                // overlap.
+                let touched = hits[..kept]
+                    .iter()
+                    .filter(|(bucket, _)| cells[bucket * passes] == self.correction);
                 std::hint::black_box(touched.count());
-                for &(bucket, term) in &own[..kept] {
+                for &(bucket, term) in &hits[..kept] {
                     apply(&mut cells[bucket * passes..][..passes], term);
                     changed[bucket / 64] |= 1 << (bucket % 64);
                 }
@@ -167,7 +194,8 @@ impl<F: FiniteField> Throw<F> {
         });
     }
 
-    /// The buckets of each wanted output, with the variables scaled by `scale`.
+    /// The buckets of each wanted output, with the variables scaled by `scale`. It takes one probe
+    /// for each bucket.
     pub fn probe(
         &self,
         ring: &Ring<F>,
@@ -190,9 +218,12 @@ impl<F: FiniteField> Throw<F> {
                 values.append(&mut all[output]);
             }
         }
+        // Buckets are counted from the monomial with the lowest exponents.
         if self.correction != field.one() {
             let corrections = slices::progression(field, &field.one(), &self.correction, self.size);
-            values.iter_mut().for_each(|values| slices::multiply(field, values, &corrections));
+            for values in &mut values {
+                slices::multiply(field, values, &corrections);
+            }
         }
         Ok(values.into_iter().map(|values| ring.interpolate_on_roots(&values)).collect())
     }

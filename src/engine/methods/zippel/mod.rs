@@ -2,16 +2,19 @@
 //! It needs no logarithm and no root of unity, and about t probes when the result is dense.
 //!
 //! A *skeleton* holds the terms in the variables so far, with the others at a random base point.
-//! For the next variable, the coefficient of each of its powers is a *class*, whose monomials are
-//! among the skeleton's. Along a geometric progression of lines in that variable, every class is
-//! then a transposed Vandermonde system.
+//! The coefficient of each *power* of the next variable is a polynomial whose monomials are among
+//! the skeleton's. Along a geometric progression of lines in that variable, each such coefficient
+//! is then a transposed Vandermonde system. All variables are scaled to be one at the base.
 //!
 //! A quotient needs no shift and no constant term: each line crosses the base, where the
 //! skeletons already fix the scale of numerator and denominator.
 
 mod degree_bands;
 mod line_solver;
+mod powers;
 mod stage;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -19,8 +22,7 @@ use crate::base::order::Order;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::monomials::monomials_at;
 use crate::blackbox::probe::Points;
-use crate::engine::methods::polynomial::sorted;
-use crate::engine::run::domain::Image;
+use crate::engine::run::domain::{Image, sorted, unscale};
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
 use crate::engine::survey::axes::Survey;
@@ -28,191 +30,236 @@ use crate::engine::survey::section::{Section, covering};
 use crate::field::{FiniteField, slices};
 use crate::poly::dense::Ring;
 use crate::poly::layout::Layout;
-use crate::poly::side::Side;
-use stage::{Class, Plan, Stage};
+use crate::poly::side::{Side, Sides};
+use powers::{GrowingSide, Power};
+use stage::{Candidates, Stage};
 
-/// An output's numerator and denominator.
-pub type Pair<F> = [Image<F>; 2];
-
-/// Each output in lowest terms, sorted, from its sections along each axis.
+/// Each output in lowest terms, sorted and with a monic denominator, from its sections along each
+/// axis.
 pub fn find_terms<F: FiniteField>(
     run: &mut Run,
     survey: &mut Survey<F>,
     evaluator: &Evaluator<F>,
     axes: &[Vec<Section<F>>],
-) -> Attempt<Vec<Pair<F>>> {
-    let spans = axes.iter().map(|sections| {
-        covering(
-            sections.iter().flat_map(|section| [section.span(), Some(section.denominator.span())]),
-        )
-    });
-    let (ring, layout) = (survey.ring, Layout::new(spans.collect()));
-    let digit = |axis: usize, exponent| {
-        layout.spans()[axis].position(exponent).expect("the span covers its sections")
-    };
-    let count = |axis: usize| {
-        axes[axis]
-            .iter()
-            .flat_map(|section| Side::BOTH.map(|side| section.terms(side)))
-            .map(|terms| terms.len())
-            .sum::<usize>()
-    };
-    let mut order: Vec<usize> = (0..axes.len()).collect();
-    order.order_by_key(|&axis| count(axis));
+) -> Attempt<Vec<Sides<Image<F>>>> {
+    let ring = survey.ring;
     let base = survey.base.clone();
-    let stage = Stage { ring, evaluator, base: &base, is_racing: true };
-    let Some(&first) = order.first() else { return stage.at_base(&layout) };
-    // The first variable's stage is its section.
-    let skeleton = |terms: Vec<(i64, F::Elem)>| {
-        let mut image = Image::<F>::new(layout.clone());
-        for (exponent, coefficient) in terms {
-            let mut monomial = vec![0; layout.words()];
-            layout.set_digit(&mut monomial, first, digit(first, exponent));
-            image.push(&monomial, coefficient);
-        }
-        image
-    };
-    let mut pairs: Vec<Pair<F>> = axes[first]
-        .iter()
-        .map(|section| Side::BOTH.map(|side| skeleton(section.terms(side))))
-        .collect();
-    for (done, &axis) in order.iter().enumerate().skip(1) {
-        let plan = |(pair, section): (&Pair<F>, &Section<F>)| {
-            let sides = Side::BOTH.map(|side| section.terms(side));
-            [0, 1].map(|side| {
-                let class = |term: &(i64, _)| {
-                    Class::new(digit(axis, term.0), (0..pair[side].len() as u32).collect())
-                };
-                sides[side].iter().map(class).collect()
-            })
+    let mut spans = Vec::new();
+    let mut power_counts = Vec::new();
+    for sections in axes {
+        let exponents = |section: &Section<F>| [section.span(), Some(section.denominator.span())];
+        spans.push(covering(sections.iter().flat_map(exponents)));
+        let count = |section: &Section<F>| {
+            section.numerator.terms().len() + section.denominator.terms().len()
         };
-        let mut plans: Vec<Plan<F>> = pairs.iter().zip(&axes[axis]).map(plan).collect();
-        degree_bands::prune(survey, evaluator, axes, &order[..=done], &pairs, &mut plans)?;
-        let candidates: usize =
-            plans.iter().flatten().flatten().map(|class| class.candidates.len()).sum();
-        let before = run.probes();
-        pairs = stage.add_variable(run, &order[..=done], pairs, plans)?;
-        let probes = run.probes() - before;
-        run.step("Kaltofen and Lakshman, §3", || {
-            let [above, below] = [0, 1].map(|side| pairs.iter().map(|pair| pair[side].len()).sum::<usize>());
-            let name = &evaluator.program().variables()[axis];
-            format!("Adding {name}: of {candidates} candidates, {probes} probes leave {above} terms over {below}.")
-        });
-        run.enforce_term_limits(pairs.iter().flatten().map(Image::<F>::len))?;
-        run.monitor.set_terms(pairs.iter().flatten().map(|side| side.len() as u64).sum());
+        power_counts.push(sections.iter().map(count).sum::<usize>());
     }
-    Ok(stage.unscaled(pairs))
+    let layout = Layout::new(spans);
+    // The variables with the fewest powers come first, which keeps the skeletons small for longest.
+    let mut order: Vec<usize> = (0..axes.len()).collect();
+    order.order_by_key(|&axis| power_counts[axis]);
+    let Some(&first) = order.first() else {
+        return constant_skeletons(&ring.field, evaluator, &base, &layout);
+    };
+    let mut skeletons: Vec<_> =
+        axes[first].iter().map(|section| first_skeletons(&layout, first, section)).collect();
+    let stage = Stage { ring, evaluator, base: &base, candidates: Candidates::MayBeAbsent };
+    for (done, &axis) in order.iter().enumerate().skip(1) {
+        let variables = &order[..=done];
+        let mut outputs = Vec::new();
+        for (sides, section) in skeletons.into_iter().zip(&axes[axis]) {
+            let Sides { numerator, denominator } = sides;
+            outputs.push(Sides::new(
+                with_all_candidates(numerator, axis, &section.terms(Side::Numerator)),
+                with_all_candidates(denominator, axis, &section.terms(Side::Denominator)),
+            ));
+        }
+        degree_bands::prune(survey, evaluator, axes, variables, &mut outputs)?;
+        let candidates: usize =
+            outputs.iter().flat_map(Sides::both).map(GrowingSide::candidate_count).sum();
+        let probes_before = run.probes();
+        skeletons = stage.add_variable(run, variables, outputs)?;
+        let probes = run.probes() - probes_before;
+        let [above, below] =
+            Side::BOTH.map(|side| skeletons.iter().map(|sides| sides[side].len()).sum::<usize>());
+        run.step("Kaltofen and Lakshman, §3", || {
+            let name = &evaluator.program().variables()[axis];
+            format!(
+                "Adding {name}: of {candidates} candidates, {probes} probes leave {above} terms \
+                 over {below}."
+            )
+        });
+        run.enforce_term_limits(skeletons.iter().flat_map(Sides::both).map(Image::<F>::len))?;
+        run.monitor.set_terms((above + below) as u64);
+    }
+    finish(&ring.field, &base, &mut skeletons);
+    Ok(skeletons)
 }
 
-/// The same outputs over another field, at about one probe for each term. It is bad luck if they
-/// have other terms there.
+fn digit_of(layout: &Layout, axis: usize, exponent: i64) -> u64 {
+    layout.spans()[axis].position(exponent).expect("the span covers its sections")
+}
+
+/// The first variable needs no stage: its skeletons are the sides of its section.
+fn first_skeletons<F: FiniteField>(
+    layout: &Layout,
+    axis: usize,
+    section: &Section<F>,
+) -> Sides<Image<F>> {
+    Sides::from_fn(|side| {
+        let mut skeleton = Image::<F>::new(layout.clone());
+        for (exponent, coefficient) in section.terms(side) {
+            let mut monomial = vec![0; layout.words()];
+            layout.set_digit(&mut monomial, axis, digit_of(layout, axis, exponent));
+            skeleton.push(&monomial, coefficient);
+        }
+        skeleton
+    })
+}
+
+/// Each power that the section shows may have any monomial of the skeleton.
+fn with_all_candidates<F: FiniteField>(
+    skeleton: Image<F>,
+    axis: usize,
+    section: &[(i64, F::Elem)],
+) -> GrowingSide<F> {
+    let mut powers = Vec::new();
+    for &(exponent, _) in section {
+        let digit = digit_of(skeleton.layout(), axis, exponent);
+        powers.push(Power::new(digit, (0..skeleton.len() as u32).collect()));
+    }
+    GrowingSide::new(skeleton, powers)
+}
+
+/// The same outputs over another field, at about one probe for each term. Numerators and
+/// denominators alternate in `supports`. It is bad luck if they have other terms there.
 pub fn resample<F: FiniteField>(
     run: &mut Run,
     ring: &Ring<F>,
     evaluator: &Evaluator<F>,
     supports: &[Image<F>],
-) -> Attempt<Vec<Pair<F>>> {
+) -> Attempt<Vec<Sides<Image<F>>>> {
+    let field = &ring.field;
     let layout = supports[0].layout();
     let mut order: Vec<usize> = (0..layout.spans().len()).collect();
     order.order_by_key(|&axis| layout.spans()[axis].count());
-    let base = ring.field.random_units(&mut run.random, order.len());
-    let stage = Stage { ring, evaluator, base: &base, is_racing: false };
-    let mut pairs = stage.at_base(layout)?;
-    // Each term's monomial in the variables so far.
-    let mut prefixes: Vec<_> =
-        supports.iter().map(|support| vec![0; support.len() * layout.words()]).collect();
+    let base = field.random_units(&mut run.random, order.len());
+    let stage = Stage { ring, evaluator, base: &base, candidates: Candidates::AreAllTerms };
+    let mut skeletons = constant_skeletons(field, evaluator, &base, layout)?;
+    let mut known: Vec<Sides<KnownSide<F>>> =
+        supports.chunks(2).map(|pair| Sides::new(&pair[0], &pair[1]).map(KnownSide::new)).collect();
     for (done, &axis) in order.iter().enumerate() {
-        let mut classes = |index: usize, skeleton: &Image<F>| {
-            let places: FxHashMap<_, _> = skeleton.monomials().zip(0u32..).collect();
-            let mut members =
-                std::collections::BTreeMap::<u64, std::collections::BTreeSet<u32>>::new();
-            for (whole, prefix) in
-                supports[index].monomials().zip(prefixes[index].chunks_mut(layout.words()))
-            {
-                members
-                    .entry(layout.digit(whole, axis))
-                    .or_default()
-                    .insert(*places.get(&*prefix)?);
-                layout.set_digit(prefix, axis, layout.digit(whole, axis));
-            }
-            Some(
-                members
-                    .into_iter()
-                    .map(|(digit, members)| Class::new(digit, Vec::from_iter(members)))
-                    .collect(),
-            )
-        };
-        let plan = |(output, pair): (usize, &Pair<F>)| {
-            Some([classes(2 * output, &pair[0])?, classes(2 * output + 1, &pair[1])?])
-        };
-        let plans =
-            pairs.iter().enumerate().map(plan).collect::<Option<_>>().ok_or(Setback::Unlucky)?;
-        pairs = stage.add_variable(run, &order[..=done], pairs, plans)?;
+        let mut outputs = Vec::new();
+        for (sides, known) in skeletons.into_iter().zip(&mut known) {
+            outputs.push(Sides::new(
+                known.numerator.grow(sides.numerator, axis)?,
+                known.denominator.grow(sides.denominator, axis)?,
+            ));
+        }
+        skeletons = stage.add_variable(run, &order[..=done], outputs)?;
     }
-    let pairs = stage.unscaled(pairs);
-    let is_whole =
-        pairs.iter().flatten().zip(supports).all(|(side, support)| side.len() == support.len());
-    (is_whole && fits(run, ring, evaluator, &pairs)?).then_some(pairs).ok_or(Setback::Unlucky)
+    finish(field, &base, &mut skeletons);
+    for (side, support) in skeletons.iter().flat_map(Sides::both).zip(supports) {
+        if side.len() != support.len() {
+            return Err(Setback::Unlucky);
+        }
+    }
+    let point = field.random_units(&mut run.random, base.len());
+    if !fits_at(field, evaluator, &skeletons, &point)? {
+        return Err(Setback::Unlucky);
+    }
+    Ok(skeletons)
 }
 
-/// Whether the outputs equal the pairs at one more point.
-fn fits<F: FiniteField>(
-    run: &mut Run,
-    ring: &Ring<F>,
-    evaluator: &Evaluator<F>,
-    pairs: &[Pair<F>],
-) -> Attempt<bool> {
-    let field = &ring.field;
-    let point = field.random_units(&mut run.random, pairs[0][0].variable_count());
+/// A side whose monomials are known from another field.
+struct KnownSide<'a, F: FiniteField> {
+    support: &'a Image<F>,
+    /// Each term's monomial in the variables so far.
+    prefixes: Vec<u64>,
+}
+
+impl<'a, F: FiniteField> KnownSide<'a, F> {
+    fn new(support: &'a Image<F>) -> Self {
+        Self { support, prefixes: vec![0; support.len() * support.layout().words()] }
+    }
+
+    /// Gives each power of the next variable exactly the candidates that are terms.
+    fn grow(&mut self, skeleton: Image<F>, axis: usize) -> Attempt<GrowingSide<F>> {
+        let layout = self.support.layout();
+        let terms_of_skeleton: FxHashMap<_, _> = skeleton.monomials().zip(0u32..).collect();
+        let mut terms_by_digit = BTreeMap::<u64, BTreeSet<u32>>::new();
+        let prefixes = self.prefixes.chunks_mut(layout.words());
+        for (monomial, prefix) in self.support.monomials().zip(prefixes) {
+            // A coefficient that vanishes at the base point takes its monomial out of the skeleton.
+            let &term = terms_of_skeleton.get(&*prefix).ok_or(Setback::Unlucky)?;
+            let digit = layout.digit(monomial, axis);
+            terms_by_digit.entry(digit).or_default().insert(term);
+            layout.set_digit(prefix, axis, digit);
+        }
+        let mut powers = Vec::new();
+        for (digit, terms) in terms_by_digit {
+            powers.push(Power::new(digit, Vec::from_iter(terms)));
+        }
+        Ok(GrowingSide::new(skeleton, powers))
+    }
+}
+
+/// Each output's value, at one probe.
+fn probe_at<F: FiniteField>(evaluator: &Evaluator<F>, point: &[F::Elem]) -> Attempt<Vec<F::Elem>> {
     let columns: Vec<_> = point.iter().map(|coordinate| vec![coordinate.clone()]).collect();
-    let value = |side: &Image<F>| {
-        let mut terms = monomials_at(field, side, &point);
+    let outputs = evaluator.evaluate(&Points::Listed(&columns), 1)?;
+    Ok(outputs.into_iter().map(|mut values| values.remove(0)).collect())
+}
+
+fn fits_at<F: FiniteField>(
+    field: &F,
+    evaluator: &Evaluator<F>,
+    quotients: &[Sides<Image<F>>],
+    point: &[F::Elem],
+) -> Attempt<bool> {
+    let value_of = |side: &Image<F>| {
+        let mut terms = monomials_at(field, side, point);
         slices::multiply(field, &mut terms, side.coefficients());
         terms.iter().fold(field.zero(), |sum, term| field.add(&sum, term))
     };
-    let outputs = evaluator.evaluate(&Points::Listed(&columns), 1)?;
-    let fits = |(output, [above, below]): (&Vec<_>, &Pair<F>)| {
-        field.mul(&output[0], &value(below)) == value(above)
-    };
-    Ok(outputs.iter().zip(pairs).all(fits))
+    for (value, quotient) in probe_at(evaluator, point)?.iter().zip(quotients) {
+        if field.mul(value, &value_of(&quotient.denominator)) != value_of(&quotient.numerator) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
-impl<F: FiniteField> Stage<'_, F> {
-    /// The skeletons in no variable.
-    fn at_base(&self, layout: &Layout) -> Attempt<Vec<Pair<F>>> {
-        let columns: Vec<_> = self.base.iter().map(|coordinate| vec![coordinate.clone()]).collect();
-        let constant = |value: F::Elem| {
-            let mut image = Image::<F>::new(layout.clone());
-            if !self.ring.field.is_zero(&value) {
-                image.push(&vec![0; layout.words()], value);
-            }
-            image
-        };
-        let pair =
-            |mut values: Vec<F::Elem>| [values.remove(0), self.ring.field.one()].map(constant);
-        Ok(self.evaluator.evaluate(&Points::Listed(&columns), 1)?.into_iter().map(pair).collect())
-    }
+/// The skeletons in no variable: each output's value at the base, over one.
+fn constant_skeletons<F: FiniteField>(
+    field: &F,
+    evaluator: &Evaluator<F>,
+    base: &[F::Elem],
+    layout: &Layout,
+) -> Attempt<Vec<Sides<Image<F>>>> {
+    let constant = |value: F::Elem| {
+        let mut image = Image::<F>::new(layout.clone());
+        if !field.is_zero(&value) {
+            image.push(&vec![0; layout.words()], value);
+        }
+        image
+    };
+    let values = probe_at(evaluator, base)?.into_iter();
+    Ok(values.map(|value| Sides::new(value, field.one()).map(constant)).collect())
+}
 
-    /// From variables that are one at the base to the true ones, with monic denominators.
-    fn unscaled(&self, pairs: Vec<Pair<F>>) -> Vec<Pair<F>> {
-        let (field, mut inverse) = (&self.ring.field, self.base.to_vec());
-        slices::invert(field, &mut inverse).expect("the base is made of units");
-        let unscale = |mut side: Image<F>| {
-            let factors = monomials_at(field, &side, &inverse);
-            slices::multiply(field, side.coefficients_mut(), &factors);
-            sorted(field, &side)
-        };
-        let monic = |mut pair: Pair<F>| {
-            let lead = pair[1].coefficients().first().and_then(|lead| field.inverse(lead));
-            for side in &mut pair {
-                slices::scale(
-                    field,
-                    side.coefficients_mut(),
-                    lead.as_ref().unwrap_or(&field.one()),
-                );
+/// Goes from variables that are one at the base to the true ones, sorts the terms, and makes the
+/// denominators monic.
+fn finish<F: FiniteField>(field: &F, base: &[F::Elem], quotients: &mut [Sides<Image<F>>]) {
+    unscale(field, quotients.iter_mut().flat_map(Sides::both_mut), base);
+    for quotient in quotients {
+        *quotient = quotient.as_ref().map(|side| sorted(field, side));
+        if let Some(lead) = quotient.denominator.coefficients().first()
+            && let Some(inverse) = field.inverse(lead)
+        {
+            for side in quotient.both_mut() {
+                slices::scale(field, side.coefficients_mut(), &inverse);
             }
-            pair
-        };
-        pairs.into_iter().map(|pair| monic(pair.map(unscale))).collect()
+        }
     }
 }
