@@ -40,9 +40,12 @@ fn a_cycle_of_false_terms_leads_to_the_same_throws_in_every_release() {
 
 #[test]
 fn crowded_throws_that_never_part_the_terms_are_given_up() {
-    let pairs = "(1 + x^(2^10*45*7*11*13*17))*sum(x^mod(k^3, 103)*y^(k^2), k = 1..300)";
+    let pairs = "(1 + x^(2^10*45*7*11*13*17))*sum(x^k, k = 1..40)";
     let expected = plain(&format!("interp {pairs}, method = expand"));
-    assert_eq!(plain(&format!("interp {pairs}, terms = 600, seed = 1")), expected);
+    let command = format!("interp {pairs}, terms = 80, seed = 1");
+    assert_eq!(plain(&command), expected);
+    // All 128 throws were made, each with two passes over more than 100 buckets.
+    assert!(summary(&command)["probes"].as_u64().unwrap() > 128 * 2 * 100);
 }
 
 #[test]
