@@ -151,6 +151,7 @@ fn what_may_be_data_is_not_summed_or_skipped_without_a_note() {
         ("f.txt", "3-Jan-24\n-1\n", "looks like a date"),
         ("f.txt", " 1-2\n-3-4\n", "read as one sum"),
         ("f.txt", "energy\n-1.5\n-2.5\n", "read as one sum"),
+        ("m.txt", "[x, 1]\n[y, 2]\n", "each line is one unknown"),
         ("m.csv", "1,2\n% change,4\n5,6\n", "line 2 looks like a row"),
         ("m.tsv", "1\t2\n####\t4\n5\t6\n", "line 2 looks like a row"),
     ] {

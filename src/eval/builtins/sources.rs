@@ -199,6 +199,12 @@ fn is_list_of_unknowns(lowering: &mut Lowering, path: &Path, text: &str) -> bool
     match list::likeness(text, path) {
         Likeness::Unlike => false,
         Likeness::List => true,
+        Likeness::BracketedList => {
+            lowering.note(format!(
+                "in {name}, each line is one unknown, as in Kira; a matrix is written [[a, b], [c, d]]"
+            ));
+            true
+        }
         Likeness::DashedList => {
             lowering.note(format!("in {name}, the dashes start the items of a list, as in Kira"));
             true

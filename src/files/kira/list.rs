@@ -118,6 +118,8 @@ pub fn starts_with_term(text: &str) -> bool {
 pub enum Likeness {
     Unlike,
     List,
+    /// A list with lines such as `[T, 1, 0]`, which might also be the rows of a matrix.
+    BracketedList,
     /// Each line is a dash and an unknown, and the file is named as Kira's lists are.
     DashedList,
     /// The same under another name, where the dashes are signs.
@@ -149,7 +151,8 @@ pub fn likeness(text: &str, path: &Path) -> Likeness {
     let is_no_expression = count > 1 || filled_lines(text).any(|line| line.contains(['@', '#']));
     let is_named_as_list = path.extension().is_none_or(|end| end == "yaml" || end == "yml");
     if !has_sign && is_no_expression {
-        Likeness::List
+        let may_be_rows = filled_lines(text).all(|line| line.starts_with('['));
+        if may_be_rows { Likeness::BracketedList } else { Likeness::List }
     } else if count == 0 || dashed_count < count {
         Likeness::Unlike
     } else if is_named_as_list {
