@@ -1,19 +1,21 @@
-//! From a command to what the engines are asked: a program and its options.
+//! From a command to what the engines are asked: a program and its options, unless lowering the
+//! subject has given the answer already.
 
 use std::sync::Arc;
 
-use super::lower::Lowering;
+use super::lower::queries::{self, Subject};
+use super::lower::{Lowering, foresight};
 use super::names::Marks;
+use super::options::read_options;
 use super::value::{Array, Value};
 use crate::answer::{Answer, Compact, Entry, Shape};
-use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::node::Place;
 use crate::blackbox::program::Program;
 use crate::engine::run::outcome::Verdict;
-use crate::engine::run::request::{Method, Options};
+use crate::engine::run::request::Options;
 use crate::field::ground::Ground;
-use crate::syntax::diagnostic::{Diagnostic, Fallible, suggestion};
-use crate::syntax::options::OPTIONS;
-use crate::syntax::tree::{Command, Expr, ExprKind, Name, Operator, Verb};
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::tree::{Command, Name, Verb};
 
 /// Each entry of a result takes some hundreds of bytes, even if it is zero.
 const MOST_RESULT_ENTRIES: usize = 1 << 22;
@@ -41,227 +43,196 @@ pub enum Request {
 }
 
 impl Lowering<'_> {
+    /// Lowers the command's subject, and says what is left to do.
     pub fn request(&mut self, command: &Command) -> Fallible<Request> {
-        let options = self.read_options(command)?;
-        match command
-            .subject
-            .as_name()
-            .filter(|name| command.is_bare && !self.is_defined(name))
-            .map(|name| &**name)
-        {
-            Some("restart" | "clear" | "clearvars") => {
-                return Ok(Request::Free(self.defined_names()));
-            }
-            Some("clc" | "tic" | "toc") => return Ok(Request::Free([].into())),
-            _ => {}
+        let options = read_options(self, command)?;
+        if let Some(names) = names_freed_by_word(self, command) {
+            return Ok(Request::Free(names));
         }
-        if matches!(command.verb, Verb::Interp | Verb::Rinterp)
-            && self.least_entries(&command.subject) > MOST_RESULT_ENTRIES as u64
-        {
-            self.foresee_loops(&command.subject)?;
-            let message = "this is too large: the limit on a result is 2^22 entries";
-            return Err(Diagnostic::at(command.subject.place, message));
-        }
-        let is_table = command.verb == Verb::Rinterp
-            && command.subject.is_reduction()
-            && !self.is_defined("reduce");
-        self.subject = (command.is_bare || command.verb == Verb::Factor || is_table)
-            .then(|| (command.subject.place, options.clone()));
-        let subject = match &command.field {
-            Some(field) => self.enter_field(field).and_then(|()| self.value(&command.subject))?,
-            None => self.in_its_own_field(|lowering| lowering.value(&command.subject))?,
-        };
-        let (place, mut ground) = (command.subject.place, self.ground.clone());
-        let subject = match command.verb {
-            Verb::Zerotest | Verb::Assert => subject,
-            _ => self.rules_as_table(subject, place)?,
-        };
-        let is_plain = !command.explain && command.options.is_empty();
-        let is_known = |own: &Ground| {
-            self.outcome.is_some()
-                || command.verb == Verb::Factor
-                || command.is_bare && is_plain && *own == ground
-        };
-        let (shape, entries, labels) = match &subject {
-            Value::Factored(answer) if is_known(&answer.ground) => {
-                return Ok(Request::Factored(answer.clone()));
+        let subject = lower_subject(self, command, &options)?;
+        match &subject {
+            Value::Factored(answer) if is_answered(self, command, &answer.ground) => {
+                Ok(Request::Factored(answer.clone()))
             }
-            Value::Kept(answer) if is_known(&answer.ground) => {
-                return Ok(Request::Known(answer.clone()));
+            Value::Kept(answer) if is_answered(self, command, &answer.ground) => {
+                Ok(Request::Known(answer.clone()))
             }
-            Value::Freed(names) if command.is_bare => return Ok(Request::Free(names.clone())),
-            Value::Equation(_) | Value::Items(_)
-                if matches!(command.verb, Verb::Zerotest | Verb::Assert) =>
-            {
-                let (shape, entries) = self.differences(&subject, command)?;
-                (shape, entries, None)
-            }
-            _ => {
-                if subject.is_count() {
-                    ground = Ground::Rationals;
-                }
-                let array = self.as_array(&subject, place)?;
-                (array.shape, array.entries.clone(), array.labels.clone())
-            }
-        };
-        if entries.is_empty() {
-            if matches!(command.verb, Verb::Zerotest | Verb::Assert) {
-                return Err(Diagnostic::at(place, "this has no entries"));
-            }
-            let program = self.compile(&[], &ground)?;
-            return Ok(Request::Known(Arc::new(Answer::new(
-                &program,
-                Shape::List(0),
-                Vec::<Entry>::new(),
-            ))));
+            Value::Freed(names) if command.is_bare => Ok(Request::Free(names.clone())),
+            _ => request_for_box(self, command, &subject, options),
         }
-        if entries.len() > MOST_RESULT_ENTRIES
-            && matches!(command.verb, Verb::Interp | Verb::Rinterp)
-        {
-            return Err(Diagnostic::at(
-                place,
-                format!("{shape} is too large: the limit on a result is 2^22 entries"),
-            ));
-        }
-        if !subject.is_count() && self.has_atoms(&entries)? {
-            return self.request_with_atoms(
-                command.verb,
-                &Array { shape, entries, labels },
-                &options,
-                place,
-            );
-        }
-        let program = self.compile(&entries, &ground)?;
-        if program.variables().iter().any(|name| name == "I") {
-            self.traits.marks.add(Marks::NAME_I);
-        }
-        Ok(Request::Compute { program: Box::new(program), options, shape, labels })
+    }
+}
+
+fn is_test(verb: Verb) -> bool {
+    matches!(verb, Verb::Zerotest | Verb::Assert)
+}
+
+fn is_interpolation(verb: Verb) -> bool {
+    matches!(verb, Verb::Interp | Verb::Rinterp)
+}
+
+/// The names that a lone word of another system frees, if the command is such a word.
+fn names_freed_by_word(lowering: &Lowering, command: &Command) -> Option<Arc<[Name]>> {
+    if !command.is_bare {
+        return None;
+    }
+    let word: &str = lowering.as_undefined_name(&command.subject)?;
+    match word {
+        "restart" | "clear" | "clearvars" => Some(lowering.defined_names()),
+        "clc" | "tic" | "toc" => Some([].into()),
+        _ => None,
+    }
+}
+
+/// The subject's value over the command's field.
+fn lower_subject(lowering: &mut Lowering, command: &Command, options: &Options) -> Fallible<Value> {
+    let expr = &command.subject;
+    if is_interpolation(command.verb)
+        && foresight::least_entries(lowering, expr) > MOST_RESULT_ENTRIES as u64
+    {
+        foresight::check_loops(lowering, expr)?;
+        let message = "this is too large: the limit on a result is 2^22 entries";
+        return Err(Diagnostic::at(expr.place, message));
     }
 
-    /// Runs the command now, since it takes several engines in turn.
-    fn request_with_atoms(
-        &mut self,
-        verb: Verb,
-        array: &Array,
-        options: &Options,
-        place: Place,
-    ) -> Fallible<Request> {
-        let outcome = match verb {
-            Verb::Zerotest | Verb::Assert => {
-                let (ground, shape) = (self.ground.clone(), array.shape);
-                let outcome = self.decide_with_atoms(&array.entries, options, place)?;
-                outcome.map(|(variables, verdict)| Request::Decided {
-                    ground,
-                    variables,
-                    shape,
-                    verdict,
-                })
-            }
-            _ => self
-                .recover_with_atoms(array, verb, options, place)?
-                .map(|answer| Request::Known(Arc::new(answer))),
-        };
-        let mut request = None;
-        self.outcome = Some(outcome.map(|own| request = Some(own)));
-        Ok(request.expect("it was just set"))
+    // A built-in such as `gcd` or `reduce` then runs as the command, and gives its result.
+    let is_reduction =
+        command.verb == Verb::Rinterp && expr.is_reduction() && !lowering.is_defined("reduce");
+    if command.is_bare || command.verb == Verb::Factor || is_reduction {
+        lowering.subject = Some(Subject { place: expr.place, options: options.clone() });
     }
+    let value = match &command.field {
+        Some(field) => {
+            lowering.enter_field(field)?;
+            lowering.value(expr)?
+        }
+        None => lowering.in_its_own_field(|lowering| lowering.value(expr))?,
+    };
+    if !is_test(command.verb)
+        && let Some(solution) = rules_as_solution(lowering, &value, expr.place)?
+    {
+        return Ok(solution.into());
+    }
+    Ok(value)
+}
 
-    /// What is zero exactly if an equation, or each in a list, holds.
-    fn differences(
-        &mut self,
-        subject: &Value,
-        command: &Command,
-    ) -> Fallible<(Shape, Vec<NodeId>)> {
-        let place = command.subject.place;
-        let difference = match subject {
-            Value::Equation(sides) => self.subtract(sides, place)?,
-            Value::Items(items) => {
-                let parts = items
-                    .iter()
-                    .map(|item| Ok(self.differences(item, command)?.1))
-                    .collect::<Fallible<Vec<_>>>()?
-                    .concat();
-                return Ok((Shape::List(parts.len()), parts));
+/// Mathematica's rules `{T[2] -> ..., u -> ...}` as the list of their right sides, labelled by
+/// their left ones. `None` for any other value.
+fn rules_as_solution(
+    lowering: &mut Lowering,
+    value: &Value,
+    place: Place,
+) -> Fallible<Option<Array>> {
+    let Value::Items(rules) = value else { return Ok(None) };
+    if !lowering.traits.marks.has(Marks::BRACES) {
+        return Ok(None);
+    }
+    let mut labels = Vec::new();
+    let mut entries = Vec::new();
+    for rule in rules.iter() {
+        let [unknown, image] = match rule {
+            Value::Equation(sides) => (**sides).clone(),
+            // `u -> x` has been read as a function of u.
+            Value::Function(closure) if closure.function.parameters.len() == 1 => {
+                let name = &closure.function.parameters[0];
+                let unknown = Value::Scalar(lowering.graph.variable(name));
+                [unknown.clone(), lowering.apply(rule, vec![unknown], place)?]
             }
-            other => other.clone(),
+            _ => return Ok(None),
         };
-        let mut array = (*self.as_array(&difference, place)?).clone();
+        let Value::Scalar(unknown) = unknown else { return Ok(None) };
+        let Some(label) = lowering.label(unknown, place)? else { return Ok(None) };
+        labels.push(label);
+        entries.push(lowering.as_node(&image, place)?);
+    }
+    Ok(Some(Array { labels: Some(labels.into()), ..Array::list(entries) }))
+}
+
+/// Whether a subject that is a result over `ground` is the command's answer as it stands.
+fn is_answered(lowering: &Lowering, command: &Command, ground: &Ground) -> bool {
+    let has_run = lowering.outcome.is_some() || command.verb == Verb::Factor;
+    let is_only_shown = command.is_bare && !command.explain && command.options.is_empty();
+    has_run || is_only_shown && *ground == lowering.ground
+}
+
+fn request_for_box(
+    lowering: &mut Lowering,
+    command: &Command,
+    subject: &Value,
+    options: Options,
+) -> Fallible<Request> {
+    let place = command.subject.place;
+    let array = match subject {
+        Value::Equation(_) | Value::Items(_) if is_test(command.verb) => {
+            Arc::new(differences(lowering, subject, place)?)
+        }
+        _ => lowering.as_array(subject, place)?,
+    };
+    let ground = if subject.is_count() { Ground::Rationals } else { lowering.ground.clone() };
+
+    if array.entries.is_empty() {
+        if is_test(command.verb) {
+            return Err(Diagnostic::at(place, "this has no entries"));
+        }
+        let program = lowering.compile(&[], &ground)?;
+        let answer = Answer::new(&program, Shape::List(0), Vec::<Entry>::new());
+        return Ok(Request::Known(Arc::new(answer)));
+    }
+    let shape = array.shape;
+    if array.entries.len() > MOST_RESULT_ENTRIES && is_interpolation(command.verb) {
+        let message = format!("{shape} is too large: the limit on a result is 2^22 entries");
+        return Err(Diagnostic::at(place, message));
+    }
+    if !subject.is_count() && lowering.has_atoms(&array.entries)? {
+        return run_with_atoms(lowering, command.verb, &array, &options, place);
+    }
+    let program = Box::new(lowering.compile(&array.entries, &ground)?);
+    lowering.mark_variable_i(&program);
+    Ok(Request::Compute { program, options, shape, labels: array.labels.clone() })
+}
+
+/// Runs the command now, since a box with functions takes several engines in turn.
+fn run_with_atoms(
+    lowering: &mut Lowering,
+    verb: Verb,
+    array: &Array,
+    options: &Options,
+    place: Place,
+) -> Fallible<Request> {
+    if is_test(verb) {
+        let ground = lowering.ground.clone();
+        let decided = lowering.decide_with_atoms(&array.entries, options, place)?;
+        let ((variables, verdict), outcome) = queries::split(decided);
+        lowering.outcome = Some(outcome);
+        return Ok(Request::Decided { ground, variables, shape: array.shape, verdict });
+    }
+    let recovered = lowering.recover_with_atoms(array, verb, options, place)?;
+    let (answer, outcome) = queries::split(recovered);
+    lowering.outcome = Some(outcome);
+    Ok(Request::Known(Arc::new(answer)))
+}
+
+/// The boxes that are zero exactly if an equation holds, or each in a list of equations.
+fn differences(lowering: &mut Lowering, subject: &Value, place: Place) -> Fallible<Array> {
+    let difference = match subject {
+        Value::Items(items) => {
+            let mut entries = Vec::new();
+            for item in items.iter() {
+                entries.append(&mut differences(lowering, item, place)?.entries);
+            }
+            return Ok(Array::list(entries));
+        }
+        Value::Equation(sides) => lowering.subtract(sides, place)?,
+        other => other.clone(),
+    };
+    let array = lowering.as_array(&difference, place)?;
+    let mut entries = array.entries.clone();
+    if difference.is_count() {
         // Counts that differ as integers must differ in every field.
-        for entry in array.entries.iter_mut().filter(|_| difference.is_count()) {
-            *entry = self.graph.integer(i64::from(!self.graph.is_zero(*entry)));
+        for entry in &mut entries {
+            let differs = !lowering.graph.is_zero(*entry);
+            *entry = lowering.graph.integer(i64::from(differs));
         }
-        Ok((array.shape, array.entries))
     }
-
-    fn read_options(&mut self, command: &Command) -> Fallible<Options> {
-        let (mut options, mut seen) =
-            (Options { explain: command.explain, ..self.options() }, Vec::new());
-        for option in &command.options {
-            let pair = option
-                .as_binary(Operator::Bind)
-                .and_then(|[name, value]| Some((name.as_name()?, name.place, value)));
-            let Some((name, place, value)) = pair else {
-                return Err(Diagnostic::at(option.place, "expected an option such as `terms = 3`")
-                    .hint("several expressions go in a list: [a, b]"));
-            };
-            if seen.contains(&name) {
-                return Err(Diagnostic::at(place, format!("the option `{name}` is given twice")));
-            }
-            seen.push(name);
-            match &**name {
-                "terms" => options.terms = Some(self.natural(value, "the bound on terms")?),
-                "each" if matches!(command.verb, Verb::Zerotest | Verb::Assert) => {
-                    options.each = Some(self.natural(value, "the bound on terms")?)
-                }
-                "each" => {
-                    return Err(Diagnostic::at(place, "`each` is an option of `zerotest` only"));
-                }
-                "degree" => options.degree = Some(self.natural(value, "the bound on the degree")?),
-                "seed" => {
-                    let seed = self.integer(value, "the seed")?.try_into();
-                    options.seed = Some(seed.map_err(|_| {
-                        Diagnostic::at(value.place, "the seed must lie in 0..2^64")
-                    })?);
-                }
-                "method" => options.method = method(command.verb, value)?,
-                "positive" if command.verb == Verb::Interp => {
-                    options.positive = choice(value, &["false", "true"], "value")? == 1
-                }
-                "positive" => {
-                    return Err(Diagnostic::at(place, "`positive` is an option of `interp` only"));
-                }
-                _ => {
-                    let names = OPTIONS.map(|option| option.0);
-                    let help = suggestion(name, names)
-                        .unwrap_or_else(|| format!("the options are {}", names.join(", ")));
-                    return Err(
-                        Diagnostic::at(place, format!("unknown option `{name}`")).help(help)
-                    );
-                }
-            }
-        }
-        Ok(options)
-    }
-}
-
-fn method(verb: Verb, value: &Expr) -> Fallible<Method> {
-    let methods = match verb {
-        Verb::Interp => Method::FOR_INTERP,
-        Verb::Rinterp => Method::FOR_RINTERP,
-        Verb::Factor => &[Method::Auto],
-        Verb::Zerotest | Verb::Assert => Method::FOR_ZEROTEST,
-    };
-    let names: Vec<_> = methods.iter().map(|method| method.name()).collect();
-    Ok(methods[choice(value, &names, &format!("method of `{}`", verb.name()))?])
-}
-
-fn choice(value: &Expr, names: &[&str], what: &str) -> Fallible<usize> {
-    let word = match &value.kind {
-        ExprKind::Name(word) | ExprKind::Text(word) => word,
-        _ => "",
-    };
-    names.iter().position(|name| name.eq_ignore_ascii_case(word)).ok_or_else(|| {
-        let message = format!("this is no {what}: choose from {}", names.join(", "));
-        Diagnostic::at(value.place, message).help(suggestion(word, names.iter().copied()))
-    })
+    Ok(Array::new(array.shape, entries))
 }

@@ -60,10 +60,19 @@ pub struct Binding {
     pub place: Place,
 }
 
+/// One change to a name.
+#[derive(Debug)]
+struct Change {
+    moment: u64,
+    /// `None` frees the name.
+    binding: Option<Binding>,
+}
+
+/// All definitions. Each change has a moment, which counts the changes before it.
 #[derive(Debug, Default)]
 pub struct Names {
-    /// Each name's definitions with their moments, the latest last. `None` frees the name.
-    histories: FxHashMap<Name, Vec<(u64, Option<Binding>)>>,
+    /// Each name's changes, the latest last.
+    histories: FxHashMap<Name, Vec<Change>>,
     now: u64,
     /// The latest moment that a definition looks back from.
     watched: u64,
@@ -77,16 +86,20 @@ impl Names {
     }
 
     pub fn define(&mut self, name: &str, binding: Binding) {
-        if binding.recipe.is_some() || matches!(binding.value, Value::Function(_) | Value::Items(_))
-        {
+        // A list may hold functions.
+        let may_look_back = binding.recipe.is_some()
+            || matches!(binding.value, Value::Function(_) | Value::Items(_));
+        if may_look_back {
             self.watched = self.now;
         }
         self.record(name, Some(binding));
         self.latest = Some(name.into());
     }
 
+    /// The name that was defined last, unless it has been freed since.
     pub fn latest(&self) -> Option<&Name> {
-        self.latest.as_ref().filter(|name| self.get(name).is_some())
+        let name = self.latest.as_ref()?;
+        if self.get(name).is_some() { Some(name) } else { None }
     }
 
     /// Makes the name a variable again.
@@ -98,31 +111,34 @@ impl Names {
 
     fn record(&mut self, name: &str, binding: Option<Binding>) {
         let history = self.histories.entry(name.into()).or_default();
-        history.pop_if(|(moment, _)| *moment >= self.watched);
-        history.push((self.now, binding));
+        // No definition looks back to the last change, so its value can be dropped.
+        history.pop_if(|change| change.moment >= self.watched);
+        history.push(Change { moment: self.now, binding });
         self.now += 1;
     }
 
-    /// The last definition before `moment`, and when it was made.
+    /// When the last definition before `moment` was made, and that definition.
     pub fn before(&self, name: &str, moment: u64) -> Option<(u64, &Binding)> {
         let history = self.histories.get(name)?;
-        let (made, binding) =
-            history[..history.partition_point(|(made, _)| *made < moment)].last()?;
-        Some((*made, binding.as_ref()?))
+        let earlier = history.partition_point(|change| change.moment < moment);
+        let change = history[..earlier].last()?;
+        Some((change.moment, change.binding.as_ref()?))
     }
 
     pub fn get(&self, name: &str) -> Option<&Binding> {
-        self.before(name, self.now).map(|(_, binding)| binding)
+        let (_, binding) = self.before(name, self.now)?;
+        Some(binding)
     }
 
     /// The present definitions, the oldest first.
     pub fn all(&self) -> Vec<(&str, &Binding)> {
-        let mut all: Vec<_> = self
-            .histories
-            .keys()
-            .filter_map(|name| Some((&**name, self.before(name, self.now)?)))
-            .collect();
-        all.order_by_key(|(_, (moment, _))| *moment);
-        all.into_iter().map(|(name, (_, binding))| (name, binding)).collect()
+        let mut dated = Vec::new();
+        for name in self.histories.keys() {
+            if let Some((moment, binding)) = self.before(name, self.now) {
+                dated.push((moment, &**name, binding));
+            }
+        }
+        dated.order_by_key(|&(moment, ..)| moment);
+        dated.into_iter().map(|(_, name, binding)| (name, binding)).collect()
     }
 }

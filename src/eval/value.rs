@@ -12,6 +12,7 @@ use crate::syntax::tree::{Function, Name};
 pub struct Array {
     pub shape: Shape,
     pub entries: Vec<NodeId>,
+    /// For a solution, the unknown that each entry stands for.
     pub labels: Option<Arc<[String]>>,
 }
 
@@ -20,28 +21,61 @@ impl Array {
         Self { shape, entries, labels: None }
     }
 
+    pub fn list(entries: Vec<NodeId>) -> Self {
+        Self::new(Shape::List(entries.len()), entries)
+    }
+
+    pub fn row(&self, row: usize) -> &[NodeId] {
+        let (_, width) = self.shape.size();
+        &self.entries[row * width..][..width]
+    }
+
     /// The matrix of these rows and columns.
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        let width = self.shape.size().1;
-        let entries = rows
-            .iter()
-            .flat_map(|row| columns.iter().map(move |column| self.entries[row * width + column]));
-        Self::new(Shape::Matrix(rows.len(), columns.len()), entries.collect())
+        let mut entries = Vec::with_capacity(rows.len() * columns.len());
+        for &row in rows {
+            let row = self.row(row);
+            for &column in columns {
+                entries.push(row[column]);
+            }
+        }
+        Self::new(Shape::Matrix(rows.len(), columns.len()), entries)
+    }
+
+    /// The matrix of these rows.
+    pub fn select_rows(&self, rows: &[usize]) -> Self {
+        let (_, width) = self.shape.size();
+        let columns: Vec<usize> = (0..width).collect();
+        self.select(rows, &columns)
     }
 
     pub fn transposed(&self) -> Self {
         let (rows, columns) = self.shape.size();
-        let entries =
-            (0..rows * columns).map(|index| self.entries[index % rows * columns + index / rows]);
-        Self::new(Shape::Matrix(columns, rows), entries.collect())
+        let mut entries = Vec::with_capacity(self.entries.len());
+        for position in 0..rows * columns {
+            let row = position % rows;
+            let column = position / rows;
+            entries.push(self.entries[row * columns + column]);
+        }
+        Self::new(Shape::Matrix(columns, rows), entries)
     }
 
-    /// Whether it is a list, a row or a column.
+    pub fn diagonal(&self) -> Vec<NodeId> {
+        let (rows, columns) = self.shape.size();
+        (0..rows.min(columns)).map(|row| self.entries[row * columns + row]).collect()
+    }
+
     pub fn is_vector(&self) -> bool {
-        matches!(self.shape, Shape::List(_) | Shape::Matrix(1, _) | Shape::Matrix(_, 1))
+        is_vector(self.shape)
     }
 }
 
+/// Whether it is the shape of a list, a row or a column.
+pub fn is_vector(shape: Shape) -> bool {
+    matches!(shape, Shape::List(_) | Shape::Matrix(1, _) | Shape::Matrix(_, 1))
+}
+
+/// A function of the user's, with the names that it saw where it was written.
 #[derive(Debug)]
 pub struct Closure {
     pub function: Arc<Function>,
@@ -49,7 +83,13 @@ pub struct Closure {
     /// It sees the definitions made before this moment.
     pub moment: u64,
     /// The name by which it calls itself, if it does.
-    pub own_name: Option<Name>,
+    pub recursive_name: Option<Name>,
+}
+
+impl Closure {
+    pub fn is_recursive(&self) -> bool {
+        self.recursive_name.is_some()
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -65,9 +105,11 @@ pub enum Value {
     Array(Arc<Array>),
     /// Any other list.
     Items(Arc<Vec<Value>>),
+    /// A result in lowest terms.
     Kept(Arc<Answer>),
     /// A result that stays in its factors.
     Factored(Arc<Answer<Compact>>),
+    /// Its left side, and then its right side.
     Equation(Arc<[Value; 2]>),
     /// Linear equations from Kira's files.
     System(Arc<Equations>),
@@ -112,10 +154,17 @@ impl Value {
         matches!(self, Self::Count(_) | Self::Counts(_))
     }
 
+    /// Whether it is a list or a matrix of expressions, in any form.
     pub fn is_array(&self) -> bool {
         self.shape().is_some_and(|shape| shape != Shape::Scalar)
     }
 
+    /// Whether it is an expression, or a list or a matrix of just one.
+    pub fn has_one_entry(&self) -> bool {
+        self.shape().is_some_and(|shape| shape.size() == (1, 1))
+    }
+
+    /// The machine integer that it is, if it is kept as one.
     pub fn as_small(&self) -> Option<i64> {
         match self {
             Self::Integer(value) | Self::Count(value) => Some(*value),
@@ -123,6 +172,48 @@ impl Value {
         }
     }
 
+    /// The same constant as a count.
+    pub fn into_count(self) -> Self {
+        match self {
+            Self::Integer(count) => Self::Count(count),
+            Self::Scalar(node) => Self::Counts(Arc::new(Array::new(Shape::Scalar, vec![node]))),
+            Self::Array(array) => Self::Counts(array),
+            other => other,
+        }
+    }
+
+    /// The entries at these positions, in this shape. A part of a result is still a result.
+    pub fn part(&self, positions: &[usize], shape: Shape) -> Self {
+        let labels = match self.labels() {
+            Some(labels) if shape != Shape::Scalar => Some(picked(labels, positions).into()),
+            _ => None,
+        };
+        match self {
+            Self::Kept(answer) => {
+                let part = answer.with_entries(shape, picked(&answer.entries, positions));
+                Self::Kept(Arc::new(Answer { labels, ..part }))
+            }
+            Self::Factored(answer) => {
+                let part = answer.with_entries(shape, picked(&answer.entries, positions));
+                Self::Factored(Arc::new(Answer { labels, ..part }))
+            }
+            Self::Array(array) => {
+                Array { shape, entries: picked(&array.entries, positions), labels }.into()
+            }
+            Self::Counts(array) => {
+                Self::Counts(Arc::new(Array::new(shape, picked(&array.entries, positions))))
+            }
+            other => other.clone(),
+        }
+    }
+
+    /// The entry that stands for the unknown with this name.
+    pub fn entry_labelled(&self, name: &str) -> Option<Self> {
+        let position = self.labels()?.iter().position(|label| label == name)?;
+        Some(self.part(&[position], Shape::Scalar))
+    }
+
+    /// What kind of value it is, in the words of a message.
     pub fn description(&self) -> String {
         match self {
             Self::Items(_) => "a list that is no vector or matrix".into(),
@@ -145,4 +236,12 @@ impl From<Array> for Value {
             _ => Self::Array(Arc::new(array)),
         }
     }
+}
+
+fn picked<T: Clone>(all: &[T], positions: &[usize]) -> Vec<T> {
+    let mut picked = Vec::with_capacity(positions.len());
+    for &position in positions {
+        picked.push(all[position].clone());
+    }
+    picked
 }

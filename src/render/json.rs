@@ -10,7 +10,7 @@ use crate::answer::{Answer, Compact, Entry, Shape};
 use crate::base::monitor::Monitor;
 use crate::engine::run::outcome::{Certainty, Verdict};
 use crate::engine::run::request::Method;
-use crate::eval::builtins::systems::Census;
+use crate::eval::census::Census;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;

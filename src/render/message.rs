@@ -10,7 +10,7 @@ use super::parts::{Form, Parts, ProductPart, masters};
 use super::report::{Finding, Report};
 use crate::answer::{Answer, Shape};
 use crate::engine::run::explain::Step;
-use crate::eval::builtins::systems::Census;
+use crate::eval::census::Census;
 use crate::field::ground::Ground;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::side::Sides;

@@ -8,7 +8,7 @@ use crate::answer::{Answer, Compact, Shape};
 use crate::engine::run::explain::Step;
 use crate::engine::run::outcome::{Certainty, Verdict, Witness};
 use crate::engine::run::request::Method;
-use crate::eval::builtins::systems::Census;
+use crate::eval::census::Census;
 use crate::field::ground::Ground;
 use crate::poly::notation::Speller;
 use crate::syntax::tree::Verb;

@@ -10,7 +10,7 @@ use crate::engine::auto;
 use crate::engine::run::error::EngineError;
 use crate::engine::run::outcome::{Outcome, Verdict};
 use crate::engine::run::request::Options;
-use crate::eval::builtins::systems::Census;
+use crate::eval::census::Census;
 use crate::eval::command::Request;
 use crate::eval::lower::Lowering;
 use crate::eval::value::Value;

@@ -18,6 +18,7 @@ use crate::answer::Shape;
 use crate::base::monitor::{DEEP_STACK, Monitor};
 use crate::blackbox::node::Place;
 use crate::blackbox::source;
+use crate::eval::builtins::CATALOG;
 use crate::eval::lower::{Context, Lowering, Workspace};
 use crate::eval::names::{Binding, Traits};
 use crate::eval::value::Value;
@@ -147,6 +148,7 @@ impl Session {
 
 fn context<'a>(settings: &'a Settings, monitor: &'a Monitor) -> Context<'a> {
     Context {
+        builtins: &CATALOG,
         monitor,
         services: &settings.services,
         max_terms: settings.max_terms,

@@ -6,12 +6,12 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 
-use super::{ANY, Builtin, Call};
 use crate::answer::{Answer, Compact, Entry, Shape, Summand};
 use crate::blackbox::node::{Node, NodeId, Place};
 use crate::engine::questions::generic::Question;
 use crate::engine::{apart, factor, gcd, series};
 use crate::eval::lower::Lowering;
+use crate::eval::lower::builtin::{ANY, Builtin, Call};
 use crate::eval::lower::convert::mismatch;
 use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;

@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::{ANY, Builtin, Call};
 use crate::eval::lower::Lowering;
+use crate::eval::lower::builtin::{ANY, Builtin, Call};
 use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
@@ -18,31 +18,16 @@ pub const ALL: &[Builtin] = &[
         help: "The absolute value.",
         example: "matrix(2, 2, (i, j) -> t[abs(i - j)])",
         arguments: 1..=1,
-        lower: |lowering, call| {
-            let value = lowering.value(&call.arguments[0])?;
-            if let Some(size) = value.as_small().and_then(i64::checked_abs) {
-                return Ok(Value::Integer(size));
-            }
-            let size =
-                lowering.as_rational(&value, call.arguments[0].place, "the argument of abs")?.abs();
-            lowering.number(size, call.place)
-        },
+        lower: |lowering, call| lowering.counting(call, abs),
     },
     Builtin {
         names: &["mod", "Mod"],
         signature: "mod(a, n)",
-        help: "The remainder of a by n, which is never negative. `Mod` takes the sign of n, as in Mathematica and SymPy.",
+        help: "The remainder of a by n, which is never negative. `Mod` takes the sign of n, \
+               as in Mathematica and SymPy.",
         example: "mod(-1, 5)",
         arguments: 2..=2,
-        lower: |lowering, call| match two_integers(lowering, call)? {
-            [_, modulus] if modulus.is_zero() => {
-                Err(Diagnostic::at(call.arguments[1].place, "division by zero"))
-            }
-            [value, modulus] if call.name == "Mod" => {
-                lowering.number(value.mod_floor(&modulus), call.place)
-            }
-            [value, modulus] => lowering.number(value.mod_floor(&modulus.abs()), call.place),
-        },
+        lower: |lowering, call| lowering.counting(call, remainder),
     },
     Builtin {
         names: &["floor", "Floor"],
@@ -50,10 +35,7 @@ pub const ALL: &[Builtin] = &[
         help: "The greatest integer that is not above the constant.",
         example: "floor(7/2)",
         arguments: 1..=1,
-        lower: |lowering, call| {
-            let value = lowering.rational(&call.arguments[0], "the argument of floor")?;
-            lowering.number(value.numer().div_floor(value.denom()), call.place)
-        },
+        lower: |lowering, call| lowering.counting(call, floor),
     },
     Builtin {
         names: &["min", "Min"],
@@ -61,7 +43,7 @@ pub const ALL: &[Builtin] = &[
         help: "The least of the constants, or of a list.",
         example: "min(3, -2, 7)",
         arguments: 1..=ANY,
-        lower: |lowering, call| extreme(lowering, call, Ordering::Less),
+        lower: |lowering, call| lowering.counting(call, min),
     },
     Builtin {
         names: &["max", "Max"],
@@ -69,7 +51,7 @@ pub const ALL: &[Builtin] = &[
         help: "The greatest of the constants, or of a list.",
         example: "matrix(2, 2, (i, j) -> x^max(i, j))",
         arguments: 1..=ANY,
-        lower: |lowering, call| extreme(lowering, call, Ordering::Greater),
+        lower: |lowering, call| lowering.counting(call, max),
     },
     Builtin {
         names: &["binomial", "Binomial", "nchoosek"],
@@ -77,7 +59,7 @@ pub const ALL: &[Builtin] = &[
         help: "n (n - 1) ... (n - k + 1)/k!, and 0 for a negative k.",
         example: "sum(binomial(3, k)*x^k, k = 0..3)",
         arguments: 2..=2,
-        lower: binomial,
+        lower: |lowering, call| lowering.counting(call, binomial),
     },
     Builtin {
         names: &["factorial", "Factorial"],
@@ -85,70 +67,110 @@ pub const ALL: &[Builtin] = &[
         help: "1*2*...*n.",
         example: "interp sum(x^k/factorial(k), k = 0..3)",
         arguments: 1..=1,
-        lower: |lowering, call| {
-            let n = lowering.natural(&call.arguments[0], "the argument of factorial")?;
-            lowering.long_number(factorial_bits(n as f64), call.place, move || {
-                falling(&n.into(), n).into()
-            })
-        },
+        lower: |lowering, call| lowering.counting(call, factorial),
     },
     Builtin {
         names: &["if", "If", "ifelse"],
         signature: "if(COND, a, b)",
-        help: "a if the condition holds, and else b; the other is not built. Constants compare with `== != < <= > >=`, joined by `and` and `or`.",
+        help: "a if the condition holds, and else b; the other is not built. Constants \
+               compare with `== != < <= > >=`, joined by `and` and `or`.",
         example: "matrix(2, 2, (i, j) -> if(i == j, x, 1/(i - j)))",
         arguments: 3..=3,
-        lower: |lowering, call| {
-            let holds = lowering.truth(&call.arguments[0])?;
-            lowering.value(&call.arguments[if holds { 1 } else { 2 }])
-        },
+        lower: conditional,
     },
 ];
 
-fn two_integers(lowering: &mut Lowering, call: &Call) -> Fallible<[BigInt; 2]> {
-    let mut argument = |index: usize| lowering.integer(&call.arguments[index], "each argument");
-    Ok([argument(0)?, argument(1)?])
+fn abs(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let argument = &call.arguments[0];
+    let value = lowering.value(argument)?;
+    if let Some(size) = value.as_small().and_then(i64::checked_abs) {
+        return Ok(Value::Integer(size));
+    }
+    let constant = lowering.as_rational(&value, argument.place, "the argument of abs")?;
+    lowering.number(constant.abs(), call.place)
 }
 
-fn extreme(lowering: &mut Lowering, call: &Call, wanted: Ordering) -> Fallible<Value> {
+fn remainder(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let value = lowering.integer(&call.arguments[0], "each argument")?;
+    let modulus = lowering.integer(&call.arguments[1], "each argument")?;
+    if modulus.is_zero() {
+        return Err(Diagnostic::at(call.arguments[1].place, "division by zero"));
+    }
+    let modulus = if call.name == "Mod" { modulus } else { modulus.abs() };
+    lowering.number(value.mod_floor(&modulus), call.place)
+}
+
+fn floor(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let value = lowering.rational(&call.arguments[0], "the argument of floor")?;
+    lowering.number(value.numer().div_floor(value.denom()), call.place)
+}
+
+fn min(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    extreme(lowering, call, Ordering::Less)
+}
+
+fn max(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    extreme(lowering, call, Ordering::Greater)
+}
+
+/// The first of the constants than which no other is `better`.
+fn extreme(lowering: &mut Lowering, call: &Call, better: Ordering) -> Fallible<Value> {
     let values = match call.arguments {
         [list] => lowering.items(list)?,
         all => lowering.values(all)?,
     };
-    let mut best =
-        values.first().ok_or_else(|| Diagnostic::at(call.place, "this list is empty"))?.clone();
-    for value in values {
-        if lowering.order(&[value.clone(), best.clone()], call.place)? == wanted {
+    let Some(mut best) = values.first() else {
+        return Err(Diagnostic::at(call.place, "this list is empty"));
+    };
+    // The first is compared with itself, so that it too must be a constant.
+    for value in &values {
+        if lowering.compare(value, best, call.place)? == better {
             best = value;
         }
     }
-    Ok(best)
+    Ok(best.clone())
 }
 
-/// A little less than the bits of n!.
-fn factorial_bits(n: f64) -> f64 {
-    n * (n.max(1.0) / std::f64::consts::E).log2()
-}
-
-/// `top (top - 1) ... (top - count + 1)`, by halves.
-fn falling(top: &BigInt, count: u64) -> BigInt {
-    match count {
-        0 => BigInt::one(),
-        1 => top.clone(),
-        _ => falling(top, count / 2) * falling(&(top - count / 2), count - count / 2),
+fn conditional(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    if lowering.truth(&call.arguments[0])? {
+        lowering.value(&call.arguments[1])
+    } else {
+        lowering.value(&call.arguments[2])
     }
+}
+
+fn factorial(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let n = lowering.natural(&call.arguments[0], "the argument of factorial")?;
+    // By Stirling's formula, n! is a little more than (n/e)^n.
+    let bits = n as f64 * (n.max(1) as f64 / std::f64::consts::E).log2();
+    lowering.long_number(bits, call.place, move || falling_factorial(&n.into(), n).into())
 }
 
 fn binomial(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let [n, k] = two_integers(lowering, call)?;
-    let (top, sign) =
-        if n.is_negative() { (&k - n - 1, if k.is_odd() { -1 } else { 1 }) } else { (n, 1) };
-    let count = k.clone().min(&top - &k);
-    if count.is_negative() {
+    let mut n = lowering.integer(&call.arguments[0], "each argument")?;
+    let k = lowering.integer(&call.arguments[1], "each argument")?;
+    // For a negative n, C(n, k) = (-1)^k C(k - n - 1, k).
+    let sign = BigInt::from(if n.is_negative() && k.is_odd() { -1 } else { 1 });
+    if n.is_negative() {
+        n = &k - n - 1;
+    }
+    // C(n, k) = C(n, n - k).
+    let k = k.clone().min(&n - &k);
+    if k.is_negative() {
         return Ok(Value::Integer(0));
     }
-    let count = count.to_u64().unwrap_or(u64::MAX);
-    lowering.long_number(count as f64 * top.bits() as f64, call.place, move || {
-        (falling(&top, count) / falling(&count.into(), count) * BigInt::from(sign)).into()
+    let k = k.to_u64().unwrap_or(u64::MAX);
+    lowering.long_number(k as f64 * n.bits() as f64, call.place, move || {
+        (sign * falling_factorial(&n, k) / falling_factorial(&k.into(), k)).into()
     })
+}
+
+/// `top (top - 1) ... (top - count + 1)`, by halves, so that the long products are balanced.
+fn falling_factorial(top: &BigInt, count: u64) -> BigInt {
+    let half = count / 2;
+    match count {
+        0 => BigInt::one(),
+        1 => top.clone(),
+        _ => falling_factorial(top, half) * falling_factorial(&(top - half), count - half),
+    }
 }

@@ -1,23 +1,29 @@
 //! Linear equations, and their solution.
-
-use std::sync::Arc;
+//!
+//! `solve` takes a matrix and a right side, or equations and their unknowns. Equations become a
+//! matrix too, unless they are many and sparse.
 
 use rustc_hash::FxHashSet;
 
-use super::systems::rows::Equation;
+use super::systems::rows::{Equation, not_linear};
 use super::systems::solve::sparse_solution;
-use super::{ANY, Builtin, Call};
 use crate::answer::Shape;
 use crate::base::order::Order;
 use crate::blackbox::expand::Expansion;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::natural_order;
 use crate::eval::lower::Lowering;
+use crate::eval::lower::builtin::{ANY, Builtin, Call};
 use crate::eval::lower::convert::mismatch;
+use crate::eval::lower::elimination::Solutions;
+use crate::eval::lower::matrices::Stacking;
 use crate::eval::names::Marks;
 use crate::eval::value::{Array, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, Operator};
+
+/// A note names no more free unknowns than this.
+const MOST_NAMED: usize = 12;
 
 pub const ALL: &[Builtin] = &[
     Builtin {
@@ -33,7 +39,9 @@ pub const ALL: &[Builtin] = &[
             "solve_for",
         ],
         signature: "solve(A, b) or solve([EXPR == EXPR, ...], [unknowns])",
-        help: "The solution of a linear system, in the shape of b or in the order of the unknowns. There may be more equations than unknowns. If equations have many solutions, the last unknowns stay free.",
+        help: "The solution of a linear system, in the shape of b or in the order of the \
+               unknowns. There may be more equations than unknowns. If equations have many \
+               solutions, the last unknowns stay free.",
         example: "solve([a*u + v == 1, u == v], [u, v])",
         arguments: 1..=ANY,
         lower: solve,
@@ -44,141 +52,113 @@ pub const ALL: &[Builtin] = &[
         help: "The equation a == b.",
         example: "solve(Eq(a*x, 1), x)",
         arguments: 2..=2,
-        lower: |lowering, call| {
-            Ok(Value::Equation(Arc::new([
-                lowering.value(&call.arguments[0])?,
-                lowering.value(&call.arguments[1])?,
-            ])))
-        },
+        lower: |lowering, call| lowering.equation(&call.arguments[0], &call.arguments[1]),
     },
     Builtin {
         names: &["rhs", "lhs"],
         signature: "rhs(a == b)",
-        help: "The right side of an equation; `lhs` is the left. That of an unknown's solution is its value.",
+        help: "The right side of an equation; `lhs` is the left. That of an unknown's \
+               solution is its value.",
         example: "rhs(y == 2*x)",
         arguments: 1..=1,
-        lower: |lowering, call| match lowering.value(&call.arguments[0])? {
-            Value::Equation(sides) => Ok(sides[usize::from(call.name == "rhs")].clone()),
-            value
-                if call.name == "rhs"
-                    && matches!(value.shape(), Some(Shape::Scalar | Shape::List(1))) =>
-            {
-                Ok(Value::Scalar(lowering.as_array(&value, call.place)?.entries[0]))
-            }
-            other => Err(mismatch("an equation", &other, call.arguments[0].place)),
-        },
+        lower: side_of_equation,
     },
 ];
 
-/// An equation as the coefficients of the unknowns by their positions, and its right side.
-struct Row {
-    coefficients: Vec<(usize, NodeId)>,
-    side: NodeId,
+fn side_of_equation(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let value = lowering.value(&call.arguments[0])?;
+    match (call.name, &value) {
+        ("lhs", Value::Equation(sides)) => Ok(sides[0].clone()),
+        ("rhs", Value::Equation(sides)) => Ok(sides[1].clone()),
+        // In Maple and Maxima, one unknown's solution is an equation.
+        ("rhs", _) if matches!(value.shape(), Some(Shape::Scalar | Shape::List(1))) => {
+            Ok(Value::Scalar(lowering.as_node(&value, call.place)?))
+        }
+        _ => Err(mismatch("an equation", &value, call.arguments[0].place)),
+    }
 }
 
 fn solve(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let (arguments, mut unknowns) = (call.arguments, Vec::new());
-    // SymPy's linsolve((A, b), unknowns).
-    let (pair, names) = match arguments[0].as_items() {
-        Some(pair @ [_, _])
-            if call.name == "linsolve"
-                && matches!(lowering.value(&pair[0])?.shape(), Some(Shape::Matrix(..))) =>
-        {
-            (pair, &arguments[1..])
-        }
-        _ => (arguments, &[][..]),
-    };
-    if let [left, right] = pair
-        && left.as_binary(Operator::And).is_none()
-    {
-        let (system, marks) = lowering.marked(|lowering| lowering.value(left))?;
-        if is_matrix_form(lowering, call, (&system, marks), right)? {
-            let (matrix, sides) = (lowering.as_array(&system, left.place)?, lowering.array(right)?);
-            if names.is_empty() {
-                return Ok(lowering.solve(&matrix, &sides, false, call.place)?.into());
-            }
-            names
-                .iter()
-                .try_for_each(|own| lowering.variables(own).map(|found| unknowns.extend(found)))?;
-            if matrix.shape.size().1 != unknowns.len() || sides.shape.size().1 != 1 {
-                return Err(call.misfit());
-            }
-            return solution(
-                lowering,
-                &matrix,
-                &Array::new(Shape::List(sides.entries.len()), sides.entries.clone()),
-                &unknowns,
-                call.place,
-            );
-        }
+    if let Some(solution) = solve_matrix_form(lowering, call)? {
+        return Ok(solution);
     }
-    // The unknowns are the variables at the end.
-    let mut written = arguments;
-    while let [rest @ .., last] = written
-        && !rest.is_empty()
-    {
-        match lowering.variables(last) {
-            Ok(found) if !found.iter().any(|own| unknowns.contains(own)) => {
-                drop(unknowns.splice(..0, found))
-            }
-            Err(error)
-                if unknowns.is_empty() && !matches!(lowering.value(last)?, Value::Equation(_)) =>
-            {
-                return Err(error);
-            }
-            _ => break,
-        }
-        written = rest;
-    }
+    let (written, mut unknowns) = split_off_unknowns(lowering, call.arguments)?;
     let mut equations = Vec::new();
-    written.iter().try_for_each(|own| gather(lowering, own, &mut equations))?;
-    if written.len() == arguments.len() {
-        unknowns = all_variables(lowering, &equations, call)?;
+    for expr in written {
+        push_written(lowering, expr, &mut equations)?;
     }
-    let nodes: Vec<_> = equations.iter().map(|equation| equation.node).collect();
+    let nodes: Vec<NodeId> = equations.iter().map(|equation| equation.node).collect();
+    if written.len() == call.arguments.len() {
+        unknowns = all_variables(lowering, &nodes, call.place)?;
+    }
     let nodes = lowering.without_aliases(&nodes, &unknowns, call.place)?;
     for (equation, node) in equations.iter_mut().zip(nodes) {
         equation.node = node;
     }
-    if let Some(entries) = sparse_solution(lowering, &equations, &unknowns, call.place)? {
-        return labelled(lowering, entries, &unknowns, call.place);
+
+    if let Some(values) = sparse_solution(lowering, &equations, &unknowns, call.place)? {
+        return labelled(lowering, values, &unknowns, call.place);
     }
-    let rows = equations
-        .iter()
-        .enumerate()
-        .map(|(index, own)| row(lowering, index, own, &unknowns))
-        .collect::<Fallible<Vec<_>>>()?;
-    lowering.spend(rows.len() as u128 * unknowns.len() as u128, call.place)?;
-    let mut matrix = vec![lowering.graph.integer(0); rows.len() * unknowns.len()];
-    for (index, row) in rows.iter().enumerate() {
-        row.coefficients
-            .iter()
-            .for_each(|&(column, entry)| matrix[index * unknowns.len() + column] = entry);
+    let (matrix, sides) = as_matrix(lowering, &equations, &unknowns, call.place)?;
+    general_solution(lowering, &matrix, &sides, &unknowns, call.place)
+}
+
+/// `solve(A, b)`, or SymPy's `linsolve((A, b), unknowns)`. `None` if the call has another form.
+fn solve_matrix_form(lowering: &mut Lowering, call: &Call) -> Fallible<Option<Value>> {
+    let mut pair = call.arguments;
+    let mut lists_of_unknowns: &[Expr] = &[];
+    if call.name == "linsolve"
+        && let Some(inner @ [first, _]) = call.arguments[0].as_items()
+        && let Some(Shape::Matrix(..)) = lowering.value(first)?.shape()
+    {
+        pair = inner;
+        lists_of_unknowns = &call.arguments[1..];
     }
-    let matrix = Array::new(Shape::Matrix(rows.len(), unknowns.len()), matrix);
-    let sides = Array::new(Shape::List(rows.len()), rows.iter().map(|row| row.side).collect());
-    solution(lowering, &matrix, &sides, &unknowns, call.place)
+    let [left, right] = pair else { return Ok(None) };
+    if left.as_binary(Operator::And).is_some() {
+        return Ok(None);
+    }
+    let (system, marks) = lowering.marked_value(left)?;
+    if !is_matrix_form(lowering, call, &system, marks, right)? {
+        return Ok(None);
+    }
+    let matrix = lowering.as_array(&system, left.place)?;
+    let sides = lowering.array(right)?;
+    if lists_of_unknowns.is_empty() {
+        return Ok(Some(lowering.solve(&matrix, &sides, call.place)?.into()));
+    }
+
+    let mut unknowns = Vec::new();
+    for list in lists_of_unknowns {
+        unknowns.append(&mut lowering.variables(list)?);
+    }
+    let (_, columns) = matrix.shape.size();
+    let (_, side_count) = sides.shape.size();
+    if columns != unknowns.len() || side_count != 1 {
+        return Err(call.misfit());
+    }
+    let sides = Array::list(sides.entries.clone());
+    Ok(Some(general_solution(lowering, &matrix, &sides, &unknowns, call.place)?))
 }
 
 /// Whether the arguments are A and b. A vector before variables that it holds is equations.
 fn is_matrix_form(
     lowering: &mut Lowering,
     call: &Call,
-    (system, marks): (&Value, Marks),
+    system: &Value,
+    marks: Marks,
     right: &Expr,
 ) -> Fallible<bool> {
-    let takes_only_matrices = ["LUsolve", "solve_right", "mldivide"].contains(&call.name);
+    if ["LUsolve", "solve_right", "mldivide"].contains(&call.name) {
+        return Ok(true);
+    }
+    let is_linear_solve = call.name == "LinearSolve";
     let Some(Shape::Matrix(rows, columns)) = system.shape() else {
-        let is_under = call.name == "LinearSolve"
+        return Ok(is_linear_solve
             && system.shape().is_some()
-            && lowering.variables(right).is_err();
-        return Ok(takes_only_matrices || is_under);
+            && lowering.variables(right).is_err());
     };
-    if takes_only_matrices
-        || call.name == "LinearSolve"
-        || rows.min(columns) > 1
-        || rows * columns == 1 && !marks.has(Marks::SYMPY)
-    {
+    if is_linear_solve || rows.min(columns) > 1 || rows * columns == 1 && !marks.has(Marks::SYMPY) {
         return Ok(true);
     }
     let Ok(variables) = lowering.variables(right) else { return Ok(true) };
@@ -193,143 +173,190 @@ fn is_matrix_form(
     Ok(!variables.iter().any(|variable| held.contains(variable)))
 }
 
-fn gather(lowering: &mut Lowering, expr: &Expr, equations: &mut Vec<Equation>) -> Fallible<()> {
-    fn of_value(
-        lowering: &mut Lowering,
-        value: &Value,
-        place: Place,
-        equations: &mut Vec<Equation>,
-    ) -> Fallible<()> {
-        let difference = match value {
-            Value::Items(items) => {
-                return items
-                    .iter()
-                    .try_for_each(|item| of_value(lowering, item, place, equations));
+/// The arguments that are equations, and the unknowns, which are the variables at the end.
+fn split_off_unknowns<'a>(
+    lowering: &mut Lowering,
+    arguments: &'a [Expr],
+) -> Fallible<(&'a [Expr], Vec<NodeId>)> {
+    let mut written = arguments;
+    let mut unknowns: Vec<NodeId> = Vec::new();
+    while let [rest @ .., last] = written
+        && !rest.is_empty()
+    {
+        let mut variables = match lowering.variables(last) {
+            Ok(variables) => variables,
+            Err(error) => {
+                // A last argument that is no equation was meant as the unknowns.
+                if unknowns.is_empty() && !matches!(lowering.value(last)?, Value::Equation(_)) {
+                    return Err(error);
+                }
+                break;
             }
-            Value::Equation(sides) => lowering.subtract(sides, place)?,
-            other => other.clone(),
         };
-        equations.extend(
-            lowering
-                .as_array(&difference, place)?
-                .entries
-                .iter()
-                .map(|&node| Equation { node, place }),
-        );
-        Ok(())
-    }
-    match expr.as_items().or(expr.as_binary(Operator::And).map(|sides| &sides[..])) {
-        Some(items) => items.iter().try_for_each(|item| gather(lowering, item, equations)),
-        None => {
-            lowering.value(expr).and_then(|value| of_value(lowering, &value, expr.place, equations))
+        // A variable that is an unknown already is the equation that makes it zero.
+        if variables.iter().any(|variable| unknowns.contains(variable)) {
+            break;
         }
+        variables.append(&mut unknowns);
+        unknowns = variables;
+        written = rest;
     }
+    Ok((written, unknowns))
+}
+
+/// Appends the equations in an argument. Those in a written list keep their places.
+fn push_written(
+    lowering: &mut Lowering,
+    expr: &Expr,
+    equations: &mut Vec<Equation>,
+) -> Fallible<()> {
+    if expr.as_items().is_none() && expr.as_binary(Operator::And).is_none() {
+        let value = lowering.value(expr)?;
+        return push_value(lowering, &value, expr.place, equations);
+    }
+    for item in expr.as_items().unwrap_or(expr.children()) {
+        push_written(lowering, item, equations)?;
+    }
+    Ok(())
+}
+
+fn push_value(
+    lowering: &mut Lowering,
+    value: &Value,
+    place: Place,
+    equations: &mut Vec<Equation>,
+) -> Fallible<()> {
+    let Value::Items(items) = value else {
+        return Equation::push_all(lowering, value, place, equations);
+    };
+    for item in items.iter() {
+        push_value(lowering, item, place, equations)?;
+    }
+    Ok(())
 }
 
 /// The unknowns where none is named: all variables, if there are equations enough for them.
-fn all_variables(
-    lowering: &mut Lowering,
-    equations: &[Equation],
-    call: &Call,
-) -> Fallible<Vec<NodeId>> {
+fn all_variables(lowering: &Lowering, equations: &[NodeId], place: Place) -> Fallible<Vec<NodeId>> {
     let graph = &*lowering.graph;
-    let mut variables = graph.reachable(&Vec::from_iter(equations.iter().map(|own| own.node)));
-    variables.retain(|&id| {
-        graph.as_variable(id).is_some_and(|name| lowering.ground.generator_name() != Some(name))
-    });
-    variables.order_by(|&a, &b| {
-        natural_order(
-            graph.as_variable(a).unwrap_or_default(),
-            graph.as_variable(b).unwrap_or_default(),
-        )
-    });
+    let generator = lowering.ground.generator_name();
+    let mut variables = graph.reachable(equations);
+    variables.retain(|&node| graph.as_variable(node).is_some_and(|name| Some(name) != generator));
+    let name_of = |variable: NodeId| graph.as_variable(variable).unwrap_or_default();
+    variables.order_by(|&a, &b| natural_order(name_of(a), name_of(b)));
     if variables.len() > equations.len() {
         let message = format!(
             "the unknowns are missing: there are {} variables for {} equation(s)",
             variables.len(),
             equations.len()
         );
-        return Err(
-            Diagnostic::at(call.place, message).hint("write solve([equations], [unknowns])")
-        );
+        return Err(Diagnostic::at(place, message).hint("write solve([equations], [unknowns])"));
     }
     Ok(variables)
 }
 
-fn row(
+/// The matrix A and the right side b for which the equations are A x = b.
+fn as_matrix(
     lowering: &mut Lowering,
-    index: usize,
-    &Equation { node, place }: &Equation,
+    equations: &[Equation],
     unknowns: &[NodeId],
-) -> Fallible<Row> {
-    let is_linear = |expansion: &Expansion| {
-        expansion.keys().all(|exponents| exponents.iter().sum::<u64>() <= 1)
-    };
-    let expansion = match lowering.graph.expand(node, unknowns).filter(is_linear) {
-        Some(plain) => Some(plain),
-        None => lowering.expansion(node, unknowns, place)?.filter(is_linear),
-    };
-    let expansion = expansion.ok_or_else(|| {
-        Diagnostic::at(place, format!("equation {} is not linear in the unknowns", index + 1))
-    })?;
-    let mut row = Row { coefficients: Vec::new(), side: lowering.graph.integer(0) };
-    for (exponents, coefficient) in expansion {
-        match exponents.iter().position(|&exponent| exponent == 1) {
-            Some(column) => row.coefficients.push((column, coefficient)),
-            None => row.side = lowering.build(place, |graph| graph.negate(coefficient))?,
+    place: Place,
+) -> Fallible<(Array, Array)> {
+    let columns = unknowns.len();
+    // The coefficients wait with their positions until the whole matrix is paid for.
+    let mut coefficients = Vec::new();
+    let mut sides = Vec::with_capacity(equations.len());
+    for (row, equation) in equations.iter().enumerate() {
+        let Some(terms) = linear_terms(lowering, equation, unknowns)? else {
+            return Err(not_linear(row, equation.place));
+        };
+        let mut side = lowering.graph.integer(0);
+        for (exponents, coefficient) in terms {
+            match exponents.iter().position(|&exponent| exponent == 1) {
+                Some(column) => coefficients.push((row * columns + column, coefficient)),
+                None => side = lowering.build(equation.place, |graph| graph.negate(coefficient))?,
+            }
         }
+        sides.push(side);
     }
-    Ok(row)
+    lowering.spend(equations.len() as u128 * columns as u128, place)?;
+    let mut entries = vec![lowering.graph.integer(0); equations.len() * columns];
+    for (position, coefficient) in coefficients {
+        entries[position] = coefficient;
+    }
+    Ok((Array::new(Shape::Matrix(equations.len(), columns), entries), Array::list(sides)))
 }
 
-/// Each unknown's value. One that has no pivot stands for itself.
-fn solution(
+/// The equation's terms in the unknowns, or `None` if it is not linear in them.
+fn linear_terms(
+    lowering: &mut Lowering,
+    equation: &Equation,
+    unknowns: &[NodeId],
+) -> Fallible<Option<Expansion>> {
+    let is_linear =
+        |terms: &Expansion| terms.keys().all(|exponents| exponents.iter().sum::<u64>() <= 1);
+    if let Some(terms) = lowering.graph.expand(equation.node, unknowns)
+        && is_linear(&terms)
+    {
+        return Ok(Some(terms));
+    }
+    // What is not linear as it is written may cancel, which only probes can show.
+    Ok(lowering.expansion(equation.node, unknowns, equation.place)?.filter(is_linear))
+}
+
+/// Each unknown's value. One that has no pivot stays free, and stands for itself.
+fn general_solution(
     lowering: &mut Lowering,
     matrix: &Array,
     sides: &Array,
     unknowns: &[NodeId],
     place: Place,
 ) -> Fallible<Value> {
-    if let Ok(unique) = lowering.solve_if_unique(matrix, sides, false, place)? {
-        return labelled(lowering, unique.entries, unknowns, place);
+    if let Solutions::One(solution) = lowering.solutions(matrix, sides, place)? {
+        return labelled(lowering, solution.entries, unknowns, place);
     }
-    let augmented =
-        lowering.stack(&[matrix.clone().into(), sides.clone().into()], true, |_| place)?;
-    let (reduced, mut entries) = (lowering.reduced(&augmented, place)?, unknowns.to_vec());
-    let free: Vec<_> = (0..unknowns.len())
-        .filter(|column| reduced.pivots.binary_search(column).is_err())
-        .collect();
-    for (&pivot, row) in reduced.pivots.iter().zip(reduced.entries.chunks(free.len() + 1)) {
-        entries[pivot] = lowering.build(place, |graph| {
-            let moved = graph
-                .dot(row.iter().zip(&free).map(|(&entry, &column)| [entry, unknowns[column]]))?;
-            graph.difference(row[free.len()], moved)
+    let blocks = [matrix.clone().into(), sides.clone().into()];
+    let augmented = lowering.stack(&blocks, Stacking::SideBySide, &|_| place)?;
+    let form = lowering.echelon_form(&augmented, place)?;
+    // The right side is the last free column, since the system is consistent.
+    if form.free_columns.last() != Some(&unknowns.len()) {
+        return Err(Diagnostic::at(place, "two random trials disagree on this rank; ask again"));
+    }
+    let mut values = unknowns.to_vec();
+    for (row, &pivot) in form.pivot_columns.iter().enumerate() {
+        let (&side, coefficients) = form.row(row).split_last().expect("a column is free");
+        let terms = coefficients.iter().zip(&form.free_columns);
+        values[pivot] = lowering.build(place, |graph| {
+            let moved = graph.dot(terms.map(|(&entry, &column)| [entry, unknowns[column]]))?;
+            graph.difference(side, moved)
         })?;
     }
-    labelled(lowering, entries, unknowns, place)
+    labelled(lowering, values, unknowns, place)
 }
 
 /// Names the values by their unknowns, with a note of those that stand for themselves.
 fn labelled(
     lowering: &mut Lowering,
-    entries: Vec<NodeId>,
+    values: Vec<NodeId>,
     unknowns: &[NodeId],
     place: Place,
 ) -> Fallible<Value> {
-    let labels = unknowns
-        .iter()
-        .map(|&unknown| Ok(lowering.label(unknown, place)?.unwrap_or_default()))
-        .collect::<Fallible<Arc<[_]>>>()?;
-    let free: Vec<_> =
-        (0..unknowns.len()).filter(|&column| entries[column] == unknowns[column]).collect();
-    if !free.is_empty() {
-        let mut names: Vec<_> = free.iter().take(12).map(|&column| &labels[column][..]).collect();
-        names.extend((free.len() > names.len()).then_some("…"));
-        lowering.note(format!(
-            "this system has many solutions, so {} {} free",
-            names.join(", "),
-            if free.len() == 1 { "stays" } else { "stay" }
-        ));
+    let mut labels = Vec::with_capacity(unknowns.len());
+    let mut free = Vec::new();
+    for (&unknown, &value) in unknowns.iter().zip(&values) {
+        let label = lowering.label(unknown, place)?.unwrap_or_default();
+        if value == unknown {
+            free.push(label.clone());
+        }
+        labels.push(label);
     }
-    Ok(Array { shape: Shape::List(entries.len()), entries, labels: Some(labels) }.into())
+    if !free.is_empty() {
+        let stay = if free.len() == 1 { "stays" } else { "stay" };
+        if free.len() > MOST_NAMED {
+            free.truncate(MOST_NAMED);
+            free.push("…".into());
+        }
+        lowering
+            .note(format!("this system has many solutions, so {} {stay} free", free.join(", ")));
+    }
+    Ok(Array { labels: Some(labels.into()), ..Array::list(values) }.into())
 }

@@ -7,12 +7,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::vocabulary::VOCABULARY;
-use super::{Builtin, Call};
 use crate::answer::Shape;
 use crate::blackbox::external::External;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::source;
 use crate::engine::run::site::probing_degree;
+use crate::eval::lower::builtin::{Builtin, Call};
 use crate::eval::lower::{Context, Lowering, Workspace};
 use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;

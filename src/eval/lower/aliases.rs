@@ -3,7 +3,6 @@
 //! The graph keeps `g(x + y)` and `g(y + x)` apart. Whatever takes such a value as a variable must
 //! therefore look for its *aliases*: the other nodes of that function at equal arguments.
 
-use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
@@ -29,35 +28,23 @@ pub enum Standing {
 }
 
 impl Lowering<'_> {
-    /// The variables' aliases within the boxes. Fails if two of the variables are equal.
+    /// The variables' aliases within the boxes. It fails if two of the variables are equal. It
+    /// costs nothing if the variables are plain ones, and else a trial for each function.
     pub fn aliases(
         &mut self,
         boxes: &[NodeId],
         variables: &[NodeId],
         place: Place,
     ) -> Fallible<Vec<Alias>> {
-        // The variables go first, so that the first of several equal values is a variable.
-        let mut values_by_function = IndexMap::<Function, IndexSet<NodeId>>::new();
-        for &variable in variables {
-            if let Node::Apply(function, _) = self.graph.node(variable) {
-                values_by_function.entry(function.clone()).or_default().insert(variable);
-            }
-        }
-        if values_by_function.is_empty() {
+        let groups = self.values_by_function(boxes, variables);
+        if groups.is_empty() {
             return Ok(Vec::new());
         }
-        for node in self.graph.reachable(boxes) {
-            if let Node::Apply(function, _) = self.graph.node(node)
-                && let Some(values) = values_by_function.get_mut(function)
-            {
-                values.insert(node);
-            }
-        }
-        let variables: FxHashSet<_> = variables.iter().copied().collect();
+        let variables: FxHashSet<NodeId> = variables.iter().copied().collect();
         let mut aliases = Vec::new();
-        for values in values_by_function.into_values() {
-            let values = Vec::from_iter(values);
-            for (&node, first) in values.iter().zip(self.first_equal_values(&values, place)?) {
+        for values in groups {
+            let first_equal = self.first_equal_values(&values, place)?;
+            for (&node, first) in values.iter().zip(first_equal) {
                 let variable = values[first];
                 if node == variable || !variables.contains(&variable) {
                     continue;
@@ -73,22 +60,57 @@ impl Lowering<'_> {
         Ok(aliases)
     }
 
+    /// For each function that has a value among the variables, its distinct nodes. The variables go
+    /// before those of the boxes, so that the first of several equal values is a variable.
+    fn values_by_function(&self, boxes: &[NodeId], variables: &[NodeId]) -> Vec<Vec<NodeId>> {
+        let mut groups: Vec<Vec<NodeId>> = Vec::new();
+        let mut group_of: FxHashMap<&Function, usize> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        for &variable in variables {
+            let Node::Apply(function, _) = self.graph.node(variable) else { continue };
+            let group = *group_of.entry(function).or_insert(groups.len());
+            if group == groups.len() {
+                groups.push(Vec::new());
+            }
+            if seen.insert(variable) {
+                groups[group].push(variable);
+            }
+        }
+        if groups.is_empty() {
+            return groups;
+        }
+        for node in self.graph.reachable(boxes) {
+            if let Node::Apply(function, _) = self.graph.node(node)
+                && let Some(&group) = group_of.get(function)
+                && seen.insert(node)
+            {
+                groups[group].push(node);
+            }
+        }
+        groups
+    }
+
     /// For each of these distinct nodes of one function, the position of the first that equals it.
     fn first_equal_values(&mut self, values: &[NodeId], place: Place) -> Fallible<Vec<usize>> {
-        let graph = &*self.graph;
-        let arguments: Vec<_> =
-            values.iter().flat_map(|&value| graph.node(value).operands()).copied().collect();
-        let has_one_spelling = |&argument: &NodeId| {
-            graph.as_constant(argument).is_some()
-                || graph.as_variable(argument).is_some_and(|name| !PI.contains(&name))
-        };
-        if values.len() == 1 || arguments.iter().all(has_one_spelling) {
-            return Ok(Vec::from_iter(0..values.len()));
+        // A matrix with the arguments of one value in each row.
+        let mut arguments = Vec::new();
+        for &value in values {
+            arguments.extend_from_slice(self.graph.node(value).operands());
+        }
+        if values.len() == 1 || arguments.iter().all(|&argument| self.has_one_spelling(argument)) {
+            return Ok((0..values.len()).collect());
         }
         let spellings = PI.map(|name| (self.graph.variable(name), self.graph.variable(PI[0])));
         let arguments = self.build(place, |graph| graph.substitute(&arguments, &spellings))?;
         let columns = arguments.len() / values.len();
         self.ask(&arguments, Question::FirstEqual { columns }, place)
+    }
+
+    /// Whether it is a constant, or a variable other than π. Two of those are equal only if they
+    /// are one node.
+    fn has_one_spelling(&self, argument: NodeId) -> bool {
+        self.graph.as_constant(argument).is_some()
+            || self.graph.as_variable(argument).is_some_and(|name| !PI.contains(&name))
     }
 
     /// The same boxes, in which each of the variables is one node.
@@ -113,9 +135,14 @@ impl Lowering<'_> {
         if aliases.is_empty() {
             return Ok(boxes.to_vec());
         }
-        let mut pairs: Vec<_> = aliases.iter().map(|alias| (alias.node, alias.variable)).collect();
-        pairs.extend(variables.iter().map(|&variable| (variable, variable)));
-        self.build(place, |graph| graph.substitute_keeping_marks(boxes, &pairs))
+        let mut replacements = Vec::new();
+        for alias in aliases {
+            replacements.push((alias.node, alias.variable));
+        }
+        for &variable in variables {
+            replacements.push((variable, variable));
+        }
+        self.build(place, |graph| graph.substitute_keeping_marks(boxes, &replacements))
     }
 
     /// Where each variable stands in a result. Atoms are not compared by name, since a name depends
@@ -127,7 +154,11 @@ impl Lowering<'_> {
         place: Place,
     ) -> Fallible<Vec<Standing>> {
         let symbols = self.arguments_of(answer, place)?;
-        let mut indices: FxHashMap<_, usize> = variables.iter().copied().zip(0..).collect();
+        // Which of the variables each node is.
+        let mut indices = FxHashMap::default();
+        for (index, &variable) in variables.iter().enumerate() {
+            indices.insert(variable, index);
+        }
         for alias in self.aliases(&symbols, variables, place)? {
             indices.insert(alias.node, indices[&alias.variable]);
         }
@@ -137,6 +168,7 @@ impl Lowering<'_> {
                 standings[index] = Standing::At(position);
             }
         }
+        // A variable that is also inside an atom counts as inside the first such atom.
         for (position, &symbol) in symbols.iter().enumerate() {
             for inner in self.graph.reachable(self.graph.node(symbol).operands()) {
                 if let Some(&index) = indices.get(&inner)

@@ -1,13 +1,16 @@
-//! Numbers, and the arithmetic operators.
+//! Numbers, and the arithmetic operators. Each operator works on machine integers where it can,
+//! then on expressions, and then on lists and matrices.
+
+use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
-use num_traits::{Pow, Signed, ToPrimitive, Zero};
+use num_traits::{Pow, ToPrimitive, Zero};
 
-use super::{Lowering, remarks};
+use super::{Lowering, notes};
 use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS};
-use crate::blackbox::node::{Function, NodeId, Place};
+use crate::blackbox::node::{Function, Place};
 use crate::eval::names::Marks;
 use crate::eval::value::Value;
 use crate::field::lift::{parse_natural, reduced};
@@ -32,28 +35,26 @@ impl Lowering<'_> {
         self.number(value, place)
     }
 
+    /// The exact value of `1.5`, `1.5e-3` or Mathematica's `1.5*^-3`.
     #[inline(never)]
-    pub fn decimal(&mut self, text: &str, place: Place) -> Fallible<Value> {
+    pub(super) fn decimal(&mut self, text: &str, place: Place) -> Fallible<Value> {
         let (mantissa, exponent) = text.split_once(['e', 'E', '*']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits = [whole, fraction].concat();
-        let exponent: f64 =
-            exponent.replace('^', "").replace('−', "-").parse().unwrap_or(f64::INFINITY);
-        let (exponent, significant) =
-            (exponent - fraction.len() as f64, digits.trim_start_matches('0').len());
+        let significant = digits.trim_start_matches('0').len();
         if significant == 0 {
             return Ok(Value::Integer(0));
         }
-        let bits = (significant as f64 - 1.0 + exponent.max(0.0)).max(-exponent) * 10f64.log2();
+        // The value is the digits times 10^exponent.
+        let exponent = exponent.replace('^', "").replace('−', "-");
+        let exponent = exponent.parse().unwrap_or(f64::INFINITY) - fraction.len() as f64;
+        let numerator_digits = significant as f64 - 1.0 + exponent.max(0.0);
+        let bits = numerator_digits.max(-exponent) * 10f64.log2();
         self.long_number(bits, place, move || {
             let digits = BigInt::from(parse_natural(&digits).unwrap_or_default());
             let scale = BigInt::from(BigUint::from(10u32).pow(exponent.abs() as u32));
             if exponent < 0.0 { reduced(digits, scale) } else { (digits * scale).into() }
         })
-    }
-
-    fn nodes(&mut self, values: &[Value], place: Place) -> Fallible<Vec<NodeId>> {
-        values.iter().map(|value| self.as_node(value, place)).collect()
     }
 
     #[inline(never)]
@@ -63,221 +64,251 @@ impl Lowering<'_> {
     }
 
     fn sum_of(&mut self, terms: &[Value], place: Place) -> Fallible<Value> {
-        if let Some(sum) =
-            terms.iter().try_fold(0i64, |sum, term| sum.checked_add(term.as_small()?))
-        {
+        if let Some(sum) = small_sum(terms) {
             return Ok(Value::Integer(sum));
         }
-        let is_single = |term: &Value| term.shape().is_some_and(|shape| shape.size() == (1, 1));
-        if terms.iter().all(is_single) && !terms.iter().all(Value::is_array) {
-            let terms = self.nodes(terms, place)?;
-            return self.build(place, |graph| graph.sum(terms)).map(Value::Scalar);
+        // Beside an expression, a list or a matrix of one entry is that entry.
+        if terms.iter().all(Value::has_one_entry) && !terms.iter().all(Value::is_array) {
+            let terms = self.as_nodes(terms, place)?;
+            return Ok(Value::Scalar(self.build(place, |graph| graph.sum(terms))?));
         }
-        let arrays =
-            terms.iter().map(|term| self.as_array(term, place)).collect::<Fallible<Vec<_>>>()?;
-        let (shape, count) = (arrays[0].shape, arrays[0].entries.len());
-        let fits = |other: Shape| {
-            other.size() == shape.size() && (other == Shape::Scalar) == (shape == Shape::Scalar)
-        };
-        if let Some(other) = arrays.iter().find(|array| !fits(array.shape)) {
-            return Err(Diagnostic::at(
-                place,
-                format!("the sizes differ: {shape} and {}", other.shape),
-            ));
+
+        let mut arrays = Vec::with_capacity(terms.len());
+        for term in terms {
+            arrays.push(self.as_array(term, place)?);
         }
+        let shape = arrays[0].shape;
+        for array in &arrays {
+            let is_same_kind = (array.shape == Shape::Scalar) == (shape == Shape::Scalar);
+            if array.shape.size() != shape.size() || !is_same_kind {
+                let message = format!("the sizes differ: {shape} and {}", array.shape);
+                return Err(Diagnostic::at(place, message));
+            }
+        }
+        let count = arrays[0].entries.len();
         self.spend(count as u128 * arrays.len() as u128, place)?;
-        let entry = |index: usize| {
-            self.build(place, |graph| {
-                graph.sum(arrays.iter().map(|array| array.entries[index]).collect())
-            })
-        };
-        Ok(Value::shaped(shape, (0..count).map(entry).collect::<Fallible<_>>()?))
+        let mut entries = Vec::with_capacity(count);
+        for position in 0..count {
+            let summands = arrays.iter().map(|array| array.entries[position]).collect();
+            entries.push(self.build(place, |graph| graph.sum(summands))?);
+        }
+        Ok(Value::shaped(shape, entries))
     }
 
     pub fn negate(&mut self, value: Value, place: Place) -> Fallible<Value> {
         self.multiply(vec![Value::Integer(-1), value], place)
     }
 
+    /// The difference of an equation's sides. A zero stands for a list or a matrix of zeros too.
     pub fn subtract(&mut self, [left, right]: &[Value; 2], place: Place) -> Fallible<Value> {
-        // A zero stands for a list or a matrix of zeros too.
         if matches!(right, Value::Integer(0)) {
             return Ok(left.clone());
         }
         let negated = self.negate(right.clone(), place)?;
         if matches!(left, Value::Integer(0)) {
-            Ok(negated)
-        } else {
-            self.add(vec![left.clone(), negated], place)
+            return Ok(negated);
         }
+        self.add(vec![left.clone(), negated], place)
     }
 
+    /// A product as it is written.
     #[inline(never)]
-    pub fn product(&mut self, factors: &[Expr], place: Place) -> Fallible<Value> {
-        let (mut values, mut braced) = (Vec::with_capacity(factors.len()), 0);
+    pub(super) fn product(&mut self, factors: &[Expr], place: Place) -> Fallible<Value> {
+        let mut values = Vec::with_capacity(factors.len());
+        let mut arrays_in_braces = 0;
         for factor in factors {
             if matches!(factor.kind, ExprKind::Tuple(_)) {
-                return Err(Diagnostic::at(
-                    factor.place,
-                    "round brackets in a product hold one expression",
-                )
-                .hint("a list is written [a, b], and a call has no space before its brackets"));
+                let message = "round brackets in a product hold one expression";
+                let help = "a list is written [a, b], and a call has no space before its brackets";
+                return Err(Diagnostic::at(factor.place, message).hint(help));
             }
-            let (value, marks) = self.marked(|lowering| lowering.value(factor))?;
-            braced += usize::from(marks.has(Marks::BRACES) && value.is_array());
+            let (value, marks) = self.marked_value(factor)?;
+            if marks.has(Marks::BRACES) && value.is_array() {
+                arrays_in_braces += 1;
+            }
             values.push(value);
         }
-        if braced > 1 {
-            self.note_once(remarks::BRACES);
+        if arrays_in_braces > 1 {
+            self.note_once(notes::BRACES);
         }
         self.multiply(values, place)
     }
 
     pub fn multiply(&mut self, factors: Vec<Value>, place: Place) -> Fallible<Value> {
-        let operands =
-            if factors.iter().any(Value::is_count) { factors.clone() } else { Vec::new() };
-        let product = self.product_of(factors, place)?;
-        Ok(self.counted(&operands, product))
+        if !factors.iter().any(Value::is_count) {
+            return self.product_of(factors, place);
+        }
+        let product = self.product_of(factors.clone(), place)?;
+        Ok(self.counted(&factors, product))
     }
 
+    /// The product of the expressions among the factors, times that of the matrices in their order.
     #[inline(never)]
     fn product_of(&mut self, mut factors: Vec<Value>, place: Place) -> Fallible<Value> {
-        if let Some(product) =
-            factors.iter().try_fold(1i64, |product, factor| product.checked_mul(factor.as_small()?))
-        {
+        if let Some(product) = small_product(&factors) {
             return Ok(Value::Integer(product));
         }
-        let has_wide = factors
-            .iter()
-            .filter_map(Value::shape)
-            .any(|shape| shape.size().0 > 1 && shape.size().1 > 1);
-        let is_array = |factor: &mut Value| {
-            factor.is_array() && !(has_wide && factor.shape() == Some(Shape::List(1)))
+        // Beside a matrix that it cannot multiply, one unknown's solution is an expression.
+        let has_wide_matrix =
+            factors.iter().any(|factor| matches!(factor.shape(), Some(Shape::Matrix(2.., 2..))));
+        let is_matrix = |factor: &mut Value| {
+            factor.is_array() && !(has_wide_matrix && factor.shape() == Some(Shape::List(1)))
         };
-        let arrays: Vec<_> = factors.extract_if(.., is_array).collect();
-        let scalars = self.nodes(&factors, place)?;
+        let matrices: Vec<Value> = factors.extract_if(.., is_matrix).collect();
+        let scalars = self.as_nodes(&factors, place)?;
         let scale = self.build(place, |graph| graph.product(scalars))?;
-        let Some((first, others)) = arrays.split_first() else { return Ok(Value::Scalar(scale)) };
-        let mut product = (*self.as_array(first, place)?).clone();
+        let Some((first, others)) = matrices.split_first() else { return Ok(Value::Scalar(scale)) };
+
+        let mut product = Arc::unwrap_or_clone(self.as_array(first, place)?);
         for other in others {
             let other = self.as_array(other, place)?;
             product = self.matrix_product(&product, &other, place)?;
         }
         self.spend(product.entries.len() as u128, place)?;
-        let scaled = product
-            .entries
-            .iter()
-            .map(|&entry| self.build(place, |graph| graph.product(vec![scale, entry])));
-        Ok(Value::shaped(product.shape, scaled.collect::<Fallible<_>>()?))
+        for entry in &mut product.entries {
+            *entry = self.build(place, |graph| graph.product(vec![scale, *entry]))?;
+        }
+        Ok(Value::shaped(product.shape, product.entries))
     }
 
     #[inline(never)]
-    pub fn reciprocal(&mut self, divisor: &Expr) -> Fallible<Value> {
+    pub(super) fn reciprocal(&mut self, divisor: &Expr) -> Fallible<Value> {
+        let place = divisor.place;
         let value = self.value(divisor)?;
-        if let Some(shape) = value.shape().filter(|shape| shape.size() != (1, 1)) {
-            return Err(Diagnostic::at(divisor.place, format!("cannot divide by {shape}"))
+        if let Some(shape) = value.shape()
+            && !value.has_one_entry()
+        {
+            return Err(Diagnostic::at(place, format!("cannot divide by {shape}"))
                 .hint("use inverse(M) or solve(M, b)"));
         }
-        let node = self.as_node(&value, divisor.place)?;
-        let inverse = self.build(divisor.place, |graph| graph.inverse(node, divisor.place))?;
+        let node = self.as_node(&value, place)?;
+        let inverse = self.build(place, |graph| graph.inverse(node, place))?;
         Ok(self.counted(&[value], Value::Scalar(inverse)))
     }
 
+    /// A power as it is written.
     #[inline(never)]
-    pub fn power(&mut self, base: &Expr, exponent: &Expr) -> Fallible<Value> {
-        let place = Place { end: exponent.place.end, ..base.place };
+    pub(super) fn power(&mut self, base: &Expr, exponent: &Expr) -> Fallible<Value> {
         if let ExprKind::Member(sides) = &base.kind
             && sides[1].place.end == base.place.end
             && self.is_dot_product(sides)?
         {
             // Mathematica's `A.B^2` raises only B.
-            let raised = Expr {
-                kind: ExprKind::Binary(
-                    Operator::Power,
-                    Box::new([sides[1].clone(), exponent.clone()]),
-                ),
-                place,
-            };
-            let sides = [self.value(&sides[0])?, self.value(&raised)?];
-            return self.dot(&sides, place);
+            let [left, right] = &**sides;
+            let place = Place { end: exponent.place.end, ..base.place };
+            let kind =
+                ExprKind::Binary(Operator::Power, Box::new([right.clone(), exponent.clone()]));
+            return self.written_dot(left, &Expr { kind, place }, place);
         }
-        let (value, marks) = self.marked(|lowering| lowering.value(base))?;
-        if marks.has(Marks::BRACES) && value.is_array() {
-            self.note_once(remarks::BRACES);
+        let (base_value, marks) = self.marked_value(base)?;
+        if marks.has(Marks::BRACES) && base_value.is_array() {
+            self.note_once(notes::BRACES);
         }
-        let raised = self.value(exponent)?;
-        self.power_of([value, raised], [base.place, exponent.place])
+        let exponent_value = self.value(exponent)?;
+        self.power_of(base_value, exponent_value, base.place, exponent.place)
     }
 
-    pub fn power_of(&mut self, sides: [Value; 2], [below, above]: [Place; 2]) -> Fallible<Value> {
-        let (place, [base, exponent]) = (Place { end: above.end, ..below }, &sides);
+    /// The exponent is an integer or half of one, unless the base is a power of e.
+    pub fn power_of(
+        &mut self,
+        base: Value,
+        exponent: Value,
+        base_place: Place,
+        exponent_place: Place,
+    ) -> Fallible<Value> {
+        let place = Place { end: exponent_place.end, ..base_place };
         // Any power of a constant such as Maxima's `%e` is an exponential.
         if let Value::Scalar(node) = base
-            && let Some(inner) = self.graph.as_exponential(*node)
-            && self.graph.as_constant(inner).is_some()
+            && let Some(logarithm) = self.graph.as_exponential(node)
+            && self.graph.as_constant(logarithm).is_some()
         {
-            let exponent = self.as_node(exponent, above)?;
+            let exponent = self.as_node(&exponent, exponent_place)?;
             return self.build(place, |graph| {
-                let argument = graph.product(vec![inner, exponent])?;
-                graph.apply(Function::Exponential, vec![argument], place).map(Value::Scalar)
+                let argument = graph.product(vec![logarithm, exponent])?;
+                Ok(Value::Scalar(graph.apply(Function::Exponential, vec![argument], place)?))
             });
         }
-        let fraction =
-            self.as_rational(exponent, above, "an exponent").map_err(|error| match base {
-                Value::Scalar(node) if matches!(self.graph.as_variable(*node), Some("e" | "E")) => {
-                    error.hint("the exponential function is exp(x)")
+
+        let fraction = match self.as_rational(&exponent, exponent_place, "an exponent") {
+            Ok(fraction) => fraction,
+            Err(error) if self.is_itself("e", &base) || self.is_itself("E", &base) => {
+                return Err(error.hint("the exponential function is exp(x)"));
+            }
+            Err(error) => return Err(error),
+        };
+        match fraction.denom().to_u8() {
+            Some(1) => {
+                let power = self.integer_power(&base, fraction.numer(), base_place, place)?;
+                // A count as the exponent makes a count only of a power of an integer.
+                if base.as_small().is_some() {
+                    return Ok(self.counted(&[base, exponent], power));
                 }
-                _ => error,
-            })?;
-        let power = match fraction.denom().to_u8() {
-            Some(1) => self.raise(base.clone(), fraction.numer(), below, place)?,
+                Ok(self.counted(&[base], power))
+            }
             Some(2) => {
-                let radicand = self.as_node(base, below)?;
+                let radicand = self.as_node(&base, base_place)?;
                 let root =
                     self.build(place, |graph| graph.apply(Function::Root, vec![radicand], place))?;
-                return self.raise(Value::Scalar(root), fraction.numer(), below, place);
+                self.integer_power(&Value::Scalar(root), fraction.numer(), base_place, place)
             }
             _ => {
-                return Err(Diagnostic::at(above, "an exponent must be an integer or half of one"));
+                Err(Diagnostic::at(exponent_place, "an exponent must be an integer or half of one"))
             }
-        };
-        let is_number = base.as_small().is_some();
-        Ok(self.counted(&sides[..1 + usize::from(is_number)], power))
+        }
     }
 
     #[inline(never)]
-    fn raise(
+    fn integer_power(
         &mut self,
-        base: Value,
+        base: &Value,
         exponent: &BigInt,
         base_place: Place,
         place: Place,
     ) -> Fallible<Value> {
-        if let Some(power) = base
-            .as_small()
-            .zip(exponent.to_u32())
-            .and_then(|(base, exponent)| base.checked_pow(exponent))
+        if let Some(base) = base.as_small()
+            && let Some(exponent) = exponent.to_u32()
+            && let Some(power) = base.checked_pow(exponent)
         {
             return Ok(Value::Integer(power));
         }
-        if matches!(base.shape(), Some(Shape::List(_) | Shape::Matrix(..))) {
-            return self.matrix_power(&base, exponent, place);
+        if base.is_array() {
+            return self.matrix_power(base, exponent, place);
         }
-        let node = self.as_node(&base, base_place)?;
-        if let (Some(value), Some(exponent)) =
-            (self.graph.as_constant(node).filter(|value| !value.is_zero()), exponent.to_i64())
+        let node = self.as_node(base, base_place)?;
+        if let Some(constant) = self.graph.as_constant(node)
+            && !constant.is_zero()
+            && let Some(exponent) = exponent.to_i64()
         {
-            let log = |part: &BigInt| {
-                part.abs()
-                    .to_f64()
-                    .filter(|size| size.is_finite())
-                    .map_or(part.bits() as f64, f64::log2)
-            };
-            let (bits, value) = (
-                log(value.numer()).max(log(value.denom())) * (exponent as f64).abs(),
-                value.clone(),
-            );
-            return self.long_number(bits, place, move || Pow::pow(value, exponent));
+            let bits = log2(constant.numer()).max(log2(constant.denom())) * (exponent as f64).abs();
+            let constant = constant.clone();
+            return self.long_number(bits, place, move || Pow::pow(constant, exponent));
         }
-        self.build(place, |graph| graph.power(node, exponent, base_place)).map(Value::Scalar)
+        Ok(Value::Scalar(self.build(place, |graph| graph.power(node, exponent, base_place))?))
+    }
+}
+
+/// The sum, if the terms are machine integers and each partial sum is one too.
+fn small_sum(terms: &[Value]) -> Option<i64> {
+    let mut sum: i64 = 0;
+    for term in terms {
+        sum = sum.checked_add(term.as_small()?)?;
+    }
+    Some(sum)
+}
+
+/// The product, if the factors are machine integers and each partial product is one too.
+fn small_product(factors: &[Value]) -> Option<i64> {
+    let mut product: i64 = 1;
+    for factor in factors {
+        product = product.checked_mul(factor.as_small()?)?;
+    }
+    Some(product)
+}
+
+/// The logarithm of the integer's magnitude. It is rounded up where that is too large for a float.
+pub fn log2(integer: &BigInt) -> f64 {
+    match integer.magnitude().to_f64() {
+        Some(size) if size.is_finite() => size.log2(),
+        _ => integer.bits() as f64,
     }
 }

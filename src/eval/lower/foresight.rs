@@ -3,56 +3,65 @@
 //! The count is a lower bound. It follows ranges whose ends are plain arithmetic on known integers,
 //! and leaves out whatever stands behind a condition or in a function.
 
+use super::Lowering;
+use super::budget::{MOST_ENTRIES, too_many_entries};
 use super::comprehension::Range;
-use super::{Lowering, MOST_ENTRIES, too_many};
-use crate::eval::builtins;
 use crate::syntax::diagnostic::Fallible;
-use crate::syntax::tree::{Clause, Expr, ExprKind, Name, Operator};
+use crate::syntax::tree::{Clause, Comprehension, Expr, ExprKind, Name, Operator};
 
-/// So many expressions are looked at; the rest count as nothing.
+/// So many expressions are looked at, and the rest count as nothing.
 const MOST_STEPS: u32 = 1 << 20;
 
-/// A loop's index, and its range if that is written out.
-type Loop<'a> = (&'a Name, Option<[&'a Expr; 2]>);
-
-struct Foresight<'a, 'b> {
-    lowering: &'a Lowering<'b>,
-    /// The indices of the open loops, the innermost last.
-    indices: Vec<Index<'a>>,
-    steps_left: u32,
+/// Refuses an expression whose loops are sure to pass the limit on entries and summands.
+pub fn check_loops(lowering: &Lowering, expr: &Expr) -> Fallible<()> {
+    if Foresight::new(lowering).least_cost(expr) > MOST_ENTRIES {
+        return Err(too_many_entries(expr.place));
+    }
+    Ok(())
 }
 
-struct Index<'a> {
+/// The entries of a table, a comprehension or a matrix if its text shows them, and else zero.
+pub fn least_entries(lowering: &Lowering, expr: &Expr) -> u64 {
+    let mut foresight = Foresight::new(lowering);
+    match foresight.as_builtin(expr) {
+        Some(("matrix", [rows, columns, _])) => return foresight.area(rows, columns),
+        Some(("sum" | "prod", _)) => return 0,
+        _ => {}
+    }
+    let Some(Nest { loops, body: Some(body) }) = foresight.as_nest(expr) else { return 0 };
+    // A list of lists, as a comprehension of rows makes one, may have no entry in each.
+    if !foresight.has_one_entry(body) {
+        return 0;
+    }
+    foresight.count_loops(&loops, 0, &mut |_| 1)
+}
+
+/// The loops of a sum, a product, a table or a comprehension, the outermost first.
+struct Nest<'a> {
+    loops: Vec<Loop<'a>>,
+    /// The body, if each step builds it.
+    body: Option<&'a Expr>,
+}
+
+struct Loop<'a> {
+    index: &'a Name,
+    /// What the index runs through.
+    source: &'a Expr,
+}
+
+/// The index of a loop that is being followed.
+struct OpenIndex<'a> {
     name: &'a Name,
     value: i64,
     /// Whether a range within its loop has depended on it.
     is_read: bool,
 }
 
-impl Lowering<'_> {
-    /// Refuses an expression whose loops are sure to pass the limit.
-    pub(in crate::eval) fn foresee_loops(&self, expr: &Expr) -> Fallible<()> {
-        if Foresight::new(self).spending(expr) > MOST_ENTRIES {
-            return Err(too_many(expr.place));
-        }
-        Ok(())
-    }
-
-    /// The entries of a table, a comprehension or a matrix, if its text shows so many.
-    pub(in crate::eval) fn least_entries(&self, expr: &Expr) -> u64 {
-        let mut foresight = Foresight::new(self);
-        if let Some(("matrix", [rows, columns, _])) = foresight.builtin(expr) {
-            return foresight.area(rows, columns);
-        }
-        let is_sum = matches!(foresight.builtin(expr), Some(("sum" | "prod", _)));
-        match foresight.loops(expr) {
-            // A list of lists, as a comprehension of rows makes one, may have none in each.
-            Some((loops, Some(body))) if !is_sum && foresight.is_plain(body) => {
-                foresight.through(&loops, 0, &mut |_| 1)
-            }
-            _ => 0,
-        }
-    }
+struct Foresight<'a, 'b> {
+    lowering: &'a Lowering<'b>,
+    /// The innermost comes last.
+    indices: Vec<OpenIndex<'a>>,
+    steps_left: u32,
 }
 
 impl<'a, 'b> Foresight<'a, 'b> {
@@ -60,146 +69,179 @@ impl<'a, 'b> Foresight<'a, 'b> {
         Self { lowering, indices: Vec::new(), steps_left: MOST_STEPS }
     }
 
-    fn spending(&mut self, expr: &'a Expr) -> u64 {
+    /// The entries and summands that lowering the expression is sure to pay for.
+    fn least_cost(&mut self, expr: &'a Expr) -> u64 {
         if self.steps_left == 0 {
             return 0;
         }
         self.steps_left -= 1;
-        if let Some((loops, body)) = self.loops(expr) {
-            let mut inside = |foresight: &mut Self| body.map_or(0, |body| foresight.spending(body));
-            return self.through(&loops, 1, &mut inside);
+        if let Some(nest) = self.as_nest(expr) {
+            return self.count_loops(&nest.loops, 1, &mut |foresight| match nest.body {
+                Some(body) => foresight.least_cost(body),
+                None => 0,
+            });
         }
-        let parts = match (&expr.kind, self.builtin(expr)) {
-            (_, Some(("matrix", [rows, columns, rule]))) => {
-                let inside = match &rule.kind {
-                    ExprKind::Function(rule) if self.are_free(&rule.parameters) => {
-                        self.spending(&rule.body)
-                    }
-                    _ => 0,
-                };
-                return self.area(rows, columns).saturating_mul(inside.saturating_add(1));
+        let lowered_parts = match self.as_builtin(expr) {
+            Some(("matrix", [rows, columns, rule])) => {
+                return self.cost_of_matrix(rows, columns, rule);
             }
-            (_, Some(("if" | "sum" | "prod" | "table", _))) => &[],
-            (_, Some((_, arguments))) => arguments,
-            (ExprKind::Binary(Operator::And | Operator::Or, _), _) => &[],
-            (ExprKind::Sum(_) | ExprKind::Product(_) | ExprKind::List(_), _)
-            | (ExprKind::Negated(_) | ExprKind::Divisor(_) | ExprKind::Binary(..), _) => {
-                expr.children()
-            }
-            _ => &[],
+            Some(("if" | "sum" | "prod" | "table", _)) => return 0,
+            Some((_, arguments)) => arguments,
+            None => match expr.kind {
+                ExprKind::Binary(Operator::And | Operator::Or, _) => return 0,
+                ExprKind::Sum(_)
+                | ExprKind::Product(_)
+                | ExprKind::List(_)
+                | ExprKind::Negated(_)
+                | ExprKind::Divisor(_)
+                | ExprKind::Binary(..) => expr.children(),
+                _ => return 0,
+            },
         };
-        parts.iter().fold(0, |total, part| total.saturating_add(self.spending(part)))
+        let mut cost: u64 = 0;
+        for part in lowered_parts {
+            cost = cost.saturating_add(self.least_cost(part));
+        }
+        cost
     }
 
-    /// Counts `each_step` for each step of a loop, and what `inside` gives in the innermost.
-    fn through(
+    fn cost_of_matrix(&mut self, rows: &Expr, columns: &Expr, rule: &'a Expr) -> u64 {
+        let mut cost_of_entry: u64 = 1;
+        if let ExprKind::Function(rule) = &rule.kind
+            && self.are_fresh(&rule.parameters)
+        {
+            cost_of_entry = self.least_cost(&rule.body).saturating_add(1);
+        }
+        self.area(rows, columns).saturating_mul(cost_of_entry)
+    }
+
+    /// Counts `each_step` for each step of a loop, and what `innermost` gives inside them all.
+    fn count_loops(
         &mut self,
         loops: &[Loop<'a>],
         each_step: u64,
-        inside: &mut dyn FnMut(&mut Self) -> u64,
+        innermost: &mut dyn FnMut(&mut Self) -> u64,
     ) -> u64 {
-        let Some((&(name, ends), inner)) = loops.split_first() else { return inside(self) };
-        let Some([Some(first), Some(last)]) = ends.map(|ends| ends.map(|end| self.integer(end)))
-        else {
-            return 0;
-        };
-        let range = Range::new(first, last, 1);
+        let Some((outer, inner)) = loops.split_first() else { return innermost(self) };
+        let Some(range) = self.range(outer.source) else { return 0 };
         let mut total = range.count.saturating_mul(each_step);
         for position in 0..range.count {
             if total > MOST_ENTRIES || self.steps_left == 0 {
                 break;
             }
             self.steps_left -= 1;
-            self.indices.push(Index { name, value: range.at(position), is_read: false });
-            let step = self.through(inner, each_step, inside);
-            if !self.indices.pop().is_some_and(|index| index.is_read) {
+            let value = range.at(position);
+            self.indices.push(OpenIndex { name: outer.index, value, is_read: false });
+            let inside = self.count_loops(inner, each_step, innermost);
+            let index = self.indices.pop().expect("it was just pushed");
+            if !index.is_read {
                 // Nothing inside has looked at the index, so all further steps are alike.
-                return total.saturating_add(step.saturating_mul(range.count - position));
+                return total.saturating_add(inside.saturating_mul(range.count - position));
             }
-            total = total.saturating_add(step);
+            total = total.saturating_add(inside);
         }
         total
     }
 
-    /// The loops of a sum, a product, a table or a comprehension, and the body if each step builds it.
-    fn loops(&self, expr: &'a Expr) -> Option<(Vec<Loop<'a>>, Option<&'a Expr>)> {
-        let ends = |range: &'a Expr| range.as_binary(Operator::Range).map(|ends| ends.each_ref());
-        let mut loops = Vec::new();
-        if let ExprKind::Comprehension(whole) = &expr.kind {
-            for (clause, source) in whole.clauses.iter().zip(&whole.parts[1..]) {
-                match clause {
-                    Clause::For(names) if names.len() == 1 => loops.push((&names[0], ends(source))),
-                    Clause::By(name) => loops.push((name, ends(source))),
-                    _ => return Some((loops, None)),
-                }
-            }
-            return Some((loops, Some(&whole.parts[0])));
+    fn as_nest(&self, expr: &'a Expr) -> Option<Nest<'a>> {
+        if let ExprKind::Comprehension(comprehension) = &expr.kind {
+            return Some(nest_of_comprehension(comprehension));
         }
-        let ("sum" | "prod" | "table", [body, ranges @ ..]) = self.builtin(expr)? else {
+        let ("sum" | "prod" | "table", [body, ranges @ ..]) = self.as_builtin(expr)? else {
             return None;
         };
+        let mut loops = Vec::new();
         for range in ranges {
             let [index, source] = range.as_binary(Operator::Bind)?;
-            loops.push((index.as_name()?, ends(source)));
+            loops.push(Loop { index: index.as_name()?, source });
         }
-        Some((loops, Some(body)))
+        Some(Nest { loops, body: Some(body) })
     }
 
     /// The first name of the built-in that is called, and the arguments.
-    fn builtin(&self, expr: &'a Expr) -> Option<(&'static str, &'a [Expr])> {
+    fn as_builtin(&self, expr: &'a Expr) -> Option<(&'static str, &'a [Expr])> {
         let ExprKind::Call(parts) = &expr.kind else { return None };
-        let name = parts[0].as_name()?;
-        if self.lowering.is_defined(name) {
-            return None;
-        }
-        Some((builtins::find(name)?.names[0], &parts[1..]))
+        let name = self.lowering.as_undefined_name(&parts[0])?;
+        let builtin = self.lowering.context.builtins.find(name)?;
+        Some((builtin.names[0], &parts[1..]))
     }
 
     /// Whether no range could take one of these names for a known integer.
-    fn are_free(&self, names: &[Name]) -> bool {
+    fn are_fresh(&self, names: &[Name]) -> bool {
         let is_index = |name: &Name| self.indices.iter().any(|index| index.name == name);
         names.iter().all(|name| !self.lowering.is_defined(name) && !is_index(name))
     }
 
-    /// Whether it is arithmetic on numbers and variables, and so has one entry.
-    fn is_plain(&self, expr: &Expr) -> bool {
+    /// Whether it is arithmetic on numbers and variables.
+    fn has_one_entry(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Name(name) => self.lowering.peek(name).is_none_or(|value| !value.is_array()),
-            ExprKind::List(_) | ExprKind::Braces(_) | ExprKind::Rows(_) | ExprKind::Tuple(_) => {
-                false
-            }
-            ExprKind::Call(_) | ExprKind::Method(_) | ExprKind::Comprehension(_) => false,
-            _ => expr.children().iter().all(|part| self.is_plain(part)),
+            ExprKind::List(_)
+            | ExprKind::Braces(_)
+            | ExprKind::Rows(_)
+            | ExprKind::Tuple(_)
+            | ExprKind::Call(_)
+            | ExprKind::Method(_)
+            | ExprKind::Comprehension(_) => false,
+            _ => expr.children().iter().all(|part| self.has_one_entry(part)),
         }
     }
 
     fn area(&mut self, rows: &Expr, columns: &Expr) -> u64 {
-        let [rows, columns] = [rows, columns].map(|side| self.integer(side).unwrap_or(0).max(0));
+        let rows = self.integer(rows).unwrap_or(0).max(0);
+        let columns = self.integer(columns).unwrap_or(0).max(0);
         (rows as u64).saturating_mul(columns as u64)
     }
 
+    fn range(&mut self, source: &Expr) -> Option<Range> {
+        let [first, last] = source.as_binary(Operator::Range)?;
+        Some(Range::new(self.integer(first)?, self.integer(last)?, 1))
+    }
+
+    /// The value of plain arithmetic on known integers, if each step fits a word.
     fn integer(&mut self, expr: &Expr) -> Option<i64> {
         match &expr.kind {
             ExprKind::Integer(value) => Some(*value),
-            ExprKind::Name(name) => match self.indices.iter_mut().rfind(|index| index.name == name)
-            {
-                Some(index) => {
-                    index.is_read = true;
-                    Some(index.value)
-                }
-                None => self.lowering.integer_in_every_field(name),
-            },
+            ExprKind::Name(name) => {
+                let Some(index) = self.indices.iter_mut().rfind(|index| index.name == name) else {
+                    return self.lowering.integer_in_every_field(name);
+                };
+                index.is_read = true;
+                Some(index.value)
+            }
             ExprKind::Negated(inner) => self.integer(inner)?.checked_neg(),
             ExprKind::Sum(terms) => {
-                terms.iter().try_fold(0i64, |sum, term| sum.checked_add(self.integer(term)?))
+                let mut sum: i64 = 0;
+                for term in terms {
+                    sum = sum.checked_add(self.integer(term)?)?;
+                }
+                Some(sum)
             }
-            ExprKind::Product(factors) => factors
-                .iter()
-                .try_fold(1i64, |product, factor| product.checked_mul(self.integer(factor)?)),
+            ExprKind::Product(factors) => {
+                let mut product: i64 = 1;
+                for factor in factors {
+                    product = product.checked_mul(self.integer(factor)?)?;
+                }
+                Some(product)
+            }
             ExprKind::Binary(Operator::Power, sides) => {
-                self.integer(&sides[0])?.checked_pow(self.integer(&sides[1])?.try_into().ok()?)
+                let base = self.integer(&sides[0])?;
+                let exponent = u32::try_from(self.integer(&sides[1])?).ok()?;
+                base.checked_pow(exponent)
             }
             _ => None,
         }
     }
+}
+
+fn nest_of_comprehension(comprehension: &Comprehension) -> Nest<'_> {
+    let mut loops = Vec::new();
+    for (clause, source) in comprehension.clauses.iter().zip(&comprehension.parts[1..]) {
+        match clause {
+            Clause::For(names) if names.len() == 1 => loops.push(Loop { index: &names[0], source }),
+            Clause::By(index) => loops.push(Loop { index, source }),
+            _ => return Nest { loops, body: None },
+        }
+    }
+    Nest { loops, body: Some(&comprehension.parts[0]) }
 }

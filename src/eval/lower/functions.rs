@@ -6,11 +6,14 @@
 
 use std::sync::Arc;
 
-use super::Lowering;
+use rustc_hash::FxHashMap;
+
+use super::builtin::{Call, Spelling, is_named};
 use super::convert::mismatch;
+use super::scope::Scope;
+use super::{Lowering, hints};
 use crate::answer::Shape;
-use crate::blackbox::node::{self, NodeId, Place};
-use crate::eval::builtins::{self, Call, Spelling};
+use crate::blackbox::node::{NodeId, Place};
 use crate::eval::value::{Closure, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Expr, ExprKind, Function, Name};
@@ -19,101 +22,147 @@ use crate::syntax::tree::{Clause, Expr, ExprKind, Function, Name};
 const STRIDE: usize = 2000;
 const MOST_CALLS: usize = 1 << 20;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Argument {
-    Integer(i64),
-    Node(NodeId),
-    Array(usize, usize, Vec<NodeId>),
+/// A statement's calls of the user's functions.
+#[derive(Default)]
+pub struct Calls {
+    /// The values found so far, which keep nested calls from taking exponential time.
+    remembered: FxHashMap<CallKey, Value>,
+    /// The depth of the stack at the outermost call of a recursion, while one is running.
+    recursion_base: Option<usize>,
+    /// How many calls lead to the present one, those that were given up included.
+    nesting: usize,
+    /// The call that the error which is now being passed up has put off.
+    put_off: Option<PendingCall>,
 }
 
-/// The place of a function's body, and its arguments.
-pub type CallKey = (Place, Vec<Argument>);
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct CallKey {
+    /// The place of the function's body.
+    function: Place,
+    arguments: Vec<ArgumentKey>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum ArgumentKey {
+    Integer(i64),
+    Node(NodeId),
+    /// A list has no columns.
+    Array {
+        rows: usize,
+        columns: usize,
+        entries: Vec<NodeId>,
+    },
+}
 
 #[derive(Clone)]
-struct Pending {
+struct PendingCall {
     closure: Arc<Closure>,
     arguments: Vec<Value>,
     key: CallKey,
     place: Place,
     /// How many calls lead to it.
-    calls: usize,
-}
-
-#[derive(Default)]
-pub struct Recursion {
-    /// The depth of the stack at the outermost call, while one is running.
-    base: Option<usize>,
-    calls: usize,
-    put_off: Option<Pending>,
+    nesting: usize,
 }
 
 impl Lowering<'_> {
     /// The right side of `name = expr`. A function may call itself, unless its name is one already.
     pub fn definition(&mut self, name: &str, expr: &Expr) -> Fallible<Value> {
         let ExprKind::Function(function) = &expr.kind else { return self.value(expr) };
-        if !function.body.mentions(name) || function.parameters.iter().any(|own| **own == *name) {
+        let is_parameter = function.parameters.iter().any(|parameter| **parameter == *name);
+        if is_parameter || !function.body.mentions(name) {
             return self.value(expr);
         }
-        let is_called = calls_in(function)
-            .iter()
-            .any(|call| call[0].as_name().is_some_and(|own| **own == *name))
-            || self.peek(name).is_none()
-                && is_indexed(&function.body, name)
-                && self
-                    .sources
-                    .text(expr.place)
-                    .split('=')
-                    .next()
-                    .is_some_and(|head| head.contains('['));
+        let calls_itself = self.calls_itself(name, function, expr.place);
         if matches!(self.peek(name), Some(Value::Function(_))) {
-            if is_called {
-                self.note(format!("{name} was a function already, so inside this definition it means the earlier one; for a recursion, free the name first with `clear {name}`"));
+            if calls_itself {
+                self.note(format!(
+                    "{name} was a function already, so inside this definition it means the earlier \
+                     one; for a recursion, free the name first with `clear {name}`"
+                ));
             }
             return self.value(expr);
         }
-        self.closure(function, (is_called && !builtins::is_original(name)).then(|| name.into()))
+        if calls_itself && !hints::is_original(name) {
+            return self.closure(function, Some(name.into()));
+        }
+        self.closure(function, None)
     }
 
+    /// Whether the body calls `name`. `place` holds the whole definition.
+    fn calls_itself(&self, name: &str, function: &Function, place: Place) -> bool {
+        // Square brackets are a call only in Mathematica's `T[n_] := x T[n - 1]`.
+        let head = self.sources.text(place).split('=').next().unwrap_or_default();
+        let has_square_calls = head.contains('[') && !self.is_defined(name);
+        subexpressions(&function.body).iter().any(|expr| match &expr.kind {
+            ExprKind::Call(parts) => is_named(&parts[0], name),
+            ExprKind::Index(parts) => has_square_calls && is_named(&parts[0], name),
+            _ => false,
+        })
+    }
+
+    /// The function with the names that it sees now. It calls itself by `recursive_name`.
     #[inline(never)]
-    pub fn closure(&mut self, function: &Arc<Function>, own_name: Option<Name>) -> Fallible<Value> {
-        // A call of what is not defined yet could never succeed.
-        let bound = bound_names(function);
-        for parts in calls_in(function) {
-            let is_known = |name: &&Name| {
-                bound.contains(name)
-                    || own_name.as_ref() == Some(name)
-                    || self.is_defined(name)
-                    || builtins::find(name).is_some()
-            };
-            if let Some(name) = parts[0].as_name().filter(|name| !is_known(name)) {
-                let call = Call {
-                    name,
-                    arguments: &parts[1..],
-                    place: parts[0].place,
-                    spelling: Spelling::Round,
-                };
-                return Err(self.unknown_function(&call, call.place));
+    pub(super) fn closure(
+        &mut self,
+        function: &Arc<Function>,
+        recursive_name: Option<Name>,
+    ) -> Fallible<Value> {
+        // A call of what is not defined yet could never succeed, and so is refused at once.
+        let body = subexpressions(&function.body);
+        let bound = bound_names(function, &body);
+        for expr in body {
+            let ExprKind::Call(parts) = &expr.kind else { continue };
+            let Some(name) = self.as_undefined_name(&parts[0]) else { continue };
+            let is_known = bound.contains(&name)
+                || recursive_name.as_ref() == Some(name)
+                || self.context.builtins.find(name).is_some();
+            if !is_known {
+                let call = Call::new(name, &parts[1..], parts[0].place, Spelling::Round);
+                return Err(hints::unknown_function(self, &call, call.place));
             }
         }
-        let (function, locals) = (function.clone(), self.locals.clone());
-        Ok(Value::Function(Arc::new(Closure { function, locals, moment: self.moment, own_name })))
+        Ok(Value::Function(Arc::new(Closure {
+            function: function.clone(),
+            locals: self.scope.locals.clone(),
+            moment: self.scope.moment,
+            recursive_name,
+        })))
     }
 
+    pub(super) fn apply_to_written(
+        &mut self,
+        function: &Value,
+        arguments: &[Expr],
+        place: Place,
+    ) -> Fallible<Value> {
+        let arguments = self.values(arguments)?;
+        self.apply(function, arguments, place)
+    }
+
+    /// The value of a defined or an unknown function.
     pub fn apply(
         &mut self,
         function: &Value,
         arguments: Vec<Value>,
         place: Place,
     ) -> Fallible<Value> {
-        let closure = match function {
-            Value::Function(closure) => closure,
-            Value::Unknown(name) => return self.unknown_at(name, &arguments, place),
+        match function {
+            Value::Function(closure) => self.apply_closure(closure, arguments, place),
+            Value::Unknown(name) => self.unknown_at(name, &arguments, place),
             // MATLAB's `syms g(t)` makes g both the function and its value.
             Value::Scalar(node) if self.graph.as_unknown(*node).is_some() => {
-                return self.unknown_elsewhere(*node, &arguments, place);
+                self.unknown_elsewhere(*node, &arguments, place)
             }
-            other => return Err(mismatch("a function such as (i, j) -> i + j", other, place)),
-        };
+            other => Err(mismatch("a function such as (i, j) -> i + j", other, place)),
+        }
+    }
+
+    fn apply_closure(
+        &mut self,
+        closure: &Arc<Closure>,
+        arguments: Vec<Value>,
+        place: Place,
+    ) -> Fallible<Value> {
         let parameters = &closure.function.parameters;
         if parameters.len() != arguments.len() {
             let message = format!(
@@ -124,181 +173,159 @@ impl Lowering<'_> {
             );
             return Err(Diagnostic::at(place, message));
         }
-        // Only what was defined by an earlier statement is worth remembering.
-        let is_lasting = closure.moment < self.names.now() && closure.locals.is_empty();
-        let Some(key) = is_lasting.then(|| call_key(closure, &arguments)).flatten() else {
-            return self.enter(closure, arguments);
+        let Some(key) = self.call_key(closure, &arguments) else {
+            return self.lower_body(closure, arguments);
         };
-        if let Some(known) = self.calls.get(&key) {
-            return Ok(known.clone());
+        if let Some(value) = self.calls.remembered.get(&key) {
+            return Ok(value.clone());
         }
-        let call = Pending {
-            closure: closure.clone(),
-            arguments,
-            key,
-            place,
-            calls: self.recursion.calls + 1,
-        };
-        match self.recursion.base {
-            None if closure.own_name.is_some() => self.recurse(call),
-            Some(base) if closure.own_name.is_some() && self.depth > base + STRIDE => {
-                self.recursion.put_off = Some(call);
-                Err(Diagnostic::at(place, "this call is put off"))
+
+        let nesting = self.calls.nesting + 1;
+        let call = PendingCall { closure: closure.clone(), arguments, key, place, nesting };
+        if closure.is_recursive() {
+            let Some(base) = self.calls.recursion_base else { return self.run_recursion(call) };
+            if self.depth > base + STRIDE {
+                // This error unwinds the stack to `run_recursion`, and no user sees it.
+                self.calls.put_off = Some(call);
+                return Err(Diagnostic::at(place, "this call is put off"));
             }
-            _ => self.remember(call),
         }
+        self.run_and_remember(call)
     }
 
-    /// The function of which `value` is a value, at other arguments. A derivative stays one.
-    fn unknown_elsewhere(
-        &mut self,
-        value: NodeId,
-        arguments: &[Value],
-        place: Place,
-    ) -> Fallible<Value> {
-        let (name, orders) = self.graph.as_unknown(value).expect("the caller has checked it");
-        let name = name.clone();
-        if orders.iter().all(|&order| order == 0) {
-            return self.unknown_at(&name, arguments, place);
+    /// `None` if the call is not to be remembered.
+    fn call_key(&self, closure: &Closure, arguments: &[Value]) -> Option<CallKey> {
+        // Only what was defined by an earlier statement is worth remembering.
+        if closure.moment >= self.names.now() || !closure.locals.is_empty() {
+            return None;
         }
-        if orders.len() != arguments.len() {
-            let message = format!(
-                "this derivative of {name} takes {} argument(s), but is given {}",
-                orders.len(),
-                arguments.len()
-            );
-            return Err(Diagnostic::at(place, message));
+        let mut keys = Vec::with_capacity(arguments.len());
+        for argument in arguments {
+            keys.push(match argument {
+                Value::Integer(value) | Value::Count(value) => ArgumentKey::Integer(*value),
+                Value::Scalar(node) => ArgumentKey::Node(*node),
+                Value::Array(array) if closure.is_recursive() => {
+                    let (rows, columns) = match array.shape {
+                        Shape::Matrix(rows, columns) => (rows, columns),
+                        _ => (array.entries.len(), 0),
+                    };
+                    ArgumentKey::Array { rows, columns, entries: array.entries.clone() }
+                }
+                _ => return None,
+            });
         }
-        let function = node::Function::Unknown { name, orders: orders.into() };
-        let arguments = arguments
-            .iter()
-            .map(|argument| self.as_node(argument, place))
-            .collect::<Fallible<_>>()?;
-        self.build(place, |graph| graph.apply(function, arguments, place)).map(Value::Scalar)
+        Some(CallKey { function: closure.function.body.place, arguments: keys })
     }
 
-    pub fn unknown_at(
-        &mut self,
-        name: &Name,
-        arguments: &[Value],
-        place: Place,
-    ) -> Fallible<Value> {
-        if arguments.is_empty() {
-            return Err(Diagnostic::at(place, format!("the function {name} needs an argument")));
+    fn lower_body(&mut self, closure: &Arc<Closure>, arguments: Vec<Value>) -> Fallible<Value> {
+        let mut locals = Vec::with_capacity(closure.locals.len() + 1 + arguments.len());
+        locals.extend_from_slice(&closure.locals);
+        if let Some(name) = &closure.recursive_name {
+            locals.push((name.clone(), Value::Function(closure.clone())));
         }
-        let arguments =
-            arguments.iter().map(|own| self.as_node(own, place)).collect::<Fallible<Vec<_>>>()?;
-        let function =
-            node::Function::Unknown { name: name.clone(), orders: vec![0; arguments.len()].into() };
-        self.build(place, |graph| graph.apply(function, arguments, place)).map(Value::Scalar)
+        for (parameter, argument) in closure.function.parameters.iter().zip(arguments) {
+            locals.push((parameter.clone(), argument));
+        }
+        self.value_in(Scope { locals, moment: closure.moment }, &closure.function.body)
     }
 
-    fn enter(&mut self, closure: &Arc<Closure>, arguments: Vec<Value>) -> Fallible<Value> {
-        let itself = closure.own_name.clone().map(|name| (name, Value::Function(closure.clone())));
-        let parameters = closure.function.parameters.iter().cloned().zip(arguments);
-        let locals = closure.locals.iter().cloned().chain(itself).chain(parameters).collect();
-        self.within(locals, closure.moment, |lowering| lowering.value(&closure.function.body))
+    fn run_and_remember(&mut self, call: PendingCall) -> Fallible<Value> {
+        if call.closure.is_recursive() {
+            // Paying for the arguments stops a recursion that feeds on ever longer ones.
+            let help = "the arguments of this recursion keep growing; does it end?";
+            let cost = 1 + self.size_of_arguments(&call.key);
+            self.spend(cost, call.place).map_err(|error| error.hint(help))?;
+        } else {
+            self.spend(1, call.place)?;
+        }
+        let outer_nesting = std::mem::replace(&mut self.calls.nesting, call.nesting);
+        let value = self.lower_body(&call.closure, call.arguments);
+        self.calls.nesting = outer_nesting;
+        let value = value?;
+        self.calls.remembered.insert(call.key, value.clone());
+        Ok(value)
     }
 
-    fn remember(&mut self, call: Pending) -> Fallible<Value> {
-        let size = |argument: &Argument| match argument {
-            Argument::Node(node) => self
-                .graph
-                .as_constant(*node)
-                .map_or(0, |own| (own.numer().bits() + own.denom().bits()) as usize / 16),
-            Argument::Array(.., entries) => entries.len(),
-            Argument::Integer(_) => 0,
-        };
-        let is_recursive = call.closure.own_name.is_some();
-        self.spend(
-            1 + call.key.1.iter().filter(|_| is_recursive).map(size).sum::<usize>() as u128,
-            call.place,
-        )
-        .map_err(|error| {
-            error.help(
-                is_recursive.then(|| {
-                    "the arguments of this recursion keep growing; does it end?".to_owned()
-                }),
-            )
-        })?;
-        let outer = std::mem::replace(&mut self.recursion.calls, call.calls);
-        let value = self.enter(&call.closure, call.arguments);
-        self.recursion.calls = outer;
-        value.inspect(|value| drop(self.calls.insert(call.key, value.clone())))
+    /// The arguments' size in entries, where 16 bits of a constant count as one.
+    fn size_of_arguments(&self, key: &CallKey) -> u128 {
+        let mut size = 0;
+        for argument in &key.arguments {
+            if let ArgumentKey::Array { entries, .. } = argument {
+                size += entries.len() as u128;
+            } else if let ArgumentKey::Node(node) = argument
+                && let Some(constant) = self.graph.as_constant(*node)
+            {
+                size += u128::from(constant.numer().bits() + constant.denom().bits()) / 16;
+            }
+        }
+        size
     }
 
-    /// The outermost call of a recursion.
-    fn recurse(&mut self, first: Pending) -> Fallible<Value> {
-        let (mut pending, mut put_off) = (vec![first], 0);
-        self.recursion.base = Some(self.depth);
+    /// Runs the outermost call of a recursion, and before it each call that is put off.
+    fn run_recursion(&mut self, first: PendingCall) -> Fallible<Value> {
+        let mut pending = vec![first];
+        let mut put_off_count = 0;
+        self.calls.recursion_base = Some(self.depth);
         let outcome = loop {
             let call = pending.last().expect("the first call is pending").clone();
-            match (self.remember(call), self.recursion.put_off.take()) {
+            let outcome = self.run_and_remember(call);
+            match (outcome, self.calls.put_off.take()) {
                 (Err(_), Some(inner)) => {
-                    put_off += 1;
-                    let returns = pending.iter().any(|outer| outer.key == inner.key);
-                    if returns || inner.calls > MOST_CALLS || put_off > MOST_CALLS / 32 {
-                        let message = match returns {
-                            true => {
-                                "this recursion never ends: it comes back to the same arguments"
-                            }
-                            false => "this recursion is too deep: the limit is 2^20 calls",
-                        };
-                        break Err(Diagnostic::at(inner.place, message).hint("a recursion ends at a base case, as in T(n) = if(n == 0, 1, x*T(n - 1))"));
+                    put_off_count += 1;
+                    if pending.iter().any(|outer| outer.key == inner.key) {
+                        let message =
+                            "this recursion never ends: it comes back to the same arguments";
+                        break Err(endless(inner.place, message));
+                    }
+                    if inner.nesting > MOST_CALLS || put_off_count > MOST_CALLS / 32 {
+                        let message = "this recursion is too deep: the limit is 2^20 calls";
+                        break Err(endless(inner.place, message));
                     }
                     pending.push(inner);
                 }
-                (Ok(_), _) if pending.len() > 1 => drop(pending.pop()),
+                // The value is remembered now, so the call that needed it gets further.
+                (Ok(_), _) if pending.len() > 1 => {
+                    pending.pop();
+                }
                 (outcome, _) => break outcome,
             }
         };
-        self.recursion.base = None;
+        self.calls.recursion_base = None;
         outcome
     }
 }
 
-fn call_key(closure: &Closure, arguments: &[Value]) -> Option<CallKey> {
-    let argument = |value: &Value| match value {
-        Value::Scalar(node) => Some(Argument::Node(*node)),
-        Value::Array(array) if closure.own_name.is_some() => {
-            let columns = if let Shape::Matrix(_, columns) = array.shape { columns } else { 0 };
-            Some(Argument::Array(array.shape.size().0, columns, array.entries.clone()))
-        }
-        other => other.as_small().map(Argument::Integer),
-    };
-    Some((closure.function.body.place, arguments.iter().map(argument).collect::<Option<_>>()?))
+fn endless(place: Place, message: &str) -> Box<Diagnostic> {
+    Diagnostic::at(place, message)
+        .hint("a recursion ends at a base case, as in T(n) = if(n == 0, 1, x*T(n - 1))")
 }
 
-fn subexpressions(root: &Expr) -> impl Iterator<Item = &Expr> {
+/// The expression and all that it holds.
+fn subexpressions(root: &Expr) -> Vec<&Expr> {
+    let mut all = Vec::new();
     let mut open = vec![root];
-    std::iter::from_fn(move || open.pop().inspect(|expr| open.extend(expr.children())))
+    while let Some(expr) = open.pop() {
+        open.extend(expr.children());
+        all.push(expr);
+    }
+    all
 }
 
-/// Each call in the body, as its function and its arguments.
-fn calls_in(function: &Function) -> Vec<&[Expr]> {
-    let calls =
-        subexpressions(&function.body).filter(|expr| matches!(expr.kind, ExprKind::Call(_)));
-    calls.map(Expr::children).collect()
-}
-
-/// Whether the name is followed by square brackets, as in Mathematica's `T[n_] := x T[n - 1]`.
-fn is_indexed(body: &Expr, name: &str) -> bool {
-    subexpressions(body).any(|expr| matches!(&expr.kind, ExprKind::Index(parts) if parts[0].as_name().is_some_and(|own| **own == *name)))
-}
-
-/// The function's parameters, and those of the functions and comprehensions in it.
-fn bound_names(function: &Function) -> Vec<&Name> {
-    let mut names = Vec::from_iter(&function.parameters);
-    for expr in subexpressions(&function.body) {
-        match &expr.kind {
-            ExprKind::Function(inner) => names.extend(&inner.parameters),
-            ExprKind::Comprehension(inner) => {
-                names.extend(inner.clauses.iter().flat_map(|clause| match clause {
-                    Clause::For(own) => &own[..],
-                    _ => &[],
-                }))
+/// The function's parameters, and those of the functions and comprehensions among `body`, which
+/// are its subexpressions.
+fn bound_names<'a>(function: &'a Function, body: &[&'a Expr]) -> Vec<&'a Name> {
+    let mut names = Vec::new();
+    names.extend(&function.parameters);
+    for expr in body {
+        if let ExprKind::Function(inner) = &expr.kind {
+            names.extend(&inner.parameters);
+        }
+        if let ExprKind::Comprehension(comprehension) = &expr.kind {
+            for clause in &comprehension.clauses {
+                if let Clause::For(indices) = clause {
+                    names.extend(indices);
+                }
             }
-            _ => {}
         }
     }
     names

@@ -1,47 +1,61 @@
-//! From the syntax tree to boxes. Nothing is expanded: an expression becomes nodes of the graph.
+//! Lowering takes a syntax tree to boxes. Nothing is expanded: an expression becomes nodes of the
+//! graph.
+//!
+//! This file holds the state of one statement's lowering, and the walk over the tree. Each other
+//! file lowers one kind of expression, or serves those that do. Lowering knows no built-in function
+//! by itself: it is handed their table.
 
 pub mod aliases;
-mod arithmetic;
+pub mod arithmetic;
+mod budget;
+pub mod builtin;
 mod calls;
 pub mod comprehension;
 pub mod convert;
 mod counts;
 mod declare;
-mod elimination;
+pub mod elimination;
+pub mod expansion;
 mod fields;
-mod foresight;
+pub mod foresight;
 mod functions;
+pub mod hints;
 mod index;
+mod indexed_names;
 mod kept;
-mod mathematica;
-mod matrices;
-mod queries;
-mod remarks;
-mod substitute;
+pub mod matrices;
+mod notes;
+pub mod queries;
+mod scope;
+pub mod substitute;
+mod unknowns;
 
+use std::cmp::Ordering;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::answer::Shape;
 use crate::base::monitor::Monitor;
 use crate::blackbox::graph::{BuildError, Graph};
-use crate::blackbox::node::{NodeId, Place};
+use crate::blackbox::node::Place;
 use crate::blackbox::program::Services;
 use crate::engine::run::outcome::Outcome;
-use crate::engine::run::request::Options;
-use crate::eval::builtins::systems::Census;
+use crate::eval::census::Census;
 use crate::eval::names::{Marks, Names, Traits};
 use crate::eval::value::Value;
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::prepare::{MOST_NESTING, TOO_DEEP};
 use crate::syntax::source::Sources;
-use crate::syntax::tree::{Expr, ExprKind, Name, Operator};
+use crate::syntax::tree::{Expr, ExprKind, Operator};
+use budget::Budget;
+use builtin::Catalog;
+use functions::Calls;
+use queries::Subject;
+use scope::{Definitions, Scope};
 
-const MOST_ENTRIES: u64 = 100_000_000;
 /// A bracket may hold a sum of products of signed powers, each a level of the tree.
 const MOST_DEPTH: usize = 6 * MOST_NESTING;
 
@@ -58,14 +72,15 @@ pub struct Workspace {
 #[derive(Debug, Default)]
 pub struct Memory {
     /// The notes that come once in a run, and have come.
-    noted: FxHashSet<&'static str>,
-    /// The calls that divide by pivots of their own choosing, which are no poles of the user's.
-    choices: FxHashSet<Place>,
+    given_notes: FxHashSet<&'static str>,
+    /// The calls that divide by pivots of their choosing, which are no poles of the user's.
+    pivot_choices: FxHashSet<Place>,
 }
 
 /// What a statement runs under.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
+    pub builtins: &'static Catalog,
     pub monitor: &'a Monitor,
     pub services: &'a Services,
     pub max_terms: u64,
@@ -74,42 +89,39 @@ pub struct Context<'a> {
     pub may_execute: bool,
 }
 
+/// The state of lowering one statement.
 pub struct Lowering<'a> {
     pub graph: &'a mut Graph,
     pub sources: &'a mut Sources,
     names: &'a Names,
     memory: &'a mut Memory,
     pub context: Context<'a>,
+
     pub ground: Ground,
     /// Whether the field may still give way to that of a result.
-    may_adopt: bool,
+    may_adopt_field: bool,
+
     pub traits: Traits,
     pub notes: Vec<String>,
     /// The evaluations made to build the box.
     pub probes: u64,
-    /// The command's subject and its options, which a built-in that is all of it runs under.
-    pub subject: Option<(Place, Options)>,
+    /// The command's subject, if a built-in that is all of it may run as the command.
+    pub subject: Option<Subject>,
     /// How such a built-in ran. Its evaluations are counted here, and not in `probes`.
     pub outcome: Option<Outcome<()>>,
     /// What it found out about its equations, if it is `reduce`.
     pub census: Option<Census>,
-    /// Parameters and indices, the innermost last.
-    locals: Vec<(Name, Value)>,
-    moment: u64,
+
+    scope: Scope,
+    /// How many expressions are being lowered, one inside another.
     depth: usize,
-    spent: u64,
-    /// The definitions whose doubt is counted already, by their moments.
-    trusted: FxHashSet<u64>,
-    /// Definitions that were built again for this field, by their moments.
-    rebuilt: FxHashMap<u64, Value>,
-    /// A function's values, by the place of its body, so that nested calls take no exponential time.
-    calls: FxHashMap<functions::CallKey, Value>,
-    recursion: functions::Recursion,
+    budget: Budget,
     /// How many expressions have had a count as their value.
     counts_made: u64,
-    /// Pairs of a definition's moment and a local name that it was searched for.
-    searched: FxHashSet<(u64, Name)>,
-    /// `None` while a file is being loaded.
+
+    definitions: Definitions,
+    calls: Calls,
+    /// The value of each file that was loaded, or `None` while it is being loaded.
     pub files: FxHashMap<PathBuf, Option<Value>>,
 }
 
@@ -118,121 +130,28 @@ impl<'a> Lowering<'a> {
         Self {
             graph: &mut workspace.graph,
             sources: &mut workspace.sources,
-            moment: workspace.names.now(),
             names: &workspace.names,
             memory: &mut workspace.memory,
-            recursion: Default::default(),
-            counts_made: 0,
             context,
             ground,
-            may_adopt: false,
+            may_adopt_field: false,
             traits: Traits::default(),
             notes: Vec::new(),
             probes: 0,
             subject: None,
             outcome: None,
             census: None,
-            locals: Vec::new(),
+            scope: Scope::at(workspace.names.now()),
             depth: 0,
-            spent: 0,
-            trusted: FxHashSet::default(),
-            rebuilt: FxHashMap::default(),
-            calls: FxHashMap::default(),
-            searched: FxHashSet::default(),
+            budget: Budget::default(),
+            counts_made: 0,
+            definitions: Definitions::default(),
+            calls: Calls::default(),
             files: FxHashMap::default(),
         }
     }
 
-    /// Lowers a statement's expression where no field is named. If the default is Q and it holds a
-    /// result over another field, it is lowered over that one.
-    pub fn in_its_own_field<T>(&mut self, work: impl Fn(&mut Self) -> Fallible<T>) -> Fallible<T> {
-        self.may_adopt = self.ground == Ground::Rationals;
-        let outcome = work(self);
-        match self.traits.home.clone().filter(|_| std::mem::take(&mut self.may_adopt)) {
-            Some(home) => {
-                (self.ground, self.traits, self.spent) = (home, Traits::default(), 0);
-                (self.trusted, self.rebuilt, self.calls, self.files) = Default::default();
-                work(self)
-            }
-            None => outcome,
-        }
-    }
-
-    /// Takes note that a result over `home` is used.
-    pub fn visit(&mut self, home: &Ground, place: Place) -> Fallible<()> {
-        if *home == Ground::Rationals {
-            return Ok(());
-        }
-        self.traits.home = Some(home.clone());
-        if self.may_adopt {
-            return Err(Diagnostic::at(place, "this is lowered again in its own field"));
-        }
-        if *home != self.ground && matches!(home, Ground::Finite(_)) {
-            self.note(format!(
-                "a result over {home} is used over {}, as the expression that it prints as",
-                self.ground
-            ));
-        }
-        Ok(())
-    }
-
-    pub fn note(&mut self, note: String) {
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
-    }
-
-    /// A note on where systems disagree, which comes once in a run.
-    pub fn note_once(&mut self, note: &'static str) {
-        if self.memory.noted.insert(note) {
-            self.note(note.into());
-        }
-    }
-
-    /// Counts entries and summands against the limit.
-    pub fn spend(&mut self, count: u128, place: Place) -> Fallible<()> {
-        self.context.monitor.check();
-        self.spent =
-            u64::try_from(count).map_or(u64::MAX, |count| self.spent.saturating_add(count));
-        if self.spent > MOST_ENTRIES { Err(too_many(place)) } else { Ok(()) }
-    }
-
-    /// Fails now if so many more entries and summands would pass the limit.
-    pub(in crate::eval) fn foresee(&self, count: u128, place: Place) -> Fallible<()> {
-        if count > u128::from(MOST_ENTRIES.saturating_sub(self.spent)) {
-            return Err(too_many(place));
-        }
-        Ok(())
-    }
-
-    /// Runs `step` for each index. Steps that get no cheaper are refused once it is plain where
-    /// they lead.
-    pub fn repeat(
-        &mut self,
-        count: u128,
-        place: Place,
-        mut step: impl FnMut(&mut Self, u64) -> Fallible<()>,
-    ) -> Fallible<()> {
-        self.spend(count, place)?;
-        let start = self.spent;
-        let mut last_step = 0;
-        for index in 0..count as u64 {
-            let inner = self.spent - start;
-            if inner > MOST_ENTRIES / 100
-                && index > 1
-                && last_step >= inner / index
-                && inner / index > 4 * MOST_ENTRIES / count as u64
-            {
-                return Err(too_many(place));
-            }
-            self.context.monitor.check();
-            step(self, index)?;
-            last_step = self.spent - start - inner;
-        }
-        Ok(())
-    }
-
-    /// Adds nodes to the graph; a failure is reported at `place`.
+    /// Adds nodes to the graph. A failure is reported at `place`.
     pub fn build<T>(
         &mut self,
         place: Place,
@@ -241,16 +160,21 @@ impl<'a> Lowering<'a> {
         build(self.graph).map_err(|error| Diagnostic::of_build(place, error))
     }
 
+    /// What the expression stands for.
+    ///
+    /// This recurses as deeply as the tree is nested. The larger cases are never inlined into it,
+    /// so that its frame on the stack stays small.
     pub fn value(&mut self, expr: &Expr) -> Fallible<Value> {
+        let place = expr.place;
         if self.depth == MOST_DEPTH {
-            return Err(Diagnostic::at(expr.place, TOO_DEEP));
+            return Err(Diagnostic::at(place, TOO_DEEP));
         }
         self.context.monitor.check();
         if self.depth == 0 {
-            self.foresee_loops(expr)?;
+            foresight::check_loops(self, expr)?;
         }
+
         self.depth += 1;
-        let place = expr.place;
         let value = match &expr.kind {
             ExprKind::Integer(value) => Ok(Value::Integer(*value)),
             ExprKind::Natural(value) => self.number(BigInt::from((**value).clone()), place),
@@ -269,40 +193,44 @@ impl<'a> Lowering<'a> {
             ExprKind::Index(parts) => self.index(parts, place),
             ExprKind::Method(parts) => self.method(parts, place),
             ExprKind::Member(sides) => self.member(sides, place),
-            ExprKind::Replaced(parts) => self.replaced(parts, place),
-            ExprKind::List(items) | ExprKind::Braces(items) | ExprKind::Tuple(items) => {
-                if matches!(expr.kind, ExprKind::Braces(_)) {
-                    self.traits.marks.add(Marks::BRACES);
-                }
-                self.values(items).and_then(|values| self.list(values, |index| items[index].place))
+            ExprKind::Replaced(parts) => self.with_part_replaced(parts, place),
+            ExprKind::List(items) | ExprKind::Tuple(items) => self.written_list(items),
+            ExprKind::Braces(items) => {
+                self.traits.marks.add(Marks::BRACES);
+                self.written_list(items)
             }
             ExprKind::Rows(rows) => self.rows(rows, place),
             ExprKind::Comprehension(comprehension) => self.comprehension(comprehension, place),
             ExprKind::Item(item) => self.item(item),
             ExprKind::Function(function) => self.closure(function, None),
-            ExprKind::Whole => Err(Diagnostic::at(
-                place,
-                "`:` stands for all rows or columns, and only in an index",
-            )),
+            ExprKind::Whole => {
+                let message = "`:` stands for all rows or columns, and only in an index";
+                Err(Diagnostic::at(place, message))
+            }
         };
-        self.counts_made += u64::from(value.as_ref().is_ok_and(Value::is_count));
         self.depth -= 1;
+
+        if value.as_ref().is_ok_and(Value::is_count) {
+            self.counts_made += 1;
+        }
         value
     }
 
     pub fn values(&mut self, exprs: &[Expr]) -> Fallible<Vec<Value>> {
-        exprs.iter().map(|expr| self.value(expr)).collect()
+        let mut values = Vec::with_capacity(exprs.len());
+        for expr in exprs {
+            values.push(self.value(expr)?);
+        }
+        Ok(values)
     }
 
-    /// Runs `work`, and says which marks it alone has met.
-    pub fn marked<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Fallible<T>,
-    ) -> Fallible<(T, Marks)> {
+    /// The expression's value, and the marks that it alone has met.
+    pub fn marked_value(&mut self, expr: &Expr) -> Fallible<(Value, Marks)> {
         let outer = std::mem::take(&mut self.traits.marks);
-        let (outcome, own) = (work(self), self.traits.marks);
+        let value = self.value(expr);
+        let inner = self.traits.marks;
         self.traits.marks.add(outer);
-        Ok((outcome?, own))
+        Ok((value?, inner))
     }
 
     #[inline(never)]
@@ -312,80 +240,45 @@ impl<'a> Lowering<'a> {
         [left, right]: &[Expr; 2],
         place: Place,
     ) -> Fallible<Value> {
-        Ok(match operator {
-            Operator::Power => self.power(left, right)?,
-            Operator::Dot => {
-                let sides = [self.value(left)?, self.value(right)?];
-                self.dot(&sides, place)?
-            }
-            Operator::Entrywise(sign) => self.entrywise(sign, [left, right], place)?,
-            Operator::Colon => match self.value(left)? {
-                key if key.as_small().is_none() => {
-                    Value::Equation(Arc::new([key, self.value(right)?]))
+        match operator {
+            Operator::Power => self.power(left, right),
+            Operator::Dot => self.written_dot(left, right, place),
+            Operator::Entrywise(sign) => self.entrywise(sign, left, right, place),
+            Operator::Colon => {
+                // It is an entry of Python's dictionary, unless it starts with a number.
+                let key = self.value(left)?;
+                if key.as_small().is_some() {
+                    return Err(misplaced_range(place));
                 }
-                _ => return Err(misplaced_range(place)),
-            },
-            Operator::Equal | Operator::Bind => {
-                Value::Equation(Arc::new([self.value(left)?, self.value(right)?]))
+                Ok(Value::Equation(Arc::new([key, self.value(right)?])))
             }
-            Operator::And => Value::Truth(self.truth(left)? && self.truth(right)?),
-            Operator::Or => Value::Truth(self.truth(left)? || self.truth(right)?),
-            Operator::Compare(holds) => {
-                let sides = [self.value(left)?, self.value(right)?];
-                Value::Truth(holds[(self.order(&sides, place)? as i8 + 1) as usize])
+            Operator::Equal | Operator::Bind => self.equation(left, right),
+            Operator::And => Ok(Value::Truth(self.truth(left)? && self.truth(right)?)),
+            Operator::Or => Ok(Value::Truth(self.truth(left)? || self.truth(right)?)),
+            Operator::Compare([if_less, if_equal, if_greater]) => {
+                let left = self.value(left)?;
+                let right = self.value(right)?;
+                Ok(Value::Truth(match self.compare(&left, &right, place)? {
+                    Ordering::Less => if_less,
+                    Ordering::Equal => if_equal,
+                    Ordering::Greater => if_greater,
+                }))
             }
-            Operator::Range => return Err(misplaced_range(place)),
+            Operator::Range => Err(misplaced_range(place)),
             Operator::Over => {
-                return Err(Diagnostic::at(
-                    place,
-                    "`over` names the field of a whole command, and cannot stand in an expression",
-                ));
+                let message =
+                    "`over` names the field of a whole command, and cannot stand in an expression";
+                Err(Diagnostic::at(place, message))
             }
-        })
+        }
     }
 
-    /// A vector, a matrix, or a list of other things.
-    pub fn list(
-        &mut self,
-        items: Vec<Value>,
-        place_of: impl Fn(usize) -> Place,
-    ) -> Fallible<Value> {
-        let all = |is_wanted: fn(Shape) -> bool| {
-            items.iter().all(|item| item.shape().is_some_and(is_wanted))
-        };
-        let shape = match items.first().and_then(Value::shape) {
-            _ if all(|shape| shape == Shape::Scalar) => Shape::List(items.len()),
-            Some(Shape::List(columns)) if all(|shape| matches!(shape, Shape::List(_))) => {
-                Shape::Matrix(items.len(), columns)
-            }
-            _ => return Ok(Value::Items(Arc::new(items))),
-        };
-        let mut entries: Vec<NodeId> = Vec::new();
-        for (index, item) in items.iter().enumerate() {
-            let (row, columns) = (self.as_array(item, place_of(index))?, shape.size().1);
-            if row.entries.len() != columns {
-                let message = format!(
-                    "row {} has {} entries, but the first row has {columns}",
-                    index + 1,
-                    row.entries.len()
-                );
-                return Err(Diagnostic::at(place_of(index), message));
-            }
-            self.spend(columns as u128, place_of(index))?;
-            entries.extend(&row.entries);
-        }
-        Ok(self.counted(&items, Value::shaped(shape, entries)))
+    pub fn equation(&mut self, left: &Expr, right: &Expr) -> Fallible<Value> {
+        Ok(Value::Equation(Arc::new([self.value(left)?, self.value(right)?])))
     }
 }
 
 fn misplaced_range(place: Place) -> Box<Diagnostic> {
     Diagnostic::at(place, "a range belongs in a sum, a product, a comprehension or an index")
         .hint("as in sum(EXPR, i = 1..n), [EXPR for i in 1..n] or v[1..n]")
-}
-
-fn too_many(place: Place) -> Box<Diagnostic> {
-    Diagnostic::at(
-        place,
-        "this is too large: the limit is 10^8 entries or summands in one statement",
-    )
 }

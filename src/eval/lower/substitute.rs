@@ -1,47 +1,54 @@
 //! Substitution that does not fail at a pole which the user never asked for: one that `simplify`
 //! was to cancel, or the zero of a pivot that could have been another.
+//!
+//! Substituting into the box as it is written costs little, and where that has a value, it is the
+//! value of the lowest terms too. So they are recovered only after it has divided by zero.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use crate::answer::Shape;
 use crate::blackbox::node::{Node, NodeId, Place};
 use crate::engine::questions::generic::Question;
-use crate::eval::value::{Array, Value};
+use crate::eval::value::Array;
 use crate::syntax::diagnostic::Fallible;
 
+/// A variable, and then its image.
+pub type Replacement = (NodeId, NodeId);
+
 impl Lowering<'_> {
-    /// The boxes with each pair's variable replaced by its image, all at once. Nothing is brought
-    /// to lowest terms unless the substitution would otherwise divide by zero.
+    /// The boxes with each variable replaced by its image, all at once. Nothing is brought to
+    /// lowest terms unless the substitution would otherwise divide by zero.
     pub fn substituted(
         &mut self,
         boxes: &[NodeId],
-        pairs: &[(NodeId, NodeId)],
+        replacements: &[Replacement],
         place: Place,
     ) -> Fallible<Vec<NodeId>> {
         let simplified = self.outermost_simplified(boxes);
         if simplified.is_empty() {
-            return self.substituted_past_pivots(boxes, pairs, place);
+            return self.substituted_past_pivots(boxes, replacements, place);
         }
-        let direct = self.substituted_as_written(boxes, pairs, place);
-        match direct.and_then(|images| self.with_a_value(images, place)) {
+        match self.substituted_and_tried(boxes, replacements, place) {
             Err(error) if !error.is_interruption => {}
             outcome => return outcome,
         }
-        let boxes = match self.in_lowest_terms_as_nodes(&simplified, place) {
-            Ok(lowest) => {
-                let marked = lowest.into_iter().map(|node| self.graph.marked_as_simplified(node));
-                let replacements: Vec<_> = simplified.into_iter().zip(marked).collect();
-                self.build(place, |graph| graph.substitute(boxes, &replacements))?
-            }
+
+        let lowest = match self.lowest_terms_as_nodes(&simplified, place) {
+            Ok(lowest) => lowest,
             Err(error) if error.is_interruption => return Err(error),
             // The substitution may remove what stands in the way, such as a root of unknown sign.
-            Err(_) => boxes.to_vec(),
+            Err(_) => return self.substituted_past_pivots(boxes, replacements, place),
         };
-        self.substituted_past_pivots(&boxes, pairs, place)
+        let mut cancellations = Vec::new();
+        for (part, lowest) in simplified.into_iter().zip(lowest) {
+            cancellations.push((part, self.graph.marked_as_simplified(lowest)));
+        }
+        let boxes = self.build(place, |graph| graph.substitute(boxes, &cancellations))?;
+        self.substituted_past_pivots(&boxes, replacements, place)
     }
 
-    /// The parts that the user has simplified, without those that lie only inside others.
+    /// The parts that divide and that the user has simplified, without those that lie only inside
+    /// others.
     fn outermost_simplified(&self, boxes: &[NodeId]) -> Vec<NodeId> {
         let mut open = boxes.to_vec();
         let mut seen = FxHashSet::default();
@@ -59,67 +66,83 @@ impl Lowering<'_> {
         simplified
     }
 
-    /// Fails if one of the boxes divides by zero, which building it shows only for a plain zero.
-    fn with_a_value(&mut self, boxes: Vec<NodeId>, place: Place) -> Fallible<Vec<NodeId>> {
+    /// Substitutes, and evaluates the images once, since building them shows a division by zero
+    /// only if the zero is plain.
+    fn substituted_and_tried(
+        &mut self,
+        boxes: &[NodeId],
+        replacements: &[Replacement],
+        place: Place,
+    ) -> Fallible<Vec<NodeId>> {
+        let images = self.substituted_as_written(boxes, replacements, place)?;
         // No result rests on this trial: a division that it misses is found with the result.
         let doubt = self.traits.doubt;
-        self.ask(&boxes, Question::Nothing, place)?;
+        self.ask(&images, Question::Nothing, place)?;
         self.traits.doubt = doubt;
-        Ok(boxes)
+        Ok(images)
     }
 
+    /// Substitutes into the lowest terms if the boxes as written would divide by a chosen pivot.
     fn substituted_past_pivots(
         &mut self,
         boxes: &[NodeId],
-        pairs: &[(NodeId, NodeId)],
+        replacements: &[Replacement],
         place: Place,
     ) -> Fallible<Vec<NodeId>> {
-        let is_choice = |&node: &NodeId| match self.graph.node(node) {
-            Node::Inverse(_, origin) => self.memory.choices.contains(origin),
-            _ => false,
-        };
-        let nodes = self.graph.reachable(boxes);
-        // A sparse system's equations are chosen too. It has no place, and so fails at this one.
-        let has_system = nodes.iter().any(|&id| matches!(self.graph.node(id), Node::System(..)));
-        let has_choices = has_system || nodes.iter().any(is_choice);
-        let direct = self.substituted_as_written(boxes, pairs, place);
-        if !has_choices {
+        let mut has_chosen_pivot = false;
+        let mut has_system = false;
+        for node in self.graph.reachable(boxes) {
+            match self.graph.node(node) {
+                Node::Inverse(_, origin) if self.memory.pivot_choices.contains(origin) => {
+                    has_chosen_pivot = true;
+                }
+                Node::System(..) => has_system = true,
+                _ => {}
+            }
+        }
+        let direct = self.substituted_as_written(boxes, replacements, place);
+        if !has_chosen_pivot && !has_system {
             return direct;
         }
-        match direct.and_then(|images| self.non_zero(&images, place).map(|_| images)) {
-            Err(error)
-                if self.memory.choices.contains(&error.place)
-                    || has_system && error.place == place =>
-            {
-                let lowest = self.in_lowest_terms_as_nodes(boxes, place)?;
-                self.substituted_as_written(&lowest, pairs, place)
-            }
-            outcome => outcome,
+
+        let error = match direct {
+            Ok(images) => match self.non_zero(&images, place) {
+                Ok(_) => return Ok(images),
+                Err(error) => error,
+            },
+            Err(error) => error,
+        };
+        // A sparse system's equations are chosen too. It has no place, and so fails at this one.
+        let is_at_choice =
+            self.memory.pivot_choices.contains(&error.place) || has_system && error.place == place;
+        if error.is_interruption || !is_at_choice {
+            return Err(error);
         }
+        let lowest = self.lowest_terms_as_nodes(boxes, place)?;
+        self.substituted_as_written(&lowest, replacements, place)
     }
 
     fn substituted_as_written(
         &mut self,
         boxes: &[NodeId],
-        pairs: &[(NodeId, NodeId)],
+        replacements: &[Replacement],
         place: Place,
     ) -> Fallible<Vec<NodeId>> {
-        let images: FxHashMap<_, _> = pairs.iter().copied().collect();
-        let variables: Vec<_> = pairs.iter().map(|pair| pair.0).collect();
-        let mut pairs = pairs.to_vec();
-        for alias in self.aliases(boxes, &variables, place)? {
-            pairs.push((alias.node, images[&alias.variable]));
+        let mut variables = Vec::with_capacity(replacements.len());
+        let mut images = FxHashMap::default();
+        for &(variable, image) in replacements {
+            variables.push(variable);
+            images.insert(variable, image);
         }
-        self.build(place, |graph| graph.substitute_keeping_marks(boxes, &pairs))
+        let mut replacements = replacements.to_vec();
+        for alias in self.aliases(boxes, &variables, place)? {
+            replacements.push((alias.node, images[&alias.variable]));
+        }
+        self.build(place, |graph| graph.substitute_keeping_marks(boxes, &replacements))
     }
 
-    fn in_lowest_terms_as_nodes(
-        &mut self,
-        boxes: &[NodeId],
-        place: Place,
-    ) -> Fallible<Vec<NodeId>> {
-        let list = Array::new(Shape::List(boxes.len()), boxes.to_vec());
-        let lowest = self.as_answer(&list.into(), place)?;
-        Ok(self.as_array(&Value::Kept(lowest), place)?.entries.clone())
+    fn lowest_terms_as_nodes(&mut self, boxes: &[NodeId], place: Place) -> Fallible<Vec<NodeId>> {
+        let lowest = self.as_answer(&Array::list(boxes.to_vec()).into(), place)?;
+        Ok(self.answer_as_array(&lowest, place)?.entries)
     }
 }

@@ -1,8 +1,9 @@
-//! `solve` for equations that would not fit a dense matrix.
+//! `solve` for equations that would not fit a dense matrix. They are reduced as a sparse system in
+//! which every unknown is a target.
 
 use rustc_hash::FxHashMap;
 
-use super::rows::{Equation, Gatherer, admit_consistent, linear_forms};
+use super::rows::{Equation, RowBuilder, check_consistent, linear_forms};
 use crate::blackbox::node::{NodeId, Place};
 use crate::eval::lower::Lowering;
 use crate::syntax::diagnostic::Fallible;
@@ -20,20 +21,23 @@ pub fn sparse_solution(
     unknowns: &[NodeId],
     place: Place,
 ) -> Fallible<Option<Vec<NodeId>>> {
-    let (count, entries) = (unknowns.len(), equations.len().saturating_mul(unknowns.len()));
-    if entries <= MOST_DENSE_ENTRIES {
+    let count = unknowns.len();
+    let dense_entries = equations.len().saturating_mul(count);
+    if dense_entries <= MOST_DENSE_ENTRIES {
         return Ok(None);
     }
-    let forms = linear_forms(lowering, equations, &unknowns.iter().copied().collect())?;
-    if forms.iter().map(Vec::len).sum::<usize>() >= entries / DENSE_SHARE {
+    // The first unknown has the highest column, and so is the first to be eliminated.
+    let targets: Vec<u32> = (1..=count as u32).rev().collect();
+    let columns: FxHashMap<NodeId, u32> =
+        unknowns.iter().copied().zip(targets.iter().copied()).collect();
+    let forms = linear_forms(lowering, equations, &columns)?;
+    let written_entries: usize = forms.iter().map(Vec::len).sum();
+    if written_entries >= dense_entries / DENSE_SHARE {
         return Ok(None);
     }
-    // The first unknown is the first to be eliminated.
-    let targets: Vec<_> = (1..=count as u32).rev().collect();
-    let columns: FxHashMap<_, _> = unknowns.iter().zip(targets.iter().copied()).collect();
-    let mut rows = Gatherer::default();
+    let mut rows = RowBuilder::default();
     for form in forms {
-        rows.push_form(lowering, &form, |unknown| unknown.map_or(0, |own| columns[&own]), place)?;
+        rows.push_form(lowering, &form, &columns, place)?;
     }
     let Some(program) = rows.program(lowering, place)? else { return Ok(None) };
     // The solution is a box, so its plan is an inner step even of a command that is only this call.
@@ -41,14 +45,19 @@ pub fn sparse_solution(
     let planned = rows.into_plan(lowering, &program, count + 1, targets, place);
     lowering.subject = subject;
     let (problem, plan) = planned?;
-    admit_consistent(&plan, place)?;
-    let values = lowering.build(place, |graph| {
-        let (reduction, one) = (graph.reduction(&problem, &plan), graph.integer(1));
-        let master = |column: u32| unknowns.get(count - column as usize).copied().unwrap_or(one);
-        let value = |terms: Vec<(u32, NodeId)>| {
-            graph.dot(terms.into_iter().map(|(column, coefficient)| [coefficient, master(column)]))
-        };
-        reduction.into_iter().map(value).collect()
-    })?;
-    Ok(Some(values))
+    check_consistent(&plan, place)?;
+
+    lowering.build(place, |graph| {
+        let reduction = graph.reduction(&problem, &plan);
+        let one = graph.integer(1);
+        let master =
+            |column: u32| if column == 0 { one } else { unknowns[count - column as usize] };
+        let mut values = Vec::with_capacity(count);
+        for terms in reduction {
+            let products =
+                terms.into_iter().map(|(column, coefficient)| [coefficient, master(column)]);
+            values.push(graph.dot(products)?);
+        }
+        Ok(Some(values))
+    })
 }

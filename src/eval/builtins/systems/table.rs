@@ -7,46 +7,58 @@ use num_traits::One;
 
 use crate::answer::{Answer, Compact, Entry, Shape, Summand};
 use crate::blackbox::node::{NodeId, Place};
-use crate::engine::run::request::{INNER_ERROR_BITS, Options};
+use crate::engine::run::request::Options;
 use crate::engine::{auto, factor, reduce};
 use crate::eval::lower::Lowering;
-use crate::eval::value::{Array, Value};
+use crate::eval::value::Array;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::syntax::diagnostic::Fallible;
 use crate::syntax::tree::Verb;
 
-/// A target's masters, each with its coefficient. The number one has no name.
-pub type Combination<'a> = Vec<(Option<&'a str>, NodeId)>;
+/// A target's value.
+pub type Combination<'a> = Vec<MasterTerm<'a>>;
 
-/// Runs as the command, whose subject is at `place`, under its options.
+pub struct MasterTerm<'a> {
+    /// The number one has no name.
+    pub master: Option<&'a str>,
+    pub coefficient: NodeId,
+}
+
+/// Recovers all coefficients in one run. That runs as the command, whose subject is at `place`,
+/// under its options.
 pub fn table(
     lowering: &mut Lowering,
     combinations: &[Combination],
     options: &Options,
     place: Place,
 ) -> Fallible<Answer<Compact>> {
-    let nodes: Vec<_> = combinations.iter().flatten().map(|term| term.1).collect();
-    let mut found = coefficients(lowering, nodes, options, place)?;
-    let mut products = std::mem::take(&mut found.entries).into_iter();
-    let sum = |terms: &Combination| {
-        let masters = terms.iter().map(|term| term.0.map(String::from));
-        Compact::Sum(masters.zip(&mut products).map(|(of, value)| Summand { of, value }).collect())
-    };
-    Ok(found.with_entries(Shape::List(combinations.len()), combinations.iter().map(sum).collect()))
+    let nodes = combinations.iter().flatten().map(|term| term.coefficient).collect();
+    let mut recovered = recover_coefficients(lowering, nodes, options, place)?;
+    let mut values = std::mem::take(&mut recovered.entries).into_iter();
+    let mut sums = Vec::with_capacity(combinations.len());
+    for combination in combinations {
+        let mut summands = Vec::with_capacity(combination.len());
+        for (term, value) in combination.iter().zip(&mut values) {
+            summands.push(Summand { of: term.master.map(String::from), value });
+        }
+        sums.push(Compact::Sum(summands));
+    }
+    Ok(recovered.with_entries(Shape::List(combinations.len()), sums))
 }
 
-fn coefficients(
+fn recover_coefficients(
     lowering: &mut Lowering,
     nodes: Vec<NodeId>,
     options: &Options,
     place: Place,
 ) -> Fallible<Answer<Factored>> {
-    let (shape, monitor) = (Shape::List(nodes.len()), lowering.context.monitor);
+    let shape = Shape::List(nodes.len());
+    // With functions, the denominators stay whole.
     if !nodes.is_empty() && lowering.has_atoms(&nodes)? {
-        let array = Array::new(shape, nodes);
-        let outcome = lowering.recover_with_atoms(&array, Verb::Rinterp, options, place)?;
+        let outcome =
+            lowering.recover_with_atoms(&Array::list(nodes), Verb::Rinterp, options, place)?;
         let answer = lowering.run_engine(place, |_| Ok(outcome))?;
         return Ok(answer.with_entries(shape, answer.entries.iter().map(unfactored).collect()));
     }
@@ -54,20 +66,23 @@ fn coefficients(
     if nodes.is_empty() {
         return Ok(Answer::new(&program, shape, Vec::<Factored>::new()));
     }
+    let monitor = lowering.context.monitor;
     if reduce::is_tabular(&program, options) {
-        let products = lowering.run_engine(place, |own| reduce::table(&program, own, monitor))?;
+        let products =
+            lowering.run_engine(place, |options| reduce::table(&program, options, monitor))?;
         return Ok(Answer::new(&program, shape, products));
     }
-    let quotients = lowering.run_engine(place, |own| auto::rinterp(&program, own, monitor))?;
+    let quotients =
+        lowering.run_engine(place, |options| auto::rinterp(&program, options, monitor))?;
     with_factored_denominators(lowering, &Answer::new(&program, shape, quotients), place)
 }
 
 /// A quotient as a product of its two sides. One that is a rational number is no factor.
 fn unfactored(entry: &Entry) -> Factored {
-    let [above, below] = entry.sides();
+    let [numerator, denominator] = entry.sides();
     let mut unit = BigRational::one();
     let mut factors = Vec::new();
-    for (side, power) in [(above, 1), (below, -1)] {
+    for (side, power) in [(numerator, 1), (denominator, -1)] {
         match side.coefficients() {
             [number] if side.is_constant() && !matches!(number, Coefficient::Algebraic(_)) => {
                 unit *= number.rational_part().pow(power);
@@ -78,30 +93,35 @@ fn unfactored(entry: &Entry) -> Factored {
     Factored { unit: unit.into(), factors }
 }
 
+/// The quotients as products, in which the denominators are factored and the numerators are not.
 fn with_factored_denominators(
     lowering: &mut Lowering,
     answer: &Answer,
     place: Place,
 ) -> Fallible<Answer<Factored>> {
-    // One over each denominator, with a numerator that is a constant.
-    let small_part = |entry: &Entry| {
-        let [above, below] = entry.sides();
-        let one = || Arc::new(Polynomial::constant(above.variable_count(), Coefficient::Small(1)));
-        let numerator = if above.is_constant() { above.clone() } else { one() };
-        Entry { numerator, denominator: Some(below) }
-    };
-    let parts = answer.with_entries(answer.shape, answer.entries.iter().map(small_part).collect());
-    let mut nodes = lowering.as_array(&Value::Kept(Arc::new(parts)), place)?.entries.clone();
+    // What is factored is one over each denominator, or the whole if its numerator is a constant.
+    let mut nodes = Vec::with_capacity(answer.entries.len());
+    for entry in &answer.entries {
+        let [mut numerator, denominator] = entry.sides();
+        if !numerator.is_constant() {
+            numerator =
+                Arc::new(Polynomial::constant(numerator.variable_count(), Coefficient::Small(1)));
+        }
+        let part = Entry { numerator, denominator: Some(denominator) };
+        nodes.push(lowering.entry_as_node(answer, &part, place)?);
+    }
     // As further outputs, all the variables stay the program's.
-    nodes.extend(lowering.arguments_of(answer, place)?);
+    nodes.append(&mut lowering.arguments_of(answer, place)?);
     let program = lowering.compile(&nodes, &answer.ground)?;
-    let options = Options { error_bits: INNER_ERROR_BITS, ..lowering.options() };
-    let products = factor::factor(&program, &options, lowering.context.monitor);
-    let joined = |(entry, mut product): (&Entry, Factored)| {
-        let [above, _] = entry.sides();
-        product.factors.splice(..0, (!above.is_constant()).then_some((above, 1)));
-        product
-    };
-    let products = answer.entries.iter().zip(lowering.account(products, place)?).map(joined);
-    Ok(answer.with_entries(answer.shape, products.collect()))
+    let outcome = factor::factor(&program, &lowering.inner_options(), lowering.context.monitor);
+    let mut products = lowering.account(outcome, place)?;
+    products.truncate(answer.entries.len());
+
+    for (entry, product) in answer.entries.iter().zip(&mut products) {
+        let [numerator, _] = entry.sides();
+        if !numerator.is_constant() {
+            product.factors.insert(0, (numerator, 1));
+        }
+    }
+    Ok(answer.with_entries(answer.shape, products))
 }

@@ -1,7 +1,9 @@
-//! Forms on which systems disagree. Each has one meaning here, and a note or an error says so.
+//! Notes for the user, and the forms that call for one because systems disagree on them. Each such
+//! form has one meaning here, and a note or an error says so.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::Signed;
 
 use super::Lowering;
 use crate::blackbox::node::Place;
@@ -12,20 +14,42 @@ use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::suffix::{self, Likeness};
 use crate::syntax::tree::{Expr, Remark};
 
-pub const BRACES: &str = "this is the product of matrices; Mathematica's `*` and `^` work by entries, as `.*` and `.^` do here";
+pub const BRACES: &str = "this is the product of matrices; Mathematica's `*` and `^` work by \
+                          entries, as `.*` and `.^` do here";
 pub const FROM_ONE: &str = "indices count from 1 here, but from 0 in SymPy and Python";
 const DOUBLE_SLASH: &str =
     "`//` is an exact quotient here, as in Julia; Python rounds down, as floor(a/b) does";
-const SIGN_STARTS_LINE: &str = "a line that starts with a sign goes on with the entry before; MATLAB starts a row there, which takes a `;` here";
+const SIGN_STARTS_LINE: &str = "a line that starts with a sign goes on with the entry before; \
+                                MATLAB starts a row there, which takes a `;` here";
 const NO_SUFFIX: &str = "a number takes no engineering suffix";
 const PRIMED: &str = "`'` only transposes here; MATLAB and Julia also conjugate";
 
 impl Lowering<'_> {
+    /// Gives a note, which comes once in the statement.
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Gives a note on where systems disagree, which comes once in a run.
+    pub fn note_once(&mut self, note: &'static str) {
+        if self.memory.given_notes.insert(note) {
+            self.note(note.into());
+        }
+    }
+
+    /// The value of an expression that the parser has remarked on. Whether the remark matters may
+    /// depend on what the expression stands for.
     #[inline(never)]
-    pub fn remarked(&mut self, remark: Remark, inner: &Expr, place: Place) -> Fallible<Value> {
+    pub(super) fn remarked(
+        &mut self,
+        remark: Remark,
+        inner: &Expr,
+        place: Place,
+    ) -> Fallible<Value> {
         let value = self.value(inner)?;
-        let variable = inner.as_name().filter(|name| !self.is_defined(name));
-        match (remark, variable) {
+        match (remark, self.as_undefined_name(inner)) {
             // Julia reads `x^2n` as `x^(2*n)`, which can be meant only if n is a number.
             (Remark::AfterExponent, _) if value.as_small().is_some() => {
                 let message = "this is ambiguous: it may be part of the exponent";
@@ -44,16 +68,17 @@ impl Lowering<'_> {
             }
             (Remark::DoubleSlash, _) => self.note_once(DOUBLE_SLASH),
             (Remark::SignStartsLine, _) => self.note_once(SIGN_STARTS_LINE),
-            (Remark::Primed, _) => return self.primed(&value, inner),
+            (Remark::Primed, _) => return self.primed(&value, inner.place),
             _ => {}
         }
         Ok(value)
     }
 
-    /// One note serves a whole statement. `place` holds the number and the name.
+    /// Says that `4.7k` is a product. One note serves a whole statement. `place` holds the number
+    /// and the name, and `value` is what the name stands for.
     fn note_suffix(&mut self, name: &Expr, value: &Value, place: Place) {
         let Some(name) = name.as_name() else { return };
-        let is_local = self.locals.iter().any(|(local, _)| local == name);
+        let is_local = self.scope.local(name).is_some();
         if is_local || self.notes.iter().any(|note| note.starts_with(NO_SUFFIX)) {
             return;
         }
@@ -77,19 +102,17 @@ impl Lowering<'_> {
         ));
     }
 
-    fn primed(&mut self, value: &Value, at: &Expr) -> Fallible<Value> {
+    /// The transpose that `'` asks for.
+    fn primed(&mut self, value: &Value, place: Place) -> Fallible<Value> {
         if !value.is_array() {
-            return Err(Diagnostic::at(
-                at.place,
-                format!("`'` transposes a matrix, but this is {}", value.description()),
-            )
-            .hint("a derivative is diff(f, x)"));
+            let message = format!("`'` transposes a matrix, but this is {}", value.description());
+            return Err(Diagnostic::at(place, message).hint("a derivative is diff(f, x)"));
         }
-        let matrix = self.as_array(value, at.place)?;
+        let matrix = self.as_array(value, place)?;
+        // Conjugating would make a difference only with an imaginary number, as the field may hold.
         self.depend_on_field();
-        let is_imaginary = |radicand: &BigInt| radicand.sign() == num_bigint::Sign::Minus;
-        if self.ground.radicands().iter().any(is_imaginary)
-            || self.graph.radicands(&matrix.entries).iter().any(|own| is_imaginary(own.numer()))
+        if self.ground.radicands().iter().any(BigInt::is_negative)
+            || self.graph.radicands(&matrix.entries).iter().any(|radicand| radicand.is_negative())
         {
             self.note_once(PRIMED);
         }
