@@ -1,12 +1,17 @@
 //! Factors, common divisors, partial fractions and series, straight from the box.
+//!
+//! The engines take only rational boxes. So each built-in first frees the box of its functions,
+//! which become variables, and then lets the relations among those refine what the engine found.
 
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
+use num_traits::{One, Zero};
 
 use crate::answer::{Answer, Compact, Entry, Shape, Summand};
+use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{Node, NodeId, Place};
 use crate::engine::questions::generic::Question;
 use crate::engine::{apart, factor, gcd, series};
@@ -17,7 +22,6 @@ use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 use crate::functions::free::Operands;
 use crate::functions::related::commands::Common;
-use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
@@ -35,10 +39,7 @@ pub const ALL: &[Builtin] = &[
         help: "A constant times powers of irreducible polynomials. The product is never multiplied out.",
         example: "factor(det([[1, x, x^2], [1, y, y^2], [1, z, z^2]]))",
         arguments: 1..=1,
-        lower: |lowering, call| {
-            let value = lowering.value(&call.arguments[0])?;
-            factored(lowering, &value, call).map(Value::Factored)
-        },
+        lower: factor,
     },
     Builtin {
         names: &["factors"],
@@ -82,18 +83,13 @@ pub const ALL: &[Builtin] = &[
     },
 ];
 
-/// A box with at least one entry.
-fn entries(lowering: &mut Lowering, value: &Value, place: Place) -> Fallible<Arc<Array>> {
-    let array = Some(lowering.as_array(value, place)?).filter(|array| !array.entries.is_empty());
-    array.ok_or_else(|| Diagnostic::at(place, "this has no entries"))
-}
-
-fn name(lowering: &Lowering, variable: NodeId) -> String {
-    lowering.graph.as_variable(variable).unwrap_or_default().into()
+fn factor(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
+    let value = lowering.value(&call.arguments[0])?;
+    Ok(Value::Factored(factored(lowering, &value, call)?))
 }
 
 fn factored(lowering: &mut Lowering, value: &Value, call: &Call) -> Fallible<Arc<Answer<Compact>>> {
-    let array = entries(lowering, value, call.arguments[0].place)?;
+    let array = with_entries(lowering, value, call.arguments[0].place)?;
     let freed = lowering.freed(&array.entries, Operands::Quotients, call.place)?;
     let monitor = lowering.context.monitor;
     let products = lowering
@@ -112,6 +108,7 @@ fn factored(lowering: &mut Lowering, value: &Value, call: &Call) -> Fallible<Arc
 
 fn factors(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     let answer = match lowering.value(&call.arguments[0])? {
+        // A product over this field is factored already.
         Value::Factored(answer)
             if answer.ground == lowering.ground
                 && matches!(answer.entries[..], [Compact::Product(_)]) =>
@@ -125,30 +122,28 @@ fn factors(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     let Compact::Product(product) = &answer.entries[0] else {
         unreachable!("it was just factored")
     };
-    let entry = |(factor, _): &(Arc<Polynomial>, i64)| Entry {
-        numerator: factor.clone(),
-        denominator: None,
-    };
-    Ok(match product.factors.len() {
-        0 => Value::shaped(Shape::List(0), Vec::new()),
-        count => Value::Kept(Arc::new(
-            answer.with_entries(Shape::List(count), product.factors.iter().map(entry).collect()),
-        )),
-    })
+    if product.factors.is_empty() {
+        return Ok(Array::list(Vec::new()).into());
+    }
+    let mut entries = Vec::new();
+    for (factor, _) in &product.factors {
+        entries.push(Entry { numerator: factor.clone(), denominator: None });
+    }
+    Ok(Value::Kept(Arc::new(answer.with_entries(Shape::List(entries.len()), entries))))
 }
 
-/// Of the arguments, or of the entries of one list.
+/// The gcd or the lcm of the arguments, or of the entries of one list.
 fn common(lowering: &mut Lowering, call: &Call, common: Common) -> Fallible<Value> {
-    let nodes = match call.arguments {
-        [list] => {
-            let value = lowering.value(list)?;
-            entries(lowering, &value, list.place)?.entries.clone()
+    let mut nodes = Vec::new();
+    if let [list] = call.arguments {
+        let value = lowering.value(list)?;
+        nodes.extend_from_slice(&with_entries(lowering, &value, list.place)?.entries);
+    } else {
+        for argument in call.arguments {
+            nodes.push(lowering.node(argument)?);
         }
-        all => all.iter().map(|argument| lowering.node(argument)).collect::<Fallible<_>>()?,
-    };
-    let numbers: Option<Vec<_>> =
-        nodes.iter().map(|&node| lowering.graph.as_constant(node).cloned()).collect();
-    if let Some(numbers) = numbers {
+    }
+    if let Some(numbers) = as_numbers(lowering.graph, &nodes) {
         return lowering.number(common_of_numbers(&numbers, common), call.place);
     }
     let freed = lowering.freed(&nodes, Operands::Polynomials, call.place)?;
@@ -167,20 +162,32 @@ fn common(lowering: &mut Lowering, call: &Call, common: Common) -> Fallible<Valu
     Ok(Value::Kept(Arc::new(refined.unwrap_or_else(|| freed.answer(Shape::Scalar, vec![found])))))
 }
 
+fn as_numbers(graph: &Graph, nodes: &[NodeId]) -> Option<Vec<BigRational>> {
+    let mut numbers = Vec::new();
+    for &node in nodes {
+        numbers.push(graph.as_constant(node)?.clone());
+    }
+    Some(numbers)
+}
+
 /// Numbers stay numbers, whatever the field. Each is an integer times the gcd, and the lcm is an
 /// integer times each.
 fn common_of_numbers(numbers: &[BigRational], common: Common) -> BigRational {
-    let numerators = numbers.iter().map(BigRational::numer);
-    let denominators = numbers.iter().map(BigRational::denom);
-    let gcd = |all: BigInt, next: &BigInt| all.gcd(next);
-    let lcm = |all: BigInt, next: &BigInt| all.lcm(next);
+    // The gcd of fractions is that of the numerators over the lcm of the denominators, and the lcm
+    // is the other way round.
+    let mut gcd = BigInt::zero();
+    let mut lcm = BigInt::one();
+    for number in numbers {
+        let (for_gcd, for_lcm) = match common {
+            Common::Divisor => (number.numer(), number.denom()),
+            Common::Multiple => (number.denom(), number.numer()),
+        };
+        gcd = gcd.gcd(for_gcd);
+        lcm = lcm.lcm(for_lcm);
+    }
     match common {
-        Common::Divisor => {
-            BigRational::new(numerators.fold(0.into(), gcd), denominators.fold(1.into(), lcm))
-        }
-        Common::Multiple => {
-            BigRational::new(numerators.fold(1.into(), lcm), denominators.fold(0.into(), gcd))
-        }
+        Common::Divisor => BigRational::new(gcd, lcm),
+        Common::Multiple => BigRational::new(lcm, gcd),
     }
 }
 
@@ -191,42 +198,44 @@ fn common_of_constants(
     common: Common,
     place: Place,
 ) -> Fallible<Value> {
-    let array = Array::new(Shape::List(nodes.len()), nodes);
-    let answer = lowering.recover(&array, &lowering.ground.clone(), place)?;
+    let ground = lowering.ground.clone();
+    let answer = lowering.recover(&Array::list(nodes), &ground, place)?;
     let mut numbers = Vec::new();
     for entry in &answer.entries {
-        let [above, below] = entry.sides().map(|side| side.coefficients().first().cloned());
-        numbers.push(match above.zip(below) {
-            None => BigRational::default(),
-            Some((above, below)) if answer.ground == Ground::Rationals => {
-                above.rational_part() / below.rational_part()
-            }
+        let [numerator, denominator] = entry.sides();
+        if numerator.is_empty() {
+            numbers.push(BigRational::zero());
+        } else if answer.ground == Ground::Rationals {
+            let divisor = denominator.coefficients()[0].rational_part();
+            numbers.push(numerator.coefficients()[0].rational_part() / divisor);
+        } else {
             // Over any other field the result is monic.
-            Some(_) => BigInt::from(1).into(),
-        });
+            numbers.push(BigRational::one());
+        }
     }
     lowering.number(common_of_numbers(&numbers, common), place)
 }
 
 fn apart(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     let value = lowering.value(&call.arguments[0])?;
-    let array = entries(lowering, &value, call.arguments[0].place)?;
-    let variable = call.arguments.get(1).map(|variable| lowering.variable(variable)).transpose()?;
-    if let Some(variable) = variable {
-        admit_variable(lowering, &array.entries, variable, call)?;
+    let array = with_entries(lowering, &value, call.arguments[0].place)?;
+    let mut named = None;
+    if let Some(written) = call.arguments.get(1) {
+        let variable = lowering.variable(written)?;
+        named = Some(rational_variable(lowering.graph, &array.entries, variable, call)?);
     }
     let freed = lowering.freed(&array.entries, Operands::Quotients, call.place)?;
-    let variable = match (variable, &freed.variables()[..]) {
-        (Some(variable), _) => name(lowering, variable),
-        (None, names @ ([] | [_])) => names.concat(),
+    let variable = match (named, &freed.variables()[..]) {
+        (Some(name), _) => name,
+        (None, []) => String::new(),
+        (None, [only]) => only.to_string(),
         (None, [first, ..]) => {
-            let refusal = Diagnostic::at(
-                call.place,
-                "this has several variables, so name the one with the poles",
-            );
-            return Err(refusal.help(format!("write {}(f, {first})", call.name)));
+            let message = "this has several variables, so name the one with the poles";
+            let help = format!("write {}(f, {first})", call.name);
+            return Err(Diagnostic::at(call.place, message).help(help));
         }
     };
+    // The fractions of all entries come in one list, with how many belong to each.
     let (counts, mut found) = match &freed.related {
         Some(related) => related.fractions(lowering, &variable)?,
         None => {
@@ -238,13 +247,16 @@ fn apart(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
             (counts, freed.answer(array.shape, sums.into_iter().flatten().collect()))
         }
     };
-    let mut summands = found.entries.drain(..).map(|value| Summand { of: None, value });
-    let sum = |count| match count {
-        0 => Compact::Product(Factored::constant(Coefficient::Small(0))),
-        _ => Compact::Sum(summands.by_ref().take(count).collect()),
-    };
-    let sums = counts.into_iter().map(sum).collect();
-    drop(summands);
+    let mut fractions = std::mem::take(&mut found.entries).into_iter();
+    let mut sums = Vec::new();
+    for count in counts {
+        if count == 0 {
+            sums.push(Compact::Product(Factored::constant(Coefficient::Small(0))));
+        } else {
+            let summands = fractions.by_ref().take(count).map(|value| Summand { of: None, value });
+            sums.push(Compact::Sum(summands.collect()));
+        }
+    }
     let answer = Answer { labels: array.labels.clone(), ..found.with_entries(array.shape, sums) };
     let fractions = Value::Factored(Arc::new(answer));
     if freed.related.is_some_and(|related| related.symbols.has_dependent_roots) {
@@ -256,73 +268,56 @@ fn apart(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     Ok(fractions)
 }
 
-/// Poles and exponents are those of a box that is rational in the variable.
-fn admit_variable(
-    lowering: &Lowering,
-    outputs: &[NodeId],
+/// The point about which a series is taken, and how far.
+struct SeriesRange {
     variable: NodeId,
-    call: &Call,
-) -> Fallible<()> {
-    let graph = &*lowering.graph;
-    let Some(x) = graph.as_variable(variable) else {
-        return Err(Diagnostic::at(
-            call.arguments[1].place,
-            "expected a variable, but this is a function",
-        ));
-    };
-    if !graph.has_functions() {
-        return Ok(());
-    }
-    let holds = |&id: &NodeId| {
-        matches!(graph.node(id), Node::Apply(..)) && graph.reachable(&[id]).contains(&variable)
-    };
-    graph.reachable(outputs).into_iter().find(holds).map_or(Ok(()), |function| {
-        let message = format!(
-            "`{}` needs a box that is rational in {x}, and this is a function of {x}",
-            call.name
-        );
-        Err(Diagnostic::at(graph.origin(function), message))
-    })
+    centre: NodeId,
+    /// The first exponent that is left out.
+    bound: i64,
 }
 
-/// The variable, the centre, and the first exponent that is left out.
-fn expansion_point(lowering: &mut Lowering, call: &Call) -> Fallible<(NodeId, NodeId, i64)> {
+fn read_series_range(lowering: &mut Lowering, call: &Call) -> Fallible<SeriesRange> {
     // Mathematica's {x, a, n} includes the exponent n.
-    let (arguments, included): (&[Expr], _) =
-        match (call.arguments[1].as_items(), call.arguments.len()) {
-            (Some(items), 2) if items.len() == 3 => (items, 1),
-            _ => (&call.arguments[1..], 0),
-        };
-    let (variable, mut centre) = (lowering.variable(&arguments[0])?, lowering.graph.integer(0));
-    if let Some(given) = arguments.get(1) {
-        centre = lowering.node(given)?;
-        let (held, x) = (lowering.graph.reachable(&[centre]), name(lowering, variable));
-        if held.contains(&variable) {
-            return Err(Diagnostic::at(
-                given.place,
-                format!("the centre of a series in {x} cannot depend on {x}"),
-            ));
-        }
-        if held
-            .iter()
-            .any(|&node| INFINITIES.contains(&lowering.graph.as_variable(node).unwrap_or_default()))
-        {
-            let help = format!("for one about infinity, put 1/{x} for {x} and expand about 0");
-            return Err(
-                Diagnostic::at(given.place, "the centre of a series must be finite").help(help)
-            );
-        }
+    let (arguments, shift): (&[Expr], i64) = match call.arguments[1].as_items() {
+        Some(items @ [_, _, _]) if call.arguments.len() == 2 => (items, 1),
+        _ => (&call.arguments[1..], 0),
+    };
+    let variable = lowering.variable(&arguments[0])?;
+    let mut centre = lowering.graph.integer(0);
+    if let Some(written) = arguments.get(1) {
+        centre = lowering.node(written)?;
+        check_centre(lowering.graph, centre, variable, written.place)?;
     }
-    let order =
-        arguments.get(2).map_or(Ok(DEFAULT_ORDER), |order| lowering.small(order, "the order"))?;
-    Ok((variable, centre, order.saturating_add(included)))
+    let order = match arguments.get(2) {
+        Some(order) => lowering.small(order, "the order")?,
+        None => DEFAULT_ORDER,
+    };
+    Ok(SeriesRange { variable, centre, bound: order.saturating_add(shift) })
 }
 
+fn check_centre(graph: &Graph, centre: NodeId, variable: NodeId, place: Place) -> Fallible<()> {
+    let x = graph.as_variable(variable).unwrap_or_default();
+    let held = graph.reachable(&[centre]);
+    if held.contains(&variable) {
+        let message = format!("the centre of a series in {x} cannot depend on {x}");
+        return Err(Diagnostic::at(place, message));
+    }
+    for node in held {
+        if graph.as_variable(node).is_some_and(|name| INFINITIES.contains(&name)) {
+            let help = format!("for one about infinity, put 1/{x} for {x} and expand about 0");
+            return Err(Diagnostic::at(place, "the centre of a series must be finite").help(help));
+        }
+    }
+    Ok(())
+}
+
+/// Expands f(x + a) about zero, and writes the terms in powers of x - a.
 fn series(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
-    let (value, place) = (lowering.value(&call.arguments[0])?, call.place);
-    let array = entries(lowering, &value, call.arguments[0].place)?;
-    let (variable, centre, bound) = expansion_point(lowering, call)?;
-    admit_variable(lowering, &array.entries, variable, call)?;
+    let place = call.place;
+    let value = lowering.value(&call.arguments[0])?;
+    let array = with_entries(lowering, &value, call.arguments[0].place)?;
+    let SeriesRange { variable, centre, bound } = read_series_range(lowering, call)?;
+    let x = rational_variable(lowering.graph, &array.entries, variable, call)?;
     let (mut outputs, step) = lowering.build(place, |graph| {
         let moved = graph.sum(vec![variable, centre])?;
         let step = graph.difference(variable, centre)?;
@@ -332,38 +327,85 @@ fn series(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
     if lowering.has_atoms(&outputs)? || !lowering.graph.reachable(&outputs).contains(&variable) {
         outputs.push(variable);
     }
-    let (freed, monitor, x) = (
-        lowering.freed(&outputs, Operands::Quotients, place)?,
-        lowering.context.monitor,
-        name(lowering, variable),
-    );
+    let freed = lowering.freed(&outputs, Operands::Quotients, place)?;
+    let monitor = lowering.context.monitor;
     let axis =
-        freed.program.variables().iter().position(|own| *own == x).expect("an output holds it");
+        freed.program.variables().iter().position(|name| *name == x).expect("an output holds it");
     let found = lowering.run_engine(place, |options| {
         series::series(&freed.program, (axis, bound), options, monitor)
     })?;
 
     let mut sums = Vec::new();
     for coefficients in found.coefficients.into_iter().take(array.entries.len()) {
-        let (count, products) =
-            (coefficients.len(), coefficients.into_iter().map(Compact::Product).collect());
-        let all = Value::Factored(Arc::new(freed.answer(Shape::List(count), products)));
-        let coefficients = lowering.as_array(&all, place)?;
-        sums.push(lowering.build(place, |graph| {
-            let term = |(&coefficient, exponent): (&NodeId, i64)| {
-                let power = graph.power(step, &exponent.into(), place)?;
-                graph.product(vec![coefficient, power])
-            };
-            let terms = coefficients.entries.iter().zip(bound - count as i64..bound).map(term);
-            let terms = terms.collect::<Result<_, _>>()?;
-            graph.sum(terms)
-        })?);
+        let shape = Shape::List(coefficients.len());
+        let products = coefficients.into_iter().map(Compact::Product).collect();
+        let all = Value::Factored(Arc::new(freed.answer(shape, products)));
+        let coefficients = &lowering.as_array(&all, place)?.entries;
+        sums.push(
+            lowering
+                .build(place, |graph| sum_of_powers(graph, coefficients, step, bound, place))?,
+        );
     }
     let sums = Array { shape: array.shape, entries: sums, labels: array.labels.clone() };
     if lowering.outcome.is_none() {
         return Ok(sums.into());
     }
-    // As a whole command it is shown with its own summary, and so must be a result.
-    let answer = lowering.recover(&sums, &lowering.ground.clone(), place)?;
+    // As a whole command it is shown with the series' summary, and so must be a result.
+    let ground = lowering.ground.clone();
+    let answer = lowering.recover(&sums, &ground, place)?;
     Ok(Value::Kept(Arc::new(Answer { labels: sums.labels, ..answer })))
+}
+
+/// The sum of the coefficients times rising powers of `base`, the last with the exponent
+/// `bound - 1`.
+fn sum_of_powers(
+    graph: &mut Graph,
+    coefficients: &[NodeId],
+    base: NodeId,
+    bound: i64,
+    place: Place,
+) -> Result<NodeId, BuildError> {
+    let exponents = bound - coefficients.len() as i64..bound;
+    let mut terms = Vec::with_capacity(coefficients.len());
+    for (&coefficient, exponent) in coefficients.iter().zip(exponents) {
+        let power = graph.power(base, &exponent.into(), place)?;
+        terms.push(graph.product(vec![coefficient, power])?);
+    }
+    graph.sum(terms)
+}
+
+/// The value as a box, which must have an entry.
+fn with_entries(lowering: &mut Lowering, value: &Value, place: Place) -> Fallible<Arc<Array>> {
+    let array = lowering.as_array(value, place)?;
+    if array.entries.is_empty() {
+        return Err(Diagnostic::at(place, "this has no entries"));
+    }
+    Ok(array)
+}
+
+/// The variable's name, if the boxes are rational in it. Only then have they poles and exponents.
+fn rational_variable(
+    graph: &Graph,
+    boxes: &[NodeId],
+    variable: NodeId,
+    call: &Call,
+) -> Fallible<String> {
+    let Some(x) = graph.as_variable(variable) else {
+        let message = "expected a variable, but this is a function";
+        return Err(Diagnostic::at(call.arguments[1].place, message));
+    };
+    if graph.has_functions() {
+        for node in graph.reachable(boxes) {
+            if matches!(graph.node(node), Node::Apply(..))
+                && graph.reachable(&[node]).contains(&variable)
+            {
+                let message = format!(
+                    "`{}` needs a box that is rational in {x}, and this is a function of {x}",
+                    call.name
+                );
+                return Err(Diagnostic::at(graph.origin(node), message));
+            }
+        }
+    }
+    Ok(x.into())
 }
