@@ -19,6 +19,7 @@ mod functions;
 mod hard_factors;
 mod language;
 mod limits;
+mod lowering;
 mod mangled;
 mod manners;
 mod methods;

@@ -45,6 +45,7 @@ struct CallKey {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum ArgumentKey {
     Integer(i64),
+    Count(i64),
     Node(NodeId),
     /// A list has no columns.
     Array {
@@ -202,7 +203,8 @@ impl Lowering<'_> {
         let mut keys = Vec::with_capacity(arguments.len());
         for argument in arguments {
             keys.push(match argument {
-                Value::Integer(value) | Value::Count(value) => ArgumentKey::Integer(*value),
+                Value::Integer(value) => ArgumentKey::Integer(*value),
+                Value::Count(value) => ArgumentKey::Count(*value),
                 Value::Scalar(node) => ArgumentKey::Node(*node),
                 Value::Array(array) if closure.is_recursive() => {
                     let (rows, columns) = match array.shape {
