@@ -14,6 +14,7 @@ use super::scope::Scope;
 use super::{Lowering, hints};
 use crate::answer::Shape;
 use crate::blackbox::node::{NodeId, Place};
+use crate::eval::names::Marks;
 use crate::eval::value::{Closure, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Expr, ExprKind, Function, Name};
@@ -26,7 +27,7 @@ const MOST_CALLS: usize = 1 << 20;
 #[derive(Default)]
 pub struct Calls {
     /// The values found so far, which keep nested calls from taking exponential time.
-    remembered: FxHashMap<CallKey, Value>,
+    remembered: FxHashMap<CallKey, RememberedCall>,
     /// The depth of the stack at the outermost call of a recursion, while one is running.
     recursion_base: Option<usize>,
     /// How many calls lead to the present one, those that were given up included.
@@ -53,6 +54,13 @@ enum ArgumentKey {
         columns: usize,
         entries: Vec<NodeId>,
     },
+}
+
+/// A call's value, and what else lowering its body has left behind.
+struct RememberedCall {
+    value: Value,
+    marks: Marks,
+    has_read_count: bool,
 }
 
 #[derive(Clone)]
@@ -177,8 +185,10 @@ impl Lowering<'_> {
         let Some(key) = self.call_key(closure, &arguments) else {
             return self.lower_body(closure, arguments);
         };
-        if let Some(value) = self.calls.remembered.get(&key) {
-            return Ok(value.clone());
+        if let Some(known) = self.calls.remembered.get(&key) {
+            self.traits.marks.add(known.marks);
+            self.counts_made += u64::from(known.has_read_count);
+            return Ok(known.value.clone());
         }
 
         let nesting = self.calls.nesting + 1;
@@ -241,10 +251,18 @@ impl Lowering<'_> {
             self.spend(1, call.place)?;
         }
         let outer_nesting = std::mem::replace(&mut self.calls.nesting, call.nesting);
+        let outer_marks = std::mem::take(&mut self.traits.marks);
+        let counts_before = self.counts_made;
         let value = self.lower_body(&call.closure, call.arguments);
+        let marks = self.traits.marks;
+        self.traits.marks.add(outer_marks);
         self.calls.nesting = outer_nesting;
+
         let value = value?;
-        self.calls.remembered.insert(call.key, value.clone());
+        let has_read_count = self.counts_made > counts_before;
+        self.calls
+            .remembered
+            .insert(call.key, RememberedCall { value: value.clone(), marks, has_read_count });
         Ok(value)
     }
 
