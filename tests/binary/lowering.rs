@@ -1,6 +1,6 @@
 //! What lowering must get right by itself, since the final check sees only the box that it builds.
 
-use crate::support::assert_results;
+use crate::support::{assert_refusals, assert_results};
 
 #[test]
 fn a_remembered_call_tells_a_count_from_an_integer() {
@@ -15,5 +15,18 @@ fn a_remembered_call_is_read_as_the_first_was() {
     assert_results(&[
         ("f(a) = nullspace([[a, b]]); [length(f(x)), length(f(x))]", "[1, 1]"),
         ("f(a) = nullspace([[a, b]]); f(x)[1] - f(x)[1]", "[0, 0]"),
+    ]);
+}
+
+#[test]
+fn a_binomial_is_refused_by_its_true_size() {
+    assert_results(&[
+        ("binomial(2^15, 2^14) - 2*binomial(2^15 - 1, 2^14)", "0"),
+        ("[binomial(-3, 3), binomial(5, 0), binomial(5, 7)]", "[-10, 1, 0]"),
+        ("binomial(2^70, 2) - 2^69*(2^70 - 1)", "0"),
+    ]);
+    assert_refusals(&[
+        ("binomial(2^27, 2^26)", "too large"),
+        ("binomial(2^200, 2^100)", "too large"),
     ]);
 }

@@ -7,6 +7,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::eval::lower::Lowering;
+use crate::eval::lower::arithmetic::log2;
 use crate::eval::lower::builtin::{ANY, Builtin, Call};
 use crate::eval::value::Value;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
@@ -160,9 +161,66 @@ fn binomial(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         return Ok(Value::Integer(0));
     }
     let k = k.to_u64().unwrap_or(u64::MAX);
-    lowering.long_number(k as f64 * n.bits() as f64, call.place, move || {
-        (sign * falling_factorial(&n, k) / falling_factorial(&k.into(), k)).into()
+    lowering.long_number(binomial_bits(&n, k), call.place, move || {
+        let magnitude = match n.to_u64() {
+            Some(n) => product(&binomial_factors(n, k)),
+            None => falling_factorial(&n, k) / falling_factorial(&k.into(), k),
+        };
+        (sign * magnitude).into()
     })
+}
+
+/// A little less than the bits of C(n, k), for k up to n/2.
+///
+/// C(n, k) is at least (n/k)^k (n/(n - k))^(n - k)/(n + 1).
+fn binomial_bits(n: &BigInt, k: u64) -> f64 {
+    if k == 0 {
+        return 0.0;
+    }
+    let k = k as f64;
+    let log_n = log2(n);
+    // The second power is (1 - r)^(-k(1 - r)/r) for r = k/n, which tends to e^k as r goes to zero.
+    let ratio = (k.log2() - log_n).exp2().max(1e-18);
+    let second_power = -k * (1.0 - ratio) / ratio * (-ratio).ln_1p() / std::f64::consts::LN_2;
+    k * (log_n - k.log2()) + second_power - log_n - 1.0
+}
+
+/// Words whose product is C(n, k). They are n, n - 1, ..., n - k + 1 with k! cancelled from them,
+/// since dividing two long products would take quadratic time.
+fn binomial_factors(n: u64, k: u64) -> Vec<u64> {
+    let mut factors: Vec<u64> = (0..k).map(|offset| n - offset).collect();
+    let mut is_composite = vec![false; k as usize + 1];
+    for prime in 2..=k {
+        if is_composite[prime as usize] {
+            continue;
+        }
+        for multiple in (prime * prime..=k).step_by(prime as usize) {
+            is_composite[multiple as usize] = true;
+        }
+        // By Legendre's formula, k! holds the prime floor(k/q) times for each of its powers q. Any
+        // k integers in a row hold that many multiples of q, and each gives up the prime once.
+        let mut power = prime;
+        while power <= k {
+            for multiple in 0..k / power {
+                factors[(n % power + multiple * power) as usize] /= prime;
+            }
+            power *= prime;
+        }
+    }
+    factors
+}
+
+/// The product by halves, so that the long products are balanced.
+fn product(factors: &[u64]) -> BigInt {
+    if factors.len() > 16 {
+        let (left, right) = factors.split_at(factors.len() / 2);
+        return product(left) * product(right);
+    }
+    let mut product = BigInt::one();
+    for &factor in factors {
+        product *= factor;
+    }
+    product
 }
 
 /// `top (top - 1) ... (top - count + 1)`, by halves, so that the long products are balanced.
@@ -172,5 +230,23 @@ fn falling_factorial(top: &BigInt, count: u64) -> BigInt {
         0 => BigInt::one(),
         1 => top.clone(),
         _ => falling_factorial(top, half) * falling_factorial(&(top - half), count - half),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn binomials_and_their_sizes_agree_with_the_quotient_of_products() {
+        for n in (0..70).chain([1000, 1 << 40, u64::MAX]) {
+            for k in 0..=(n / 2).min(130) {
+                let exact = falling_factorial(&n.into(), k) / falling_factorial(&k.into(), k);
+                assert_eq!(product(&binomial_factors(n, k)), exact, "{n}, {k}");
+                let slack = exact.bits() as f64 - binomial_bits(&n.into(), k);
+                assert!((0.0..70.0).contains(&slack), "{n}, {k}: {slack}");
+            }
+        }
+        assert!(binomial_bits(&(1 << 23).into(), 1 << 22) < (1 << 23) as f64);
     }
 }
