@@ -30,3 +30,14 @@ fn a_binomial_is_refused_by_its_true_size() {
         ("binomial(2^200, 2^100)", "too large"),
     ]);
 }
+
+/// Each power is within the limit, and would take minutes in a test's build.
+#[test]
+fn a_product_of_long_powers_is_refused_before_they_are_computed() {
+    assert_refusals(&[
+        ("3^(2^25)*3^(2^25)", "too large"),
+        ("n = 2^25; b = 3; x + b^n*5*b^n", "too large"),
+        ("(3^(2^25))^2", "too large"),
+    ]);
+    assert_results(&[("2^2000*2^(-1999)*1^(2^40)", "2")]);
+}

@@ -7,7 +7,7 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{Pow, ToPrimitive, Zero};
 
-use super::{Lowering, notes};
+use super::{Lowering, foresight, notes};
 use crate::answer::Shape;
 use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS};
 use crate::blackbox::node::{Function, Place};
@@ -114,6 +114,7 @@ impl Lowering<'_> {
     /// A product as it is written.
     #[inline(never)]
     pub(super) fn product(&mut self, factors: &[Expr], place: Place) -> Fallible<Value> {
+        foresight::check_product(self, factors, place)?;
         let mut values = Vec::with_capacity(factors.len());
         let mut arrays_in_braces = 0;
         for factor in factors {
@@ -200,6 +201,7 @@ impl Lowering<'_> {
                 ExprKind::Binary(Operator::Power, Box::new([right.clone(), exponent.clone()]));
             return self.written_dot(left, &Expr { kind, place }, place);
         }
+        foresight::check_power(self, base, exponent)?;
         let (base_value, marks) = self.marked_value(base)?;
         if marks.has(Marks::BRACES) && base_value.is_array() {
             self.note_once(notes::BRACES);

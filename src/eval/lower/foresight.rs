@@ -1,12 +1,15 @@
 //! Counting a statement's entries and summands from its text, before any of them is built.
 //!
 //! The count is a lower bound. It follows ranges whose ends are plain arithmetic on known integers,
-//! and leaves out whatever stands behind a condition or in a function.
+//! and leaves out whatever stands behind a condition or in a function. The length of a product of
+//! powers of integers is foreseen too.
 
 use super::Lowering;
 use super::budget::{MOST_ENTRIES, too_many_entries};
 use super::comprehension::Range;
-use crate::syntax::diagnostic::Fallible;
+use crate::blackbox::graph::{BuildError, MAX_CONSTANT_BITS};
+use crate::blackbox::node::Place;
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Comprehension, Expr, ExprKind, Name, Operator};
 
 /// So many expressions are looked at, and the rest count as nothing.
@@ -34,6 +37,39 @@ pub fn least_entries(lowering: &Lowering, expr: &Expr) -> u64 {
         return 0;
     }
     foresight.count_loops(&loops, 0, &mut |_| 1)
+}
+
+/// Refuses a product of integers that is too long, before its factors are computed. Each may take
+/// many seconds though it is within the limit.
+pub fn check_product(lowering: &Lowering, factors: &[Expr], place: Place) -> Fallible<()> {
+    if !factors.iter().any(may_be_long_power) {
+        return Ok(());
+    }
+    check_bits(Foresight::new(lowering).bits_of_product(factors), place)
+}
+
+/// As [`check_product`], for a power whose base may be long.
+pub fn check_power(lowering: &Lowering, base: &Expr, exponent: &Expr) -> Fallible<()> {
+    if !may_be_long_power(base) {
+        return Ok(());
+    }
+    let place = Place { end: exponent.place.end, ..base.place };
+    check_bits(Foresight::new(lowering).bits_of_power(base, exponent), place)
+}
+
+/// This quick test spares the terms of a long formula the look at their names.
+fn may_be_long_power(expr: &Expr) -> bool {
+    match expr.as_binary(Operator::Power) {
+        Some([_, exponent]) => !matches!(exponent.kind, ExprKind::Integer(..1024)),
+        None => false,
+    }
+}
+
+fn check_bits(bits: Option<f64>, place: Place) -> Fallible<()> {
+    if bits.is_some_and(|bits| bits > MAX_CONSTANT_BITS as f64) {
+        return Err(Diagnostic::of_build(place, BuildError::ConstantTooLarge));
+    }
+    Ok(())
 }
 
 /// The loops of a sum, a product, a table or a comprehension, the outermost first.
@@ -196,6 +232,34 @@ impl<'a, 'b> Foresight<'a, 'b> {
     fn range(&mut self, source: &Expr) -> Option<Range> {
         let [first, last] = source.as_binary(Operator::Range)?;
         Some(Range::new(self.integer(first)?, self.integer(last)?, 1))
+    }
+
+    /// The logarithm of the magnitude, if it is a product of powers of known integers, none zero.
+    fn bits(&mut self, expr: &Expr) -> Option<f64> {
+        match &expr.kind {
+            ExprKind::Negated(inner) => self.bits(inner),
+            ExprKind::Product(factors) => self.bits_of_product(factors),
+            ExprKind::Binary(Operator::Power, sides) => self.bits_of_power(&sides[0], &sides[1]),
+            _ => match self.integer(expr)? {
+                0 => None,
+                integer => Some((integer.unsigned_abs() as f64).log2()),
+            },
+        }
+    }
+
+    fn bits_of_product(&mut self, factors: &[Expr]) -> Option<f64> {
+        let mut bits = 0.0;
+        for factor in factors {
+            bits += self.bits(factor)?;
+        }
+        Some(bits)
+    }
+
+    fn bits_of_power(&mut self, base: &Expr, exponent: &Expr) -> Option<f64> {
+        let bits = self.bits(base)?;
+        // A negative exponent makes a denominator, which may cancel.
+        let exponent = u64::try_from(self.integer(exponent)?).ok()?;
+        Some(bits * exponent as f64)
     }
 
     /// The value of plain arithmetic on known integers, if each step fits a word.
