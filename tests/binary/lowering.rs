@@ -41,3 +41,19 @@ fn a_product_of_long_powers_is_refused_before_they_are_computed() {
     ]);
     assert_results(&[("2^2000*2^(-1999)*1^(2^40)", "2")]);
 }
+
+#[test]
+fn a_solution_is_indexed_by_any_equal_argument() {
+    let solved = |unknown: &str, index: &str| {
+        format!(
+            "g = function(\"g\"); s = solve([g(1) == 2, a*g({unknown}) == 1], [g(1), g({unknown})]); \
+             s[g({index})]"
+        )
+    };
+    assert_results(&[
+        (&solved("x + y", "y + x"), "1/a"),
+        (&solved("cos(x)", "2*cos(x/2)^2 - 1"), "1/a"),
+        (&solved("pi", "Pi"), "1/a"),
+    ]);
+    assert_refusals(&[(&solved("cos(x)", "cos(x/2)"), "none of this solution's unknowns")]);
+}

@@ -139,13 +139,14 @@ impl Lowering<'_> {
             index.kind,
             ExprKind::Name(_) | ExprKind::Index(_) | ExprKind::Call(_) | ExprKind::Method(_)
         );
-        if value.labels().is_none() || !may_be_unknown || is_named(index, "end") {
+        let Some(labels) = value.labels() else { return Ok(None) };
+        if !may_be_unknown || is_named(index, "end") {
             return Ok(None);
         }
         let Value::Scalar(node) = self.value(index)? else { return Ok(None) };
         let Some(label) = self.label(node, index.place)? else { return Ok(None) };
-        if let Some(entry) = value.entry_labelled(&label) {
-            return Ok(Some(entry));
+        if let Some(position) = self.position_of_unknown(labels, node, &label, index.place)? {
+            return Ok(Some(value.part(&[position], Shape::Scalar)));
         }
         Err(Diagnostic::at(index.place, format!("{label} is none of this solution's unknowns")))
     }

@@ -105,6 +105,32 @@ impl Lowering<'_> {
         Ok(position.map(|position| answer.variables[position].clone()))
     }
 
+    /// The position among a solution's labels of the unknown `node`, whose label is `label`.
+    pub(super) fn position_of_unknown(
+        &mut self,
+        labels: &[String],
+        node: NodeId,
+        label: &str,
+        place: Place,
+    ) -> Fallible<Option<usize>> {
+        if let Some(position) = labels.iter().position(|known| known == label) {
+            return Ok(Some(position));
+        }
+        // Equal arguments may have different labels, as cos(x) and 2*cos(x/2)^2 - 1 have.
+        let Some((name, _)) = self.graph.as_unknown(node) else { return Ok(None) };
+        let start_of_value = format!("{name}(");
+        for (position, known) in labels.iter().enumerate() {
+            if known.contains(&start_of_value) {
+                let unknown = self.labelled_node(known, place)?;
+                if self.aliases(&[node], &[unknown], place)?.iter().any(|alias| alias.node == node)
+                {
+                    return Ok(Some(position));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// The variable or the unknown function's value that has this label.
     pub fn labelled_node(&mut self, label: &str, place: Place) -> Fallible<NodeId> {
         if !label.ends_with(')') {
