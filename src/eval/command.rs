@@ -50,16 +50,23 @@ impl Lowering<'_> {
             return Ok(Request::Free(names));
         }
         let subject = lower_subject(self, command, &options)?;
-        match &subject {
+        let request = match &subject {
             Value::Factored(answer) if is_answered(self, command, &answer.ground) => {
-                Ok(Request::Factored(answer.clone()))
+                Request::Factored(answer.clone())
             }
             Value::Kept(answer) if is_answered(self, command, &answer.ground) => {
-                Ok(Request::Known(answer.clone()))
+                Request::Known(answer.clone())
             }
-            Value::Freed(names) if command.is_bare => Ok(Request::Free(names.clone())),
-            _ => request_for_box(self, command, &subject, options),
+            Value::Freed(names) if command.is_bare => Request::Free(names.clone()),
+            _ => request_for_box(self, command, &subject, options)?,
+        };
+        // Only a result that is known by now can hold a function.
+        match &request {
+            Request::Known(answer) => self.note_names_with_two_meanings(answer),
+            Request::Factored(answer) => self.note_names_with_two_meanings(answer),
+            _ => {}
         }
+        Ok(request)
     }
 }
 

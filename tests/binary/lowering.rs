@@ -1,6 +1,6 @@
 //! What lowering must get right by itself, since the final check sees only the box that it builds.
 
-use crate::support::{assert_refusals, assert_results};
+use crate::support::{assert_refusals, assert_results, remarks};
 
 #[test]
 fn a_remembered_call_tells_a_count_from_an_integer() {
@@ -56,4 +56,16 @@ fn a_solution_is_indexed_by_any_equal_argument() {
         (&solved("pi", "Pi"), "1/a"),
     ]);
     assert_refusals(&[(&solved("cos(x)", "cos(x/2)"), "none of this solution's unknowns")]);
+}
+
+#[test]
+fn a_name_with_two_meanings_gets_a_note() {
+    let has_note = |expression: &str| {
+        remarks(&format!("p = g; g = function(\"g\"); {expression}"))
+            .contains("g is both a variable")
+    };
+    assert!(has_note("p*g(t)"));
+    assert!(has_note("sin(g(p))"));
+    assert!(has_note("factor(p*g(t) + p)"));
+    assert!(!has_note("t*g(t)"));
 }

@@ -6,7 +6,8 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::Lowering;
-use crate::blackbox::node::Place;
+use crate::answer::Answer;
+use crate::blackbox::node::{Function, Place};
 use crate::eval::names::Marks;
 use crate::eval::value::Value;
 use crate::field::ground::Ground;
@@ -119,6 +120,26 @@ impl Lowering<'_> {
         Ok(matrix.transposed().into())
     }
 
+    /// Says that a result such as `g*g(t)` cannot be typed in again.
+    pub fn note_names_with_two_meanings<E>(&mut self, answer: &Answer<E>) {
+        if answer.atoms.by_name.is_empty() {
+            return;
+        }
+        let mut variables = Vec::new();
+        let mut functions = Vec::new();
+        gather_names(answer, &mut variables, &mut functions);
+        functions.sort_unstable();
+        functions.dedup();
+        for name in functions {
+            if variables.contains(&name) {
+                self.note(format!(
+                    "{name} is both a variable and an unknown function in this result, so its text \
+                     is no valid input; `:save` and `load` keep the two apart"
+                ));
+            }
+        }
+    }
+
     /// Says that `I` is a variable, if it is one and has had a part in the statement.
     pub fn mention_i(&mut self) {
         let is_variable =
@@ -128,6 +149,26 @@ impl Lowering<'_> {
                 "I is a variable over {}; for the imaginary unit, add `over Q(I)`",
                 self.ground
             ));
+        }
+    }
+}
+
+/// Appends the names of a result's variables and unknown functions, those in arguments too.
+fn gather_names<'a, E>(
+    answer: &'a Answer<E>,
+    variables: &mut Vec<&'a str>,
+    functions: &mut Vec<&'a str>,
+) {
+    for name in &answer.variables {
+        let Some(atom) = answer.atoms.by_name.get(name) else {
+            variables.push(name);
+            continue;
+        };
+        if let Function::Unknown { name, .. } = &atom.function {
+            functions.push(name);
+        }
+        for argument in &atom.arguments {
+            gather_names(argument, variables, functions);
         }
     }
 }
