@@ -69,3 +69,9 @@ fn a_name_with_two_meanings_gets_a_note() {
     assert!(has_note("factor(p*g(t) + p)"));
     assert!(!has_note("t*g(t)"));
 }
+
+#[test]
+fn map_does_not_guess_what_the_parts_of_an_expression_are() {
+    assert_refusals(&[("map(u -> u^2, x + y)", "systems disagree on mapping")]);
+    assert_results(&[("map(u -> u^2, x)", "x^2"), ("map(simplify, x + x)", "2*x")]);
+}

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::declarations::{clear, one_or_list, symbols};
 use crate::answer::Shape;
 use crate::blackbox::graph::Graph;
-use crate::blackbox::node::Place;
+use crate::blackbox::node::{NodeId, Place};
 use crate::eval::lower::Lowering;
 use crate::eval::lower::builtin::{ANY, Builtin, Call, Spelling, keyword};
 use crate::eval::lower::convert::mismatch;
@@ -237,6 +237,17 @@ fn map(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         return Err(mismatch(wanted, &Value::Array(array), subject.place));
     }
 
+    // Maple, Maxima and Mathematica map over the terms of a sum, and Julia takes it whole. That
+    // makes no difference only to a function that keeps the value.
+    let keeps_value = ["simplify", "factor", "apart"].contains(&first_name);
+    if array.shape == Shape::Scalar
+        && !keeps_value
+        && has_operands(lowering.graph, array.entries[0])
+    {
+        let wanted = "a list or a matrix, since systems disagree on mapping over an expression";
+        return Err(mismatch(wanted, &Value::Array(array), subject.place));
+    }
+
     // The built-in is called with a local name that nobody can write.
     let local: Name = "the entry".into();
     let applied = builtin_name.map(|name| {
@@ -259,4 +270,8 @@ fn map(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
         Ok(())
     })?;
     Ok(Value::shaped(array.shape, entries))
+}
+
+fn has_operands(graph: &Graph, node: NodeId) -> bool {
+    !graph.node(node).operands().is_empty()
 }
