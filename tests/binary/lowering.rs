@@ -75,3 +75,13 @@ fn map_does_not_guess_what_the_parts_of_an_expression_are() {
     assert_refusals(&[("map(u -> u^2, x + y)", "systems disagree on mapping")]);
     assert_results(&[("map(u -> u^2, x)", "x^2"), ("map(simplify, x + x)", "2*x")]);
 }
+
+#[test]
+fn a_fraction_is_no_integer_and_a_stepped_range_does_not_fall() {
+    assert_refusals(&[("Integer(7/2)", "takes an integer")]);
+    assert_results(&[
+        ("Integer(7)/2", "7/2"),
+        ("sum(i, (i, 5, 1, 2))", "0"),
+        ("sum(i, (i, 5, 1))", "-9"),
+    ]);
+}

@@ -209,6 +209,13 @@ fn rational(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
             Diagnostic::at(call.place, "unknown function `S`").hint("a product is written S*(...)")
         );
     }
+    // SymPy would round a fraction towards zero, and Sage refuses it.
+    if ["Integer", "ZZ"].contains(&call.name)
+        && lowering.graph.as_constant(numerator).is_some_and(|number| !number.is_integer())
+    {
+        let message = format!("`{}` takes an integer, but this is a fraction", call.name);
+        return Err(Diagnostic::at(call.arguments[0].place, message).hint("floor(a) rounds down"));
+    }
     let mut factors = vec![numerator];
     if let Some(written) = call.arguments.get(1) {
         let denominator = lowering.node(written)?;

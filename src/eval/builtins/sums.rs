@@ -117,7 +117,8 @@ impl<'a> Loop<'a> {
             },
         };
         let range = lowering.range(first, last, step)?;
-        if range.count > 0 || self.if_falling == Falling::IsEmpty {
+        // With a step there is no convention for a falling range.
+        if range.count > 0 || range.step != 1 || self.if_falling == Falling::IsEmpty {
             return Ok((Sequence::Range(range), false));
         }
         let last = lowering.small(last, "the end of a range")?;
