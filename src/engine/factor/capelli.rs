@@ -71,7 +71,8 @@ fn by_stride<F: FiniteField>(
     }
     let mut factors = Vec::new();
     while let Some((part, stride)) = open.pop() {
-        let step = stride.gcd(&part.exponent_range(target.class.axis).1);
+        let others = (0..names.len()).filter(|&other| other != variable);
+        let step = others.fold(stride, |step, other| step.gcd(&part.exponent_range(other).1));
         if step > 1 && part.exponent_range(variable).1 > 0 {
             if is_high(&part, variable, step) {
                 return Err(factor::too_high(&names[variable]).into());
