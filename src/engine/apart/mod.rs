@@ -1,41 +1,36 @@
-//! Partial fractions. Once the poles are known, the numerator over each power of each of them is a
-//! box: on a line along the variable, it is a digit of an expansion in powers of that pole. Each of
-//! these boxes is factored as it stands, so none is multiplied out.
+//! Partial fractions in one variable.
+//!
+//! The irreducible factors of the denominator, its *poles*, are found first. The numerator over each
+//! power of each pole is then a box, which `digits` makes. Each of these boxes is factored as it
+//! stands, so none is multiplied out.
 
-use std::sync::Arc;
+mod digits;
 
 use crate::base::monitor::Monitor;
 use crate::base::wire::Wire;
-use crate::blackbox::node::NodeId;
 use crate::blackbox::program::Program;
 use crate::engine::command::checkpoint::{Finished, unless_answered};
-use crate::engine::factor;
-use crate::engine::factor::boxes::{
-    Batched, Given, Lanewise, Prepared, Probed, SPECIAL, Sample, Subject,
-};
-use crate::engine::factor::curve::Curve;
+use crate::engine::factor::boxes::curve::Curve;
+use crate::engine::factor::boxes::given::Given;
+use crate::engine::factor::boxes::scaled::Scaled;
+use crate::engine::factor::boxes::slicer::Shape;
+use crate::engine::factor::boxes::surveyor::{FIRST_POINTS, Surveyor};
+use crate::engine::factor::boxes::{BlackBox, Prepared};
 use crate::engine::factor::final_check::confirm_sums;
-use crate::engine::factor::high_quotient;
-use crate::engine::factor::interpolate::in_one_variable;
-use crate::engine::factor::scaled::{Explicit, Powers, Scaled};
-use crate::engine::factor::search;
-use crate::engine::factor::slicer::{Shape, Slicer};
-use crate::engine::factor::split::{self, narrowed, widened};
-use crate::engine::factor::surveyor::Surveyor;
-use crate::engine::factor::working_field::{Work, with_work};
-use crate::engine::run::domain::Probing;
+use crate::engine::factor::polynomials::{self, FactorPowers, degree_in, widened};
+use crate::engine::factor::programs::{narrowed, with_named_generator};
+use crate::engine::factor::working_field::{WorkingField, with_working_field};
+use crate::engine::factor::{high_quotient, refusals, search, split};
 use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
 use crate::engine::run::outcome::Outcome;
 use crate::engine::run::request::{Method, Options};
 use crate::engine::run::state::Run;
 use crate::field::FiniteField;
-use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
-use crate::poly::dense::Ring;
-use crate::poly::dense::lockstep::{Lockstep, Row, Rows};
 use crate::poly::factor::HIGHEST_DEGREE;
 use crate::poly::factored::Factored;
-use crate::poly::side::Sides;
+use crate::poly::side::Side;
+use digits::{DigitBox, Pole, Summand};
 
 /// For each output, its polynomial part in the `variable`, and a fraction for each power of each
 /// irreducible factor of its denominator that holds it. Of those that are zero, none is given.
@@ -45,22 +40,20 @@ pub fn apart(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<Vec<Factored>>>, EngineError> {
-    let named = &*factor::with_generator(program);
-    let outcome = unless_answered(
-        named,
-        &variable.to_owned().to_bytes(),
-        options,
-        monitor,
-        |run| {
-            factor::begin(run, named, Method::Planes)?;
-            with_work!(run, &named.ground, work => {
-                let sum = |&output: &NodeId| fractions(run, work, named, output, variable);
-                let sums = named.outputs().iter().map(sum).collect::<Attempt<Vec<_>>>()?;
-                sums.confirm(run, named)?.filter(|&holds| holds).map(|_| sums).ok_or(Setback::Unlucky)
+    let named = &*with_named_generator(program);
+    let question = variable.to_owned().to_bytes();
+    let outcome = unless_answered(named, &question, options, monitor, |run| {
+        refusals::begin(run, named, Method::Planes)?;
+        with_working_field!(run, &named.ground, working => {
+            checked_sums(run, named, variable, &|run, alone, axis| match axis {
+                Some(axis) => partial_fractions(run, working, alone, axis),
+                None => split::factor(run, working, alone),
             })
-        },
-    )?;
-    factor::admit_generator(program, outcome.value.iter().flatten())?;
+        })
+    })?;
+    for sum in &outcome.value {
+        refusals::refuse_unnamed_generator(program, sum)?;
+    }
     Ok(outcome)
 }
 
@@ -68,203 +61,147 @@ impl Finished for Vec<Vec<Factored>> {
     const COMMAND: &str = "apart";
 
     fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
-        confirm_sums(run, program, self.iter().map(Vec::as_slice)).map(Some)
+        confirm_sums(run, program, &Vec::from_iter(self.iter().map(Vec::as_slice))).map(Some)
     }
+}
+
+/// Gives the sum for a program of one output, given the variable's index if the program holds it.
+type Decompose<'a> = &'a dyn Fn(&mut Run, &Program, Option<usize>) -> Attempt<Vec<Factored>>;
+
+/// Decomposes each output in only the variables that it holds, and checks the sums.
+fn checked_sums(
+    run: &mut Run,
+    program: &Program,
+    variable: &str,
+    decompose: Decompose,
+) -> Attempt<Vec<Vec<Factored>>> {
+    let mut sums = Vec::new();
+    for &output in program.outputs() {
+        let alone = narrowed(program, &program.graph, &[output]);
+        let axis = alone.variables().iter().position(|name| name == variable);
+        let mut sum = Vec::new();
+        for product in decompose(run, &alone, axis)? {
+            if axis.is_some_and(|axis| !is_partial_fraction(&product, axis)) {
+                return Err(Setback::Unlucky); // Modulo this prime a pole cancels, and went unseen.
+            }
+            if product.unit != Coefficient::Small(0) {
+                sum.push(widened(product, alone.variables(), program.variables()));
+            }
+        }
+        sums.push(sum);
+    }
+    if sums.confirm(run, program)? != Some(true) {
+        return Err(Setback::Unlucky);
+    }
+    Ok(sums)
 }
 
 /// Whether the product is a polynomial along the axis, or has one pole there and a lower degree
 /// above. A sum of such fractions is unique, so the final check leaves it no way to be wrong.
 fn is_partial_fraction(product: &Factored, axis: usize) -> bool {
-    let mut above = 0;
-    let mut poles = Vec::new();
+    let mut numerator_degree = 0;
+    let mut pole_degrees = Vec::new();
     for (factor, power) in &product.factors {
-        let degree = i128::from(factor.exponent_range(axis).1);
+        let degree = i128::from(degree_in(factor, axis));
         if *power > 0 {
-            above += degree * i128::from(*power);
+            numerator_degree += degree * i128::from(*power);
         } else if degree > 0 {
-            poles.push(degree);
+            pole_degrees.push(degree);
         }
     }
-    match poles[..] {
+    match pole_degrees[..] {
         [] => true,
-        [pole] => above < pole,
+        [pole_degree] => numerator_degree < pole_degree,
         _ => false,
     }
 }
 
-fn fractions<F: FiniteField>(
+/// The summands of a program of one output. Some may be zero.
+fn partial_fractions<F: FiniteField>(
     run: &mut Run,
-    work: &Work<F>,
-    all: &Program,
-    output: NodeId,
-    variable: &str,
-) -> Attempt<Vec<Factored>> {
-    let program = narrowed(all, &all.graph, &[output]);
-    let mut sum = match program.variables().iter().position(|name| name == variable) {
-        Some(axis) => {
-            let sum = about_poles(run, work, &program, axis)?;
-            // Modulo an unlucky prime, a pole cancels and goes unseen.
-            if !sum.iter().all(|product| is_partial_fraction(product, axis)) {
-                return Err(Setback::Unlucky);
-            }
-            sum
-        }
-        None => split::factor(run, work, &program)?,
-    };
-    sum.retain(|product| product.unit != Coefficient::Small(0));
-    Ok(sum
-        .into_iter()
-        .map(|product| widened(product, program.variables(), all.variables()))
-        .collect())
-}
-
-fn about_poles<F: FiniteField>(
-    run: &mut Run,
-    work: &Work<F>,
+    working: &WorkingField<F>,
     program: &Program,
     axis: usize,
 ) -> Attempt<Vec<Factored>> {
-    let (ring, names) = (&work.ring, program.variables());
+    let ring = &working.ring;
+    let names = program.variables();
     let given = Given::new(program);
-    let (whole, base) =
-        (Prepared::new(run, &given, ring)?, ring.field.random_units(&mut run.random, names.len()));
-    let section = Surveyor::new(run, ring, names)
-        .curve(run, &*whole.sample, &base, (Curve::Axis(axis), 8))?
-        .remove(0);
-    let Shape { shift, lengths } = Shape::of(&section);
-    if shift >= 0 && lengths.denominator == 1 {
-        return split::factor(run, work, program);
+    let whole = Prepared::new(run, &given, ring)?;
+    let base = ring.field.random_units(&mut run.random, names.len());
+    let mut surveyor = Surveyor::new(run, ring, names);
+    let sections = surveyor.curve(run, &*whole.sample, &base, Curve::Axis(axis), FIRST_POINTS)?;
+    let Shape { shift, mut lengths } = Shape::of(&sections[0]);
+    lengths.numerator += shift.max(0) as usize;
+    lengths.denominator += (-shift).max(0) as usize;
+    if lengths.denominator == 1 {
+        return split::factor(run, working, program);
     }
-    let [above, below] =
-        [lengths.numerator + shift.max(0) as usize, lengths.denominator + (-shift).max(0) as usize];
-    if above.max(below) > HIGHEST_DEGREE {
-        return Err(factor::too_high(&names[axis]).into());
+    if lengths.numerator.max(lengths.denominator) > HIGHEST_DEGREE {
+        return Err(refusals::too_high(&names[axis]).into());
     }
-    let graph = &mut program.graph.clone();
-    let mut powers =
-        match high_quotient::denominator(run, ring, program, graph, program.outputs()[0])? {
-            Some(_) => split::factor(run, work, program)?.remove(0).factors,
-            None => search::poles(run, work, &whole, names)?,
-        };
-    powers.retain(|(pole, power)| *power < 0 && pole.len() > 1 && pole.exponent_range(axis).1 > 0);
-    powers.push((
-        Arc::new(in_one_variable(names.len(), axis, [(1, Coefficient::Small(1))])),
-        shift.min(0),
-    ));
-    let powers = Factored::collected(Coefficient::Small(1), powers).factors;
-    run.step("planes", || {
-        format!(
-            "The denominator has {} irreducible factor(s) that hold {}.",
-            powers.len(),
-            names[axis]
-        )
-    });
 
-    let pole = |(factor, power): &(Arc<Polynomial>, i64)| {
-        let mut parts = factor.split(&[Some(axis)]);
-        let part = |exponent: i64| {
-            parts
-                .remove(&[exponent][..])
-                .unwrap_or_else(|| Polynomial::new(factor.layout().clone()))
-        };
-        ((0..=factor.exponent_range(axis).1).map(part).collect(), power.unsigned_abs())
-    };
-    let (numerator, poles) =
-        (Scaled::over_powers(&whole, &powers, false), Vec::from_iter(powers.iter().map(pole)));
-    let fractions =
-        (0..poles.len()).flat_map(|pole| (1..=poles[pole].1).map(move |power| Some((pole, power))));
+    let factors = denominator_factors(run, working, program, &whole)?;
+    let factors = poles_along(run, factors, names, axis, shift);
+    let poles: Vec<_> = factors.iter().map(|(pole, power)| Pole::new(pole, *power, axis)).collect();
+    let numerator = Scaled::divided(&whole, &factors, Side::Numerator);
     let mut sum = Vec::new();
-    for over in (above >= below).then_some(None).into_iter().chain(fractions) {
-        let digit = Digit { numerator: &numerator, axis, length: above, poles: &poles, over };
-        let mut product = run.silently(|run| search::factor(run, work, &digit, names))?;
-        product.factors.extend(over.map(|(pole, power)| (powers[pole].0.clone(), -(power as i64))));
+    for summand in summands(&poles, lengths.numerator >= lengths.denominator) {
+        let length = lengths.numerator;
+        let digit = DigitBox { numerator: &numerator, axis, length, poles: &poles, summand };
+        let mut product = run.silently(|run| search::factor(run, working, &digit, names))?;
+        if let Summand::Fraction { pole, power } = summand {
+            let (factor, _) = &factors[pole];
+            product.factors.push((factor.clone(), -(power as i64)));
+        }
         sum.push(Factored::collected(product.unit, product.factors));
     }
     Ok(sum)
 }
 
-/// The numerator of one partial fraction.
-struct Digit<'a, F: FiniteField> {
-    /// The box times its poles, which has so many coefficients along the axis.
-    numerator: &'a dyn Subject<F>,
+/// Factors of the box, among which are all those of its denominator that are no variable.
+fn denominator_factors<F: FiniteField>(
+    run: &mut Run,
+    working: &WorkingField<F>,
+    program: &Program,
+    whole: &dyn BlackBox<F>,
+) -> Attempt<FactorPowers> {
+    let graph = &mut program.graph.clone();
+    let output = program.outputs()[0];
+    // The search needs a line along every axis, and the degree in another variable may forbid that.
+    if high_quotient::denominator(run, &working.ring, program, graph, output)?.is_some() {
+        return Ok(split::factor(run, working, program)?.remove(0).factors);
+    }
+    search::poles(run, working, whole, program.variables())
+}
+
+/// Those of the `factors` that are poles along the axis, in order. The variable itself is one if the
+/// box's lowest exponent, its `shift`, is negative.
+fn poles_along(
+    run: &mut Run,
+    mut factors: FactorPowers,
+    names: &[String],
     axis: usize,
-    length: usize,
-    /// Each pole's coefficients along the axis, and its power.
-    poles: &'a [(Vec<Polynomial>, u64)],
-    /// The fraction's pole and power. `None` for the polynomial part.
-    over: Option<(usize, u64)>,
+    shift: i64,
+) -> FactorPowers {
+    factors.retain(|(factor, power)| *power < 0 && factor.len() > 1 && degree_in(factor, axis) > 0);
+    factors.push((polynomials::variable(names.len(), axis), shift.min(0)));
+    let poles = Factored::collected(Coefficient::Small(1), factors).factors;
+    run.step("planes", || {
+        let count = poles.len();
+        format!("The denominator has {count} irreducible factor(s) that hold {}.", names[axis])
+    });
+    poles
 }
 
-impl<F: FiniteField> Subject<F> for Digit<'_, F> {
-    fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
-        let shape = Shape { shift: 0, lengths: Sides::new(self.length, 1) };
-        let slicer = Slicer::new(run, ring, Curve::Axis(self.axis), vec![shape])?;
-        let pole = |pole: &(Vec<Polynomial>, u64)| {
-            pole.0.iter().map(|own| Explicit::new(ring, own)).collect()
-        };
-        let (poles, numerator) =
-            (self.poles.iter().map(pole).collect::<Attempt<_>>()?, self.numerator.over(run, ring)?);
-        Ok(Batched::boxed(run, &ring.field, Digits { ring, digit: self, numerator, slicer, poles }))
+fn summands(poles: &[Pole], has_polynomial_part: bool) -> Vec<Summand> {
+    let mut summands = Vec::new();
+    if has_polynomial_part {
+        summands.push(Summand::PolynomialPart);
     }
-}
-
-struct Digits<'a, F: FiniteField> {
-    ring: &'a Ring<'a, F>,
-    digit: &'a Digit<'a, F>,
-    numerator: Box<dyn Sample<F> + 'a>,
-    slicer: Slicer<F>,
-    poles: Vec<Vec<Explicit<F>>>,
-}
-
-impl<F: FiniteField> Digits<'_, F> {
-    /// The digit as a polynomial along the axis, given the numerator and the poles as such.
-    fn digit(&self, step: &Lockstep<F>, numerator: Rows<F>, poles: &[Rows<F>]) -> Option<Rows<F>> {
-        let product = |wanted: &dyn Fn(usize) -> bool, modulus: Option<&Rows<F>>| {
-            let mut product = vec![step.row(self.ring.field.one())];
-            for index in (0..poles.len()).filter(|&index| wanted(index)) {
-                for _ in 0..self.digit.poles[index].1 {
-                    product = step.multiply(&product, &poles[index]);
-                    if let Some(modulus) = modulus {
-                        product = step.divide(product, modulus)?.1;
-                    }
-                }
-            }
-            Some(product)
-        };
-        let Some((own, power)) = self.digit.over else {
-            return Some(step.divide(numerator, &product(&|_| true, None)?)?.0);
-        };
-        let modulus = step.monic(product(&|index| index == own, None)?)?;
-        let others = product(&|index| index != own, Some(&modulus))?;
-        let [constant, inverse] = step.fraction(others, modulus.clone(), 1)?;
-        let inverse = step.scaled(inverse, &step.inverse(constant.first()?)?);
-        let mut rest = step.divide(step.multiply(&numerator, &inverse), &modulus)?.1;
-        for _ in power..self.digit.poles[own].1 {
-            rest = step.divide(rest, &poles[own])?.0;
+    for (index, pole) in poles.iter().enumerate() {
+        for power in 1..=pole.power {
+            summands.push(Summand::Fraction { pole: index, power });
         }
-        Some(step.divide(rest, &poles[own])?.1)
     }
-}
-
-impl<F: FiniteField> Lanewise<F> for Digits<'_, F> {
-    fn output_count(&self) -> usize {
-        1
-    }
-
-    fn effort(&self) -> (usize, f64) {
-        (
-            self.slicer.probes(),
-            self.numerator.cost() + 16.0 * (self.poles.len() + self.slicer.probes()) as f64,
-        )
-    }
-
-    fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let (step, mut powers) =
-            (Lockstep { ring: self.ring, lanes }, Powers::new(self.ring, columns, 0, lanes));
-        let [numerator, _] = self.slicer.slices(&step, &*self.numerator, columns)?.remove(0);
-        let pole =
-            |parts: &Vec<Explicit<F>>| parts.iter().map(|part| powers.values(part)).collect();
-        let digit = self.digit(&step, numerator, &self.poles.iter().map(pole).collect::<Vec<_>>());
-        Ok(vec![step.at(&digit.ok_or(SPECIAL)?, &columns[self.digit.axis])])
-    }
+    summands
 }

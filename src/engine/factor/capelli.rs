@@ -3,155 +3,126 @@
 //! If it is then a polynomial in x^k, it is factored as one in that power. By Capelli's theorem an
 //! irreducible g(u) stays so at u = x^k unless its root is a q-th power for a prime q that divides
 //! k, or -4 times a fourth power where 4 does. Norms show that this q, or 4, must then divide the
-//! degree d of g in any other variable. So g(x^k) is irreducible if g(x^m) is, for m = gcd(k, d).
+//! degree of g in every other variable. So g(x^k) is irreducible if g(x^m) is, where m is the gcd
+//! of k and those degrees.
 
 use num_integer::Integer;
 
-use super::boxes::{Batched, Lanewise, Probed, Sample, Subject};
+use super::polynomials::{degree_in, with_exponents};
 use super::quotients::quotients;
-use super::scaled::{Explicit, Powers};
+use super::refusals::too_high;
 use super::search;
-use super::univariate::Target;
-use super::working_field::Work;
-use crate::engine::factor;
-use crate::engine::run::domain::Probing;
+use super::squarefree::ClassBox;
+use super::univariate::Irreducibility;
+use super::working_field::WorkingField;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
-use crate::poly::dense::Ring;
-use crate::poly::dense::lockstep::Row;
 use crate::poly::factor::HIGHEST_DEGREE;
 
-/// The irreducible factors of the class. `None` if its terms do not tell them.
+/// Gives the irreducible factors of a squarefree polynomial.
+type Factorizer<'a> = &'a mut dyn FnMut(&Polynomial) -> Attempt<Vec<Polynomial>>;
+
+/// The irreducible factors of the class, at the cost of a few lines for each of its terms. `None`
+/// if its terms do not tell them.
 pub fn factors<F: FiniteField>(
     run: &mut Run,
-    work: &Work<F>,
-    target: &Target<F>,
-    is_irreducible: bool,
+    working: &WorkingField<F>,
+    class_box: &ClassBox<F>,
+    irreducibility: Irreducibility,
 ) -> Attempt<Option<Vec<Polynomial>>> {
-    let names = target.names;
-    let monic = run.silently(|run| quotients(run, work, target, names))?.remove(0);
+    let names = class_box.names;
+    // The box is the class over its leading coefficient.
+    let monic = run.silently(|run| quotients(run, working, class_box, names))?.remove(0);
     let numerator = monic.factors.iter().find(|(_, power)| *power > 0);
-    let product = Polynomial::clone(&numerator.ok_or(Setback::Unlucky)?.0);
+    let (class, _) = numerator.ok_or(Setback::Unlucky)?;
+    let axis = class_box.axis_name();
+    let terms = class.len();
     run.step("planes", || {
-        let (name, terms) = (&names[target.class.axis], product.len());
         format!(
-            "No plane holds the factors along {name}, so their product of {terms} terms is found."
+            "No plane holds the factors along {axis}, so their product of {terms} terms is found."
         )
     });
-    if is_irreducible {
-        return Ok(Some(vec![product]));
+    if irreducibility == Irreducibility::Proven {
+        return Ok(Some(vec![Polynomial::clone(class)]));
     }
-    let high: Vec<_> =
-        (0..names.len()).filter(|&variable| is_high(&product, variable, 1)).collect();
-    if high.is_empty() {
-        return irreducibles(run, work, &product, names).map(Some);
-    }
-    match high.into_iter().find(|&variable| stride(&product, variable) > 1) {
-        Some(variable) => by_stride(run, work, target, &product, variable).map(Some),
-        None => Ok(None),
-    }
+    let normalized = |polynomial| working.normalized(polynomial);
+    factors_from_terms(class, names, &normalized, &mut |polynomial| {
+        let product = run.silently(|run| search::factor(run, working, polynomial, names))?;
+        Ok(product.factors.iter().map(|(factor, _)| Polynomial::clone(factor)).collect())
+    })
 }
 
-/// The factors of a class's product, which is a polynomial in a power of the `variable`.
-fn by_stride<F: FiniteField>(
-    run: &mut Run,
-    work: &Work<F>,
-    target: &Target<F>,
-    product: &Polynomial,
-    variable: usize,
-) -> Attempt<Vec<Polynomial>> {
-    let (names, whole_stride) = (target.names, stride(product, variable));
-    let deflated = with_exponents(product, variable, |exponent| exponent / whole_stride);
-    // Irreducible polynomials, each with the power of the variable that it is to be taken at.
-    let mut open = Vec::new();
-    for part in irreducibles(run, work, &deflated, names)? {
-        open.push((part, whole_stride));
+/// The factors of a squarefree polynomial. `factorize` is asked only about polynomials with fewer
+/// variables of too high a degree, and gives its factors as `normalized` scales them.
+pub(super) fn factors_from_terms(
+    polynomial: &Polynomial,
+    names: &[String],
+    normalized: &dyn Fn(Polynomial) -> Polynomial,
+    factorize: Factorizer,
+) -> Attempt<Option<Vec<Polynomial>>> {
+    let is_high = |&variable: &usize| degree_in(polynomial, variable) > HIGHEST_DEGREE as i64;
+    let high: Vec<_> = (0..names.len()).filter(is_high).collect();
+    if high.is_empty() {
+        return factorize(polynomial).map(Some);
+    }
+    let Some(variable) = high.into_iter().find(|&variable| stride(polynomial, variable) > 1) else {
+        return Ok(None);
+    };
+    let whole_stride = stride(polynomial, variable);
+    let deflated = with_exponents(polynomial, &|exponents| exponents[variable] /= whole_stride);
+
+    // Irreducible polynomials g, each with the k for which g(x^k) is a factor.
+    let mut pending = Vec::new();
+    for factor in factorize(&deflated)? {
+        pending.push((factor, whole_stride));
     }
     let mut factors = Vec::new();
-    while let Some((part, stride)) = open.pop() {
-        let others = (0..names.len()).filter(|&other| other != variable);
-        let step = others.fold(stride, |step, other| step.gcd(&part.exponent_range(other).1));
-        if step > 1 && part.exponent_range(variable).1 > 0 {
-            if is_high(&part, variable, step) {
-                return Err(factor::too_high(&names[variable]).into());
+    while let Some((factor, stride)) = pending.pop() {
+        let deciding = deciding_power(&factor, variable, stride);
+        if deciding > 1 && degree_in(&factor, variable) > 0 {
+            if degree_in(&factor, variable) * deciding > HIGHEST_DEGREE as i64 {
+                return Err(too_high(&names[variable]).into());
             }
-            let inflated = with_exponents(&part, variable, |exponent| exponent * step);
-            let pieces = irreducibles(run, work, &inflated, names)?;
+            let at_that_power = inflated(&factor, variable, deciding);
+            let pieces = factorize(&at_that_power)?;
             if pieces.len() > 1 {
-                open.extend(pieces.into_iter().map(|piece| (piece, stride / step)));
+                for piece in pieces {
+                    pending.push((piece, stride / deciding));
+                }
                 continue;
             }
             // No final check sees this step, and the piece may only be congruent to its box.
-            if pieces != [work.normalized(inflated)] {
+            if pieces != [normalized(at_that_power)] {
                 return Err(Setback::Unlucky);
             }
         }
-        factors.push(with_exponents(&part, variable, |exponent| exponent * stride));
+        factors.push(inflated(&factor, variable, stride));
     }
-    Ok(factors)
+    Ok(Some(factors))
 }
 
-/// Whether the degree in the variable, so many `times` over, is too high for a plane.
-fn is_high(polynomial: &Polynomial, variable: usize, times: i64) -> bool {
-    polynomial.exponent_range(variable).1 * times > HIGHEST_DEGREE as i64
-}
-
+/// The greatest k for which this is a polynomial in the variable's k-th power.
 fn stride(polynomial: &Polynomial, variable: usize) -> i64 {
-    let exponent = |monomial| polynomial.layout().exponent(monomial, variable);
-    polynomial.monomials().map(exponent).fold(0, |stride, exponent| exponent.gcd(&stride))
+    let mut stride = 0;
+    for monomial in polynomial.monomials() {
+        stride = polynomial.layout().exponent(monomial, variable).gcd(&stride);
+    }
+    stride
 }
 
-fn with_exponents(
-    polynomial: &Polynomial,
-    variable: usize,
-    map: impl Fn(i64) -> i64,
-) -> Polynomial {
-    let mut terms = Vec::new();
-    for (term, coefficient) in polynomial.coefficients().iter().enumerate() {
-        let mut exponents: Vec<_> = polynomial.exponents(term).collect();
-        exponents[variable] = map(exponents[variable]);
-        terms.push((exponents, coefficient.clone()));
+/// The m for which the irreducibility of g(x^m) decides that of g(x^`stride`).
+fn deciding_power(g: &Polynomial, variable: usize, stride: i64) -> i64 {
+    let mut power = stride;
+    for other in 0..g.variable_count() {
+        if other != variable {
+            power = power.gcd(&degree_in(g, other));
+        }
     }
-    Polynomial::from_terms(polynomial.variable_count(), terms)
+    power
 }
 
-/// Of a squarefree polynomial.
-fn irreducibles<F: FiniteField>(
-    run: &mut Run,
-    work: &Work<F>,
-    polynomial: &Polynomial,
-    names: &[String],
-) -> Attempt<Vec<Polynomial>> {
-    let product = run.silently(|run| search::factor(run, work, polynomial, names))?;
-    Ok(product.factors.iter().map(|(factor, _)| Polynomial::clone(factor)).collect())
-}
-
-/// For a polynomial with no negative exponent.
-impl<F: FiniteField> Subject<F> for Polynomial {
-    fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
-        let known = Known { ring, explicit: Explicit::new(ring, self)?, terms: self.len() };
-        Ok(Batched::boxed(run, &ring.field, known))
-    }
-}
-
-struct Known<'a, F: FiniteField> {
-    ring: &'a Ring<'a, F>,
-    explicit: Explicit<F>,
-    terms: usize,
-}
-
-impl<F: FiniteField> Lanewise<F> for Known<'_, F> {
-    fn output_count(&self) -> usize {
-        1
-    }
-
-    fn effort(&self) -> (usize, f64) {
-        (1, self.terms as f64)
-    }
-
-    fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        Ok(vec![Powers::new(self.ring, columns, 0, lanes).values(&self.explicit)])
-    }
+fn inflated(polynomial: &Polynomial, variable: usize, power: i64) -> Polynomial {
+    with_exponents(polynomial, &|exponents| exponents[variable] *= power)
 }

@@ -1,265 +1,308 @@
-//! One step of the search: a class is shown to be irreducible, or its smaller factors are found.
-
-use std::ops::Range;
+//! One step of the search: a class is shown to be irreducible, or its factors are found.
+//!
+//! The cheapest evidence comes first. The degrees of its factors on a few lines may show that the
+//! class is irreducible. If not, it is factored on one line and then on one plane, and each factor
+//! becomes a box whose terms are interpolated.
 
 use super::boxes::Prepared;
-use super::capelli;
-use super::curve::Curve;
-use super::interpolate::{self, joined};
-use super::kaltofen_trager::{Frame, Member, Members};
-use super::recombine;
-use super::scaled::Scaled;
-use super::search::Search;
-use super::squarefree::Class;
-use super::surveyor::{Surveyor, hint};
-use super::univariate::{Anchor, Target};
-use super::working_field::{Home, norms};
+use super::boxes::curve::Curve;
+use super::boxes::surveyor::{Surveyor, expected_points};
+use super::exact_line::ExactLine;
+use super::kaltofen_trager::{FactorOutline, PlaneLayout};
+use super::polynomials::degree_in;
+use super::refusals::too_high;
+use super::remainder::{Remainder, Sought};
+use super::squarefree::{Class, ClassBox};
+use super::univariate::{Irreducibility, StartingLine};
+use super::working_field::GENERIC_BITS;
+use super::{capelli, factor_terms, recombine};
 use crate::base::order::Order;
-use crate::engine::factor;
+use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::explain::list;
-use crate::engine::run::site::constants_degree;
 use crate::engine::run::state::Run;
-use crate::field::{FiniteField, slices};
+use crate::field::FiniteField;
 use crate::poly::Polynomial;
 use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
 use crate::poly::factor::HIGHEST_DEGREE;
-use crate::poly::lacunary::Lacunary;
-use crate::poly::layout::Span;
 use crate::poly::side::Side;
 
 const SOURCE: &str = "Kaltofen and Trager";
 /// Up to this degree, so many lines are tried for a proof of irreducibility modulo one prime.
 const PATTERN_DEGREE: usize = 64;
 const PATTERN_LINES: usize = 8;
-/// An anchor's integers have this many bits beyond what the degrees ask, and as many more after
-/// each one that is special.
-const ANCHOR_BITS: u64 = 8;
-const ANCHORS: u64 = 5;
-/// With a higher degree in another variable, an anchor's integers have millions of bits.
+/// The integers of a starting line have this many bits beyond what the degrees ask, and as many
+/// more after each line that is special.
+const LINE_BITS: u64 = 8;
+const STARTING_LINES: u64 = 5;
+/// With a higher degree in another variable, the class has integers of millions of bits on a line.
 const HIGHEST_EXACT_DEGREE: u64 = 1 << 17;
 
-/// What has come of a look at one class.
-pub enum Progress {
-    Found,
-    /// What is left is one irreducible polynomial, or its inverse.
-    Last,
-    /// The class is one factor of about this size, or too high for a plane. It may yet turn out to
-    /// be the last.
-    Deferred(f64),
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Urgency {
+    /// A class that is expensive to find may be left for later.
+    MayDefer,
+    Now,
 }
 
-impl<F: FiniteField> Search<'_, F> {
-    /// For each variable, its degree in those factors of the class's side that hold the axis. The
-    /// others stay as they are when the axis moves.
-    fn reach(&self, run: &mut Run, target: &Target<F>) -> Attempt<Vec<u64>> {
-        let (ring, Class { axis, side, .. }) = (&self.work.ring, target.class);
-        let mut degrees: Vec<_> =
-            self.shadows.iter().map(|own| own.side(Side::BOTH[side]).degree()).collect();
-        let others: Vec<_> = (0..degrees.len()).filter(|&j| j != axis && degrees[j] > 0).collect();
-        let curves: Vec<_> =
-            others.iter().map(|&j| (Curve::Axis(j), hint([&self.shadows[j]]))).collect();
-        let (mut moved, sample) = (self.base.clone(), target.rest.over(run, ring)?);
-        moved[axis] = ring.field.random_unit(&mut run.random);
-        let sections =
-            Surveyor::new(run, ring, self.names).curves(run, &*sample, &moved, &curves)?;
-        for (&other, section) in others.iter().zip(&sections[0]) {
-            let common = self.shadows[other]
-                .side(Side::BOTH[side])
-                .gcd(ring, section.side(Side::BOTH[side]));
-            degrees[other] -= common.ok_or_else(|| factor::too_high(&self.names[other]))?.degree();
-        }
-        Ok(degrees)
+/// What has come of a look at one class.
+pub enum Finding {
+    Factors(Vec<Polynomial>),
+    /// Without these factors the remainder is one irreducible polynomial, or its inverse. If that
+    /// rests on the exact factors on a line, the last factor must be held to that line.
+    AllButTheLast {
+        factors: Vec<Polynomial>,
+        line: Option<ExactLine>,
+    },
+    /// The class is one factor, or too high for a plane, and may yet turn out to be the last. Its
+    /// size is the logarithm of its possible terms.
+    Deferred {
+        size: f64,
+    },
+}
+
+/// What the degrees tell about a class.
+struct Outlook {
+    class: Class,
+    urgency: Urgency,
+    /// For each variable, its degree in those factors of the class's side that hold the axis.
+    degrees: Vec<u64>,
+    /// The other variables that those factors hold.
+    moving: Vec<usize>,
+    /// Whether one of its factors could be kept for last.
+    may_hold_the_last: bool,
+    /// Whether the class is all that is left of the box.
+    is_whole_remainder: bool,
+}
+
+impl Outlook {
+    fn deferred(&self) -> Finding {
+        let size = self.degrees.iter().map(|&degree| (degree as f64).ln_1p()).sum();
+        Finding::Deferred { size }
     }
 
-    /// Whether the degrees of its factors on a few lines leave no room for a proper factor.
-    fn is_plainly_irreducible(&self, run: &mut Run, target: &Target<F>) -> Attempt<bool> {
-        let (ring, class) = (&self.work.ring, target.class);
-        let (sample, mut surveyor) =
-            (target.rest.over(run, ring)?, Surveyor::new(run, ring, self.names));
-        let mut possible = PossibleDegrees::up_to(class.degree);
-        for _ in 0..PATTERN_LINES {
-            if possible.proves_irreducible() || class.degree > PATTERN_DEGREE {
-                break;
-            }
-            let point = ring.field.random_units(&mut run.random, self.names.len());
-            let section =
-                &surveyor.curve(run, &*sample, &point, (Curve::Axis(class.axis), target.hint))?[0];
-            possible.narrow(
-                ByDegree::new(ring, &class.of(ring, section).ok_or(Setback::Unlucky)?).degrees(),
-            );
-        }
-        Ok(possible.proves_irreducible())
+    /// Whether the terms of the class need not be found now, should it be irreducible. With one
+    /// moving variable they take a single plane, which is not worth putting off.
+    fn can_skip_if_irreducible(&self) -> bool {
+        self.is_whole_remainder
+            || self.may_hold_the_last && self.urgency == Urgency::MayDefer && self.moving.len() > 1
     }
 
-    /// With `may_defer`, a class that is one factor is left for later.
-    pub fn examine(&mut self, run: &mut Run, class: Class, may_defer: bool) -> Attempt<Progress> {
-        let (work, name) = (self.work, &self.names[class.axis]);
-        let rest = Scaled::over_powers(self.subject, &self.found, false);
-        let rest = Prepared::new(run, &rest, &work.ring)?;
-        let target = Target {
-            rest: &rest,
-            names: self.names,
-            class,
-            hint: hint([&self.shadows[class.axis]]),
-        };
-        let reach = self.reach(run, &target)?;
-        let movers: Vec<_> =
-            (0..reach.len()).filter(|&j| j != class.axis && reach[j] > 0).collect();
-        let may_be_last = self.wanted.len() == 2 && class.is_simple();
-        let is_all = may_be_last
-            && class.power.is_none()
-            && self.open_axis(1 - class.side).is_none()
-            && self
-                .shadows
-                .iter()
-                .zip(&reach)
-                .all(|(own, &degree)| own.side(Side::BOTH[class.side]).degree() == degree);
-        let size = reach.iter().map(|&degree| (degree as f64).ln_1p()).sum();
-        let alone = || match is_all {
-            true => Some(Progress::Last),
-            false => {
-                (may_be_last && may_defer && movers.len() > 1).then_some(Progress::Deferred(size))
-            }
-        };
+    fn skipped(&self, line: Option<ExactLine>) -> Finding {
+        if self.is_whole_remainder {
+            return Finding::AllButTheLast { factors: Vec::new(), line };
+        }
+        self.deferred()
+    }
 
-        let is_irreducible =
-            class.degree == 1 || !movers.is_empty() && self.is_plainly_irreducible(run, &target)?;
-        if let Some(progress) = alone().filter(|_| is_irreducible) {
-            return Ok(progress);
+    /// The moving variable of the highest degree, if that is too high for a plane.
+    fn high_variable(&self) -> Option<usize> {
+        let highest = self.moving.iter().copied().max_by_key(|&variable| self.degrees[variable])?;
+        if self.degrees[highest] > HIGHEST_DEGREE as u64 { Some(highest) } else { None }
+    }
+}
+
+/// Looks for the factors of one class of the remainder. Only with [`Urgency::MayDefer`] may the
+/// finding be [`Finding::Deferred`].
+pub fn find<F: FiniteField>(
+    run: &mut Run,
+    remainder: &Remainder<F>,
+    class: Class,
+    urgency: Urgency,
+) -> Attempt<Finding> {
+    let Remainder { working, names, .. } = *remainder;
+    let divided = remainder.as_box(Side::Numerator);
+    let prepared = Prepared::new(run, &divided, &working.ring)?;
+    let expected_points = expected_points(&remainder.sections[class.axis]);
+    let class_box = ClassBox { remainder: &prepared, names, class, expected_points };
+    let outlook = outlook(run, remainder, &class_box, urgency)?;
+
+    let irreducibility = if class.degree == 1 {
+        Irreducibility::Proven
+    } else if outlook.moving.is_empty() {
+        Irreducibility::Unknown // All its lines are the same.
+    } else {
+        irreducibility_by_degrees(run, &working.ring, &class_box)?
+    };
+    if irreducibility == Irreducibility::Proven && outlook.can_skip_if_irreducible() {
+        return Ok(outlook.skipped(None));
+    }
+
+    if let Some(variable) = outlook.high_variable() {
+        if urgency == Urgency::MayDefer && !outlook.is_whole_remainder {
+            return Ok(outlook.deferred());
         }
-        let highest = movers.iter().copied().max_by_key(|&mover| reach[mover]);
-        let too_high = highest.filter(|&mover| reach[mover] > HIGHEST_DEGREE as u64);
-        if let Some(mover) = too_high {
-            if may_defer && !is_all {
-                return Ok(Progress::Deferred(size));
-            }
-            if let Some(factors) = capelli::factors(run, work, &target, is_irreducible)? {
-                factors.into_iter().try_for_each(|factor| self.take(run, factor))?;
-                return Ok(Progress::Found);
-            }
-            // An anchor can still show that the box is irreducible.
-            let is_exact = matches!(work.home, Home::Numbers { .. });
-            if !is_all || is_exact && reach[mover] > HIGHEST_EXACT_DEGREE {
-                return Err(factor::too_high(&self.names[mover]).into());
-            }
+        if let Some(factors) = capelli::factors(run, working, &class_box, irreducibility)? {
+            return Ok(Finding::Factors(factors));
         }
-        let spread: u64 = self
-            .shadows
-            .iter()
-            .flat_map(|section| Side::BOTH.map(|side| section.side(side)))
-            .map(Lacunary::degree)
-            .sum();
-        for attempt in 1..=ANCHORS {
-            let bits = (u64::from(spread.ilog2()) + attempt * ANCHOR_BITS).min(48);
-            let anchor = match Anchor::new(run, work, &target, bits, is_irreducible) {
-                Err(Setback::Unlucky) => continue,
-                anchor => anchor?,
-            };
-            if let Some(progress) = alone().filter(|_| anchor.pieces.len() == 1) {
-                if is_all {
-                    self.last_line = anchor.exact_line;
-                }
-                return Ok(progress);
-            }
-            if let Some(mover) = too_high {
-                return Err(factor::too_high(&self.names[mover]).into());
-            }
-            let (frame, mut members) = match recombine::find(run, work, &target, &anchor, &movers) {
+        // One line can still show that the whole remainder is irreducible.
+        let is_line_too_long =
+            working.galois().is_none() && outlook.degrees[variable] > HIGHEST_EXACT_DEGREE;
+        if !outlook.is_whole_remainder || is_line_too_long {
+            return Err(too_high(&names[variable]).into());
+        }
+    }
+    by_lifting(run, remainder, &class_box, &outlook, irreducibility)
+}
+
+/// Moves the base point along the class's axis. The factors that do not hold that variable keep
+/// their sections along the other axes, so a gcd takes them away.
+fn outlook<F: FiniteField>(
+    run: &mut Run,
+    remainder: &Remainder<F>,
+    class_box: &ClassBox<F>,
+    urgency: Urgency,
+) -> Attempt<Outlook> {
+    let Remainder { working, names, sections, .. } = remainder;
+    let ring = &working.ring;
+    let class = class_box.class;
+    let side_degrees = remainder.degrees(class.side);
+    let mut moving = Vec::new();
+    let mut curves = Vec::new();
+    for (variable, section) in sections.iter().enumerate() {
+        if variable != class.axis && side_degrees[variable] > 0 {
+            moving.push(variable);
+            curves.push((Curve::Axis(variable), expected_points(section)));
+        }
+    }
+    let sample = class_box.remainder.over(run, ring)?;
+    let mut moved_base = remainder.base.clone();
+    moved_base[class.axis] = ring.field.random_unit(&mut run.random);
+    let mut surveyor = Surveyor::new(run, ring, names);
+    let moved_sections = surveyor.curves(run, &*sample, &moved_base, &curves)?.remove(0);
+    let mut degrees = side_degrees.clone();
+    for (&variable, moved) in moving.iter().zip(&moved_sections) {
+        let unmoved = sections[variable].side(class.side).gcd(ring, moved.side(class.side));
+        degrees[variable] -= unmoved.ok_or_else(|| too_high(&names[variable]))?.degree();
+    }
+    moving.retain(|&variable| degrees[variable] > 0);
+
+    let may_hold_the_last = remainder.sought == Sought::All && class.is_simple();
+    let is_whole_remainder = may_hold_the_last
+        && class.power.is_none()
+        && degrees == side_degrees
+        && remainder.first_variable_in(class.side.other()).is_none();
+    Ok(Outlook { class, urgency, degrees, moving, may_hold_the_last, is_whole_remainder })
+}
+
+/// The degree of a true factor is a sum of degrees of the factors on every line. A few random lines
+/// often leave no such sum.
+fn irreducibility_by_degrees<F: FiniteField>(
+    run: &mut Run,
+    ring: &Probing<F>,
+    class_box: &ClassBox<F>,
+) -> Attempt<Irreducibility> {
+    let ClassBox { class, names, expected_points, .. } = *class_box;
+    let sample = class_box.remainder.over(run, ring)?;
+    let mut surveyor = Surveyor::new(run, ring, names);
+    let mut possible = PossibleDegrees::up_to(class.degree);
+    for _ in 0..PATTERN_LINES {
+        if possible.proves_irreducible() || class.degree > PATTERN_DEGREE {
+            break;
+        }
+        let point = ring.field.random_units(&mut run.random, names.len());
+        let axis = Curve::Axis(class.axis);
+        let section = surveyor.curve(run, &*sample, &point, axis, expected_points)?.remove(0);
+        let on_line = class.in_section(ring, &section).ok_or(Setback::Unlucky)?;
+        possible.narrow(ByDegree::new(ring, &on_line).degrees());
+    }
+    Ok(if possible.proves_irreducible() { Irreducibility::Proven } else { Irreducibility::Unknown })
+}
+
+/// Factors the class on a line, and lifts those factors. A line on which the class splits too far
+/// is given up for one through longer integers.
+fn by_lifting<F: FiniteField>(
+    run: &mut Run,
+    remainder: &Remainder<F>,
+    class_box: &ClassBox<F>,
+    outlook: &Outlook,
+    irreducibility: Irreducibility,
+) -> Attempt<Finding> {
+    let working = remainder.working;
+    let degree_sum: u64 = Side::BOTH.iter().flat_map(|&side| remainder.degrees(side)).sum();
+    for attempt in 1..=STARTING_LINES {
+        let bits = (u64::from(degree_sum.ilog2()) + attempt * LINE_BITS).min(GENERIC_BITS);
+        let line = match StartingLine::new(run, working, class_box, bits, irreducibility) {
+            Err(Setback::Unlucky) => continue,
+            line => line?,
+        };
+        if line.factor_count() == 1 && outlook.can_skip_if_irreducible() {
+            return Ok(outlook.skipped(line.exact));
+        }
+        if let Some(variable) = outlook.high_variable() {
+            return Err(too_high(&remainder.names[variable]).into());
+        }
+        let (layout, mut outlines) =
+            match recombine::on_one_plane(run, working, class_box, &line, &outlook.moving) {
                 Err(Setback::Unlucky) => continue,
                 found => found?,
             };
-            // Only over a finite field can several pieces make up one member.
-            if let Some(progress) = alone().filter(|_| members.len() == 1) {
-                return Ok(progress);
-            }
-            run.step(SOURCE, || {
-                let degrees = list(&members, |own| own.degree.to_string());
-                format!("Along {name}, a squarefree part of the box has factors of the degrees {degrees}.")
-            });
-            members.order_by_key(|member| member.degree + member.degrees[0]);
-            let spared =
-                (may_be_last && frame.movers.len() > 1 && members.len() > 1).then(|| members.pop());
-            let factors = self.recover(run, &frame, &members, &reach)?;
-            let taken: i64 = factors.iter().map(|factor| factor.exponent_range(class.axis).1).sum();
-            let is_last =
-                spared.flatten().is_some_and(|own| taken as usize + own.degree == class.degree);
-            factors.into_iter().try_for_each(|factor| self.take(run, factor))?;
-            if is_all && is_last {
-                self.last_line = anchor.exact_line;
-                return Ok(Progress::Last);
-            }
-            return Ok(Progress::Found);
+        // Only over a finite field can several univariate factors make up one true factor.
+        if outlines.len() == 1 && outlook.can_skip_if_irreducible() {
+            return Ok(outlook.skipped(None));
         }
-        Err(Setback::Unlucky)
-    }
+        explain_degrees(run, class_box.axis_name(), &outlines);
 
-    /// The factors over the user's field that these members divide.
-    fn recover(
-        &self,
-        run: &mut Run,
-        frame: &Frame<F>,
-        members: &[Member],
-        reach: &[u64],
-    ) -> Attempt<Vec<Polynomial>> {
-        let (ring, axis, before) = (&self.work.ring, frame.target.class.axis, run.probes());
-        if let Some(factors) =
-            frame.anchor.rational_factors(reach.len(), axis).filter(|_| frame.movers.is_empty())
+        // The largest factor is kept for last, unless one plane gives them all anyway.
+        outlines.order_by_key(|outline| outline.degree_in_t + outline.degrees_in_s.whole);
+        let mut kept_for_last = None;
+        if outlook.may_hold_the_last && layout.moving.len() > 1 && outlines.len() > 1 {
+            kept_for_last = outlines.pop();
+        }
+        let factors = terms_of_factors(run, remainder, &layout, &outlines, &outlook.degrees)?;
+        if let Some(last) = kept_for_last
+            && outlook.is_whole_remainder
+            && leaves_only(&factors, &outlook.class, &last)
         {
-            return Ok(factors);
+            return Ok(Finding::AllButTheLast { factors, line: line.exact });
         }
-        let highest = members.iter().map(|member| member.degrees[0]).max().unwrap_or(0) as u64;
-        let mut spans = vec![Span::ZERO; reach.len()];
-        for &mover in &frame.movers {
-            spans[mover] = Span::covering([0, 1, reach[mover].min(highest) as i64]);
-        }
-        let (subject, mut end) = (Members { frame, members }, 0);
-        let groups: Vec<Range<usize>> = members
-            .iter()
-            .map(|member| {
-                end += member.degree + 1;
-                end - member.degree - 1..end
-            })
-            .collect();
-        let images = interpolate::images(run, ring, &subject, spans)?;
-        let factors: Vec<_> = match &self.work.home {
-            Home::Numbers { .. } => {
-                let parts = interpolate::lifted(run, self.work, &subject, images, &groups)?;
-                let factors: Vec<_> =
-                    groups.into_iter().map(|group| joined(&parts[group], Some(axis))).collect();
-                if let Some(line) = &frame.anchor.exact_line {
-                    line.confirm(run, &factors)?;
-                }
-                factors
-            }
-            Home::Finite(galois, subfield) => {
-                let monic = |group: Range<usize>| {
-                    let mut image = joined(&images[group], Some(axis));
-                    let scale = ring.field.inverse(image.coefficients().first()?)?;
-                    slices::scale(&ring.field, image.coefficients_mut(), &scale);
-                    Some(image)
-                };
-                let images =
-                    groups.into_iter().map(monic).collect::<Option<_>>().ok_or(Setback::Unlucky)?;
-                let norms = norms(
-                    run,
-                    &ring.field,
-                    &galois.prime.pow(constants_degree(galois) as u32),
-                    images,
-                )?;
-                norms
-                    .iter()
-                    .map(|norm| subfield.polynomial(norm))
-                    .collect::<Option<_>>()
-                    .ok_or(Setback::Unlucky)?
-            }
-        };
-        let probes = run.probes() - before;
-        run.step(SOURCE, || {
-            let terms = list(&factors, |factor| factor.len().to_string());
-            let lines = frame.lines() + 1;
-            format!("Lifting across planes of {lines} line(s) makes each factor a box, and {probes} probes find {terms} terms.")
-        });
-        Ok(factors)
+        return Ok(Finding::Factors(factors));
     }
+    Err(Setback::Unlucky)
+}
+
+fn terms_of_factors<F: FiniteField>(
+    run: &mut Run,
+    remainder: &Remainder<F>,
+    layout: &PlaneLayout<F>,
+    outlines: &[FactorOutline],
+    degrees: &[u64],
+) -> Attempt<Vec<Polynomial>> {
+    let axis = layout.class_box.class.axis;
+    if layout.moving.is_empty()
+        && let Some(factors) = layout.line.rational_factors(degrees.len(), axis)
+    {
+        return Ok(factors);
+    }
+    let probes_before = run.probes();
+    let factors = factor_terms::interpolate(run, remainder.working, layout, outlines, degrees)?;
+    explain_terms(run, &factors, layout.lines() + 1, probes_before);
+    Ok(factors)
+}
+
+/// Whether the class without these factors is the last one. Over a finite field that may have been
+/// a conjugate of another, and have gone with it.
+fn leaves_only(factors: &[Polynomial], class: &Class, last: &FactorOutline) -> bool {
+    let found_degree: i64 = factors.iter().map(|factor| degree_in(factor, class.axis)).sum();
+    found_degree as usize + last.degree_in_t == class.degree
+}
+
+fn explain_degrees(run: &mut Run, variable: &str, outlines: &[FactorOutline]) {
+    run.step(SOURCE, || {
+        let degrees = list(outlines, |outline| outline.degree_in_t.to_string());
+        format!(
+            "Along {variable}, a squarefree part of the box has factors of the degrees {degrees}."
+        )
+    });
+}
+
+fn explain_terms(run: &mut Run, factors: &[Polynomial], lines: usize, probes_before: u64) {
+    let probes = run.probes() - probes_before;
+    run.step(SOURCE, || {
+        let terms = list(factors, |factor| factor.len().to_string());
+        format!(
+            "Lifting across planes of {lines} line(s) makes each factor a box, and {probes} probes \
+             find {terms} terms."
+        )
+    });
 }

@@ -3,16 +3,14 @@
 //! A product or a sum is subtracted from its box. A gcd and a series are compared with the box on a
 //! line, which is found point by point. The field and the line come from the system's entropy.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::boxes::{Probed, Sample, Subject, columns_along};
-use super::curve::Curve;
-use super::surveyor::Surveyor;
-use super::written_out::Expanded;
-use crate::blackbox::graph::{BuildError, Graph};
-use crate::blackbox::node::{NodeId, Place};
+use super::boxes::curve::Curve;
+use super::boxes::surveyor::{FIRST_POINTS, Surveyor};
+use super::boxes::written_out::WrittenOut;
+use super::boxes::{BlackBox, Probed, Sample, columns_along};
+use super::programs::{failed, product_node};
 use crate::blackbox::pointwise::{evaluate_at, evaluate_each};
 use crate::blackbox::probe::{Embedding, Probe, Progression};
 use crate::blackbox::program::Program;
@@ -20,64 +18,38 @@ use crate::engine::check;
 use crate::engine::check::trials::{Claim, CountAs, Trials, unforeseeable};
 use crate::engine::command::checkpoint::Finished;
 use crate::engine::run::domain::Probing;
-use crate::engine::run::error::{Attempt, EngineError, Halt, Setback};
+use crate::engine::run::error::{Attempt, Halt, Setback};
 use crate::engine::run::site::Site;
 use crate::engine::run::state::{Point, Run};
 use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
-use crate::poly::Polynomial;
-use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::Ring;
-use crate::poly::dense::lockstep::{Row, transposed};
+use crate::poly::dense::lockstep::{Row, lane, transposed};
 use crate::poly::factored::Factored;
 use crate::poly::side::Side;
 
-pub fn failed(error: BuildError) -> EngineError {
-    EngineError::Failed(error.to_string())
-}
-
-/// A polynomial in the program's variables, in a `graph` that has grown from the program's.
-pub fn polynomial_node(
+/// Whether each output is its product.
+pub fn confirm_products(
+    run: &mut Run,
     program: &Program,
-    graph: &mut Graph,
-    polynomial: &Arc<Polynomial>,
-) -> Result<NodeId, EngineError> {
-    let (generator, arguments) = (graph.generator(), program.variable_nodes());
-    graph
-        .algebraic_polynomial(polynomial.clone(), generator, arguments, Place::default())
-        .map_err(failed)
-}
-
-pub fn product_node(
-    program: &Program,
-    graph: &mut Graph,
-    product: &Factored,
-) -> Result<NodeId, EngineError> {
-    if product.unit == Coefficient::Small(0) {
-        return Ok(graph.integer(0));
-    }
-    let unit = Arc::new(Polynomial::constant(program.variables().len(), product.unit.clone()));
-    let mut factors = vec![polynomial_node(program, graph, &unit)?];
-    for (factor, power) in &product.factors {
-        let base = polynomial_node(program, graph, factor)?;
-        factors.push(graph.power(base, &(*power).into(), Place::default()).map_err(failed)?);
-    }
-    graph.product(factors).map_err(failed)
+    products: &[Factored],
+) -> Result<bool, Halt> {
+    confirm_sums(run, program, &Vec::from_iter(products.chunks(1)))
 }
 
 /// Whether each output is the sum of its products, which must be within the user's bounds.
-pub fn confirm_sums<'a>(
-    run: &mut Run,
-    program: &Program,
-    sums: impl Iterator<Item = &'a [Factored]>,
-) -> Result<bool, Halt> {
-    let (mut graph, mut differences) = (program.graph.clone(), Vec::new());
-    for (&output, sum) in program.outputs().iter().zip(sums) {
-        let mut factors = sum.iter().flat_map(|product| &product.factors);
-        factors.try_for_each(|factor| run.enforce_limits(program, &factor.0))?;
-        let terms = sum.iter().map(|product| product_node(program, &mut graph, product));
-        let terms = terms.collect::<Result<_, _>>()?;
-        let claim = graph.sum(terms).map_err(failed)?;
+pub fn confirm_sums(run: &mut Run, program: &Program, sums: &[&[Factored]]) -> Result<bool, Halt> {
+    let mut graph = program.graph.clone();
+    let mut differences = Vec::new();
+    for (&output, &sum) in program.outputs().iter().zip(sums) {
+        let mut summands = Vec::new();
+        for product in sum {
+            for (factor, _) in &product.factors {
+                run.enforce_limits(program, factor)?;
+            }
+            summands.push(product_node(program, &mut graph, product)?);
+        }
+        let claim = graph.sum(summands).map_err(failed)?;
         differences.push(graph.difference(output, claim).map_err(failed)?);
     }
     Ok(check::confirm(run, &program.derive(graph, differences), &[])?)
@@ -87,27 +59,18 @@ impl Finished for Vec<Factored> {
     const COMMAND: &str = "factor";
 
     fn confirm(&self, run: &mut Run, program: &Program) -> Result<Option<bool>, Halt> {
-        confirm_sums(run, program, self.chunks(1)).map(Some)
+        confirm_products(run, program, self).map(Some)
     }
 }
 
-/// One trial of a claim about a box on a line.
-pub struct Trial<'a, 'm> {
-    /// Its random choices are unforeseeable.
-    run: Run<'m>,
-    program: &'a Program,
-    pub site: Site,
-    pub point: Point,
-    pub evaluations: AtomicU64,
-}
-
-/// Whether `holds` in each of enough trials. The difference that a wrong claim leaves must weigh at
-/// most `weight` times the box and the `claims` together.
+/// Whether a claim `holds` in each of enough trials. The difference that a wrong claim leaves must
+/// weigh at most `weight` times the box and the `claims` together.
 pub fn confirm_on_lines(
     run: &mut Run,
     program: &Program,
-    (claims, weight): (&[Claim], u64),
-    holds: &dyn Fn(&mut Trial) -> Attempt<bool>,
+    claims: &[Claim],
+    weight: u64,
+    holds: &dyn Fn(&mut LineTrial) -> Attempt<bool>,
 ) -> Result<bool, Halt> {
     run.monitor.set_stage("checking");
     let error_bits = check::error_bits_for_next_candidate(run);
@@ -115,8 +78,9 @@ pub fn confirm_on_lines(
     for _ in 0..trials.rounds {
         let (point, site) =
             trials.at_a_regular_point(run, CountAs::Neither, |site, _| Ok(site.clone()))?;
-        let mut trial =
-            Trial { run: run.clone_for_checking()?, program, site, point, evaluations: 0.into() };
+        let mut fork = run.fork();
+        fork.random = unforeseeable()?;
+        let mut trial = LineTrial { run: fork, program, site, point, evaluations: 0.into() };
         let verdict = holds(&mut trial);
         run.checks += trial.evaluations.into_inner();
         match verdict {
@@ -132,76 +96,83 @@ pub fn confirm_on_lines(
     Ok(true)
 }
 
-impl<'m> Run<'m> {
-    fn clone_for_checking(&mut self) -> Result<Self, EngineError> {
-        let mut own = self.fork();
-        own.random = unforeseeable()?;
-        Ok(own)
-    }
+/// One trial of a claim about a box, on lines through one point. Each `ring` that it is given must
+/// be over the site's field.
+pub struct LineTrial<'a, 'm> {
+    /// Its random choices are unforeseeable.
+    run: Run<'m>,
+    program: &'a Program,
+    pub site: Site,
+    pub point: Point,
+    evaluations: AtomicU64,
 }
 
-impl Trial<'_, '_> {
-    /// Each output along an axis, or else along a random line. `ring` is over the site's field.
+impl LineTrial<'_, '_> {
+    /// Counts an evaluation of the box among the checks of the summary.
+    pub fn count_evaluation(&self) {
+        self.evaluations.fetch_add(1, Relaxed);
+    }
+
+    /// Each output along an axis, or else along a random line.
     pub fn sections<F: FiniteField>(
         &mut self,
         ring: &Ring<F>,
         axis: Option<usize>,
     ) -> Attempt<Vec<Section<F>>> {
-        let (run, program, field) = (&mut self.run, self.program, &ring.field);
+        let field = &ring.field;
+        let run = &mut self.run;
         let point = Trials::located(field, &self.point);
-        let curve = axis.map_or_else(
-            || Curve::Line(field.random_units(&mut run.random, point.len())),
-            Curve::Axis,
-        );
-        let sample = Pointwise {
-            ring,
-            program,
-            embedding: self.site.embedding(field),
-            count: &self.evaluations,
+        let curve = match axis {
+            Some(axis) => Curve::Axis(axis),
+            None => Curve::Line(field.random_units(&mut run.random, point.len())),
         };
-        Surveyor::new(run, ring, program.variables()).curve(run, &sample, &point, (curve, 8))
+        let embedding = self.site.embedding(field);
+        let sample =
+            Pointwise { ring, program: self.program, embedding, evaluations: &self.evaluations };
+        let mut surveyor = Surveyor::new(run, ring, self.program.variables());
+        surveyor.curve(run, &sample, &point, curve, FIRST_POINTS)
     }
 
-    /// For each axis, each output along it. They come from the terms, and are held to one
-    /// evaluation of the program at a coordinate that they do not depend on.
-    pub fn axes<F: FiniteField>(
+    /// For each axis, each output along it. These sections come from the written terms, so they
+    /// are held to one evaluation of the program, at a coordinate that they do not depend on.
+    pub fn sections_from_terms<F: FiniteField>(
         &mut self,
         ring: &Probing<F>,
-        expanded: &Expanded,
+        written: &WrittenOut,
     ) -> Attempt<Vec<Vec<Section<F>>>> {
-        let (run, field, point) =
-            (&mut self.run, &ring.field, Trials::located(&ring.field, &self.point));
-        let sample = expanded.over(run, ring)?;
-        let sections =
-            Surveyor::new(run, ring, self.program.variables()).axes(run, &*sample, &point)?;
-        self.evaluations.fetch_add(1, Relaxed);
+        self.count_evaluation();
+        let run = &mut self.run;
+        let point = Trials::located(&ring.field, &self.point);
+        let sample = written.over(run, ring)?;
+        let mut surveyor = Surveyor::new(run, ring, self.program.variables());
+        let sections = surveyor.axes(run, &*sample, &point)?;
         let values = evaluate_at(self.program, &ring.embedding, &point, run.monitor)?;
-        let value = |(section, x): (&Section<F>, &F::Elem)| {
-            let term =
-                |(exponent, c): &(i64, F::Elem)| field.mul(c, &field.signed_power(x, *exponent));
-            section
-                .terms(Side::Numerator)
-                .iter()
-                .fold(field.zero(), |sum, own| field.add(&sum, &term(own)))
-        };
-        let agree = |(own, expected): (&Vec<_>, &F::Elem)| {
-            own.iter().zip(&point).all(|pair| value(pair) == *expected)
-        };
-        sections
-            .iter()
-            .zip(&values)
-            .all(agree)
-            .then(|| transposed(sections))
-            .ok_or(Setback::Unlucky)
+        for (along_axes, value) in sections.iter().zip(&values) {
+            for (section, coordinate) in along_axes.iter().zip(&point) {
+                if numerator_at(&ring.field, section, coordinate) != *value {
+                    return Err(Setback::Unlucky);
+                }
+            }
+        }
+        Ok(transposed(sections))
     }
 }
 
-/// A program run with no tape, no checkpoint and no other rank.
+fn numerator_at<F: FiniteField>(field: &F, section: &Section<F>, z: &F::Elem) -> F::Elem {
+    let mut sum = field.zero();
+    for (exponent, coefficient) in section.terms(Side::Numerator) {
+        sum = field.add(&sum, &field.mul(&coefficient, &field.signed_power(z, exponent)));
+    }
+    sum
+}
+
+/// A program run with no tape, no checkpoint and no other rank, so that it shares no fault with
+/// the probes that found the claim.
 struct Pointwise<'a, F: FiniteField> {
     ring: &'a Ring<'a, F>,
     program: &'a Program,
     embedding: Embedding<F>,
-    count: &'a AtomicU64,
+    evaluations: &'a AtomicU64,
 }
 
 impl<F: FiniteField> Probe<F> for Pointwise<'_, F> {
@@ -220,17 +191,11 @@ impl<F: FiniteField> Probe<F> for Pointwise<'_, F> {
 
 impl<F: FiniteField> Sample<F> for Pointwise<'_, F> {
     fn at(&self, columns: &[Row<F>], count: usize) -> Probed<F> {
-        let point = |index: usize| columns.iter().map(|column| column[index].clone()).collect();
-        let (points, mut found): (Vec<_>, _) =
-            ((0..count).map(point).collect(), vec![Ok(Vec::new()); count]);
-        self.count.fetch_add(count as u64, Relaxed);
-        evaluate_each(
-            self.program,
-            &self.embedding,
-            &points,
-            self.ring.monitor,
-            &mut |index, outputs| found[index] = outputs,
-        );
+        self.evaluations.fetch_add(count as u64, Relaxed);
+        let points: Vec<_> = (0..count).map(|index| lane::<F>(columns, index)).collect();
+        let mut found = vec![Ok(Vec::new()); count];
+        let mut keep = |index: usize, outputs| found[index] = outputs;
+        evaluate_each(self.program, &self.embedding, &points, self.ring.monitor, &mut keep);
         Ok(transposed(found.into_iter().collect::<Result<_, _>>()?))
     }
 }

@@ -1,9 +1,9 @@
 //! A sum of quotients whose degree is too high for a line, such as `1/(x^1000000 + y) + 1`.
 //!
-//! A line finds a polynomial of few terms at any degree, but not a quotient. So the program's own
-//! denominator is cleared, and the two sides are factored apart.
+//! A line finds a polynomial of few terms at any degree, but not a quotient. So the denominator
+//! that the program is written with is cleared, and the two sides are factored apart.
 
-use super::slicer::Shape;
+use super::boxes::slicer::Shape;
 use crate::blackbox::bounds::divisors::clearing_factors;
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Node, NodeId};
@@ -35,12 +35,13 @@ pub fn written_degree(program: &Program) -> f64 {
     degrees.into_iter().fold(0.0, f64::max)
 }
 
+/// Whether the program, as it is written, may be too high for a line.
 pub fn is_written_high(program: &Program) -> bool {
     written_degree(program) > HIGHEST_DEGREE as f64
 }
 
 /// If the node is such a quotient, a denominator that makes it a polynomial. The `graph` has grown
-/// from the program's.
+/// from the program's. Only a node that is written with a high degree costs any probes.
 pub fn denominator<F: FiniteField>(
     run: &Run,
     ring: &Probing<F>,
@@ -60,16 +61,16 @@ pub fn denominator<F: FiniteField>(
 
 /// Whether along some axis the box has a denominator, few terms, and too high a degree.
 fn is_high<F: FiniteField>(run: &Run, ring: &Probing<F>, program: &Program) -> Attempt<bool> {
-    // Other boxes must go on to draw the points that checkpoints hold.
+    // A separate run leaves the user's run to draw the points that checkpoints hold.
     let aside = &mut Run::new(program, &run.options, run.monitor);
     let evaluator = ring.evaluator(aside, program)?;
     let subject = Subject::new(&evaluator);
     let mut survey = Survey::new(aside, ring, program.variables().len());
     for axis in 0..program.variables().len() {
         let sections = survey.sections_within(aside, &subject, axis, HIGHEST_DEGREE)?;
-        for section in sections.iter().flatten().filter(|section| section.has_denominator()) {
-            if Shape::of(section).points() + section.shift.unsigned_abs() as usize > HIGHEST_DEGREE
-            {
+        for section in sections.iter().flatten() {
+            let dense_points = Shape::of(section).points() + section.shift.unsigned_abs() as usize;
+            if section.has_denominator() && dense_points > HIGHEST_DEGREE {
                 return Ok(true);
             }
         }

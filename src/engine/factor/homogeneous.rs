@@ -1,72 +1,86 @@
-//! A homogeneous box in few variables is factored with its last variable set to one. That leaves a
-//! single line or a single plane, where there would be a plane for each value.
+//! A homogeneous box in two or three variables is factored with its last variable set to one.
+//!
+//! That leaves a single line or a single plane, where there would be a plane for each value. The
+//! factors of a homogeneous polynomial are homogeneous, so each gets the variable back in one way.
 
-use std::sync::Arc;
-
-use super::curve::Curve;
-use super::interpolate::in_one_variable;
+use super::boxes::curve::Curve;
+use super::boxes::slicer::Shape;
+use super::boxes::surveyor::{FIRST_POINTS, Surveyor};
 use super::over_rationals;
-use super::slicer::Shape;
-use super::split::{narrowed, widened};
-use super::surveyor::Surveyor;
-use super::working_field::Work;
+use super::polynomials::{variable, widened, with_exponents};
+use super::programs::narrowed;
+use super::working_field::{Product, WorkingField};
 use crate::blackbox::evaluator::evaluate_all;
 use crate::blackbox::probe::{Probe, Progression};
 use crate::blackbox::program::Program;
+use crate::engine::run::domain::Probing;
 use crate::engine::run::error::Attempt;
 use crate::engine::run::state::Run;
 use crate::field::FiniteField;
 use crate::poly::Polynomial;
-use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::poly::side::Sides;
 
-/// A program of one output that is not zero.
+/// The factors of a program of one output that is not zero, whether it is homogeneous or not.
 pub fn factor<F: FiniteField>(
     run: &mut Run,
-    work: &Work<F>,
+    working: &WorkingField<F>,
     program: &Program,
 ) -> Attempt<Factored> {
-    let Some((affine, mut missing)) = flattened(run, work, program)? else {
-        return over_rationals::factor(run, work, program);
+    let Some(Dehomogenized { affine, degree }) = dehomogenized(run, &working.ring, program)? else {
+        return over_rationals::factor(run, working, program);
     };
-    let (names, last) = (program.variables(), program.variables().len() - 1);
+    let names = program.variables();
+    let last = names.len() - 1;
     run.step("planes", || format!("The box is homogeneous, so {} is set to one.", names[last]));
-    let product = widened(over_rationals::factor(run, work, &affine)?, affine.variables(), names);
-    let (mut units, mut factors) = (vec![(product.unit, 1)], Vec::new());
-    for (factor, power) in product.factors {
-        let degree: i64 = factor.exponents(0).sum();
-        let term = |(term, coefficient): (usize, &Coefficient)| {
-            let mut exponents: Vec<_> = factor.exponents(term).collect();
-            exponents[last] = degree - exponents.iter().sum::<i64>();
-            (exponents, coefficient.clone())
-        };
-        let whole = Polynomial::from_terms(
-            names.len(),
-            factor.coefficients().iter().enumerate().map(term).collect(),
-        );
-        let (lead, whole) = (whole.coefficients()[0].clone(), work.normalized(whole));
-        units.extend([(lead, power), (whole.coefficients()[0].clone(), -power)]);
-        factors.push((Arc::new(whole), power));
-        missing -= degree * power;
+    let found = over_rationals::factor(run, working, &affine)?;
+    let found = widened(found, affine.variables(), names);
+
+    let mut product = Product { constants: vec![(found.unit, 1)], factors: Vec::new() };
+    let mut missing_degree = degree;
+    for (factor, power) in found.factors {
+        missing_degree -= total_degree(&factor) * power;
+        working.multiply_normalized(&mut product, homogenized(&factor), power);
     }
-    factors.push((
-        Arc::new(in_one_variable(names.len(), last, [(1, Coefficient::Small(1))])),
-        missing,
-    ));
-    Ok(Factored::collected(work.product(&units)?, factors))
+    // The variable itself became one, and makes up the degree that the other factors lack.
+    product.factors.push((variable(names.len(), last), missing_degree));
+    let Factored { unit, factors } = working.finish(product)?;
+    Ok(Factored::collected(unit, factors))
 }
 
-/// The program with its last variable set to one, and its degree.
-fn flattened<F: FiniteField>(
+/// The first term of a sorted polynomial has the highest degree.
+fn total_degree(polynomial: &Polynomial) -> i64 {
+    polynomial.exponents(0).sum()
+}
+
+/// Raises each term to the total degree, by powers of the last variable.
+fn homogenized(polynomial: &Polynomial) -> Polynomial {
+    let degree = total_degree(polynomial);
+    let last = polynomial.variable_count() - 1;
+    with_exponents(polynomial, &|exponents| {
+        exponents[last] = degree - exponents.iter().sum::<i64>();
+    })
+}
+
+struct Dehomogenized {
+    /// The box with its last variable set to one.
+    affine: Program,
+    /// That of the box itself.
+    degree: i64,
+}
+
+/// `None` unless the box is homogeneous, and has two or three variables.
+fn dehomogenized<F: FiniteField>(
     run: &mut Run,
-    work: &Work<F>,
+    ring: &Probing<F>,
     program: &Program,
-) -> Attempt<Option<(Program, i64)>> {
-    let (ring, field, names) = (&work.ring, &work.ring.field, program.variables());
+) -> Attempt<Option<Dehomogenized>> {
+    let field = &ring.field;
+    let names = program.variables();
     if !(2..=3).contains(&names.len()) {
         return Ok(None);
     }
+    // At the points a, r a and r^2 a, a homogeneous box takes values in geometric progression.
     let evaluator = ring.evaluator(run, program)?;
     let first = field.random_units(&mut run.random, names.len());
     let ray = Progression { first, ratio: vec![field.random_unit(&mut run.random); names.len()] };
@@ -74,15 +88,25 @@ fn flattened<F: FiniteField>(
     if field.mul(&values[0], &values[2]) != field.mul(&values[1], &values[1]) {
         return Ok(None);
     }
-    let curve = (Curve::Torus(vec![1; names.len()]), 8);
-    let shape =
-        Shape::of(&Surveyor::new(run, ring, names).curve(run, &evaluator, &ray.first, curve)?[0]);
-    let mut graph = program.graph.clone();
-    let replacement = (program.variable_nodes()[names.len() - 1], graph.integer(1));
-    // As it is written, the box may divide by zero there.
-    let Ok(outputs) = graph.substitute(program.outputs(), &[replacement]) else { return Ok(None) };
-    let affine = narrowed(program, &graph, &outputs);
+    // On the whole ray it is then a single power of the parameter.
+    let curve = Curve::Torus(vec![1; names.len()]);
+    let mut surveyor = Surveyor::new(run, ring, names);
+    let shape = Shape::of(&surveyor.curve(run, &evaluator, &ray.first, curve, FIRST_POINTS)?[0]);
+
+    // As it is written, the box may divide by zero where the variable is one.
+    let Some(affine) = with_last_variable_one(program) else { return Ok(None) };
     let point = ray.first[..affine.variables().len()].to_vec();
     let is_regular = evaluate_all(&affine, &ring.embedding, &[point], run.monitor)[0].is_some();
-    Ok((is_regular && shape.lengths == Sides::new(1, 1)).then_some((affine, shape.shift)))
+    if !is_regular || shape.lengths != Sides::new(1, 1) {
+        return Ok(None);
+    }
+    Ok(Some(Dehomogenized { affine, degree: shape.shift }))
+}
+
+fn with_last_variable_one(program: &Program) -> Option<Program> {
+    let mut graph = program.graph.clone();
+    let last = program.variable_nodes().pop()?;
+    let one = graph.integer(1);
+    let outputs = graph.substitute(program.outputs(), &[(last, one)]).ok()?;
+    Some(narrowed(program, &graph, &outputs))
 }

@@ -1,15 +1,24 @@
-//! Factors as boxes of their own, after Kaltofen and Trager.
+//! Each factor of a class as a box, after Kaltofen and Trager, "Computing with polynomials given by
+//! black boxes for their evaluations" (1990).
 //!
-//! The plane to a point x holds the anchor and x. One variable is t, and the others move with s,
-//! from the anchor at zero to x at one. The class is interpolated on that plane and the anchor's
-//! factors are lifted across it. Each is scaled to be monic on the anchor, so the planes agree, and
-//! at s = 1 they give the value at x of each of a factor's coefficients in t.
+//! The plane to a point x holds the starting line and x. The class's axis is t, and the other
+//! variables move with s, from the starting line at s = 0 to x at s = 1. The factors' values at x
+//! take four steps:
+//!
+//! 1. Interpolate the class on the plane, from its sections along t at several values of s.
+//! 2. Lift its factors on the starting line to series in s, by Hensel's lemma.
+//! 3. Clear each factor's leading coefficient, which a Padé approximant finds.
+//! 4. Set s to one.
+//!
+//! Each factor is scaled to be monic on the starting line, which all planes share, so the values at
+//! different points belong to one polynomial. Unlike the paper, we leave t free: each coefficient
+//! in t is an output, with only a share of the terms.
 
-use super::boxes::{self, Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use super::curve::Curve;
+use super::boxes::lanewise::{Batched, Effort, Lanewise};
+use super::boxes::{BlackBox, Probed, SPECIAL, Sample, single};
 use super::hensel::Hensel;
-use super::slicer::Slicer;
-use super::univariate::{Anchor, Target};
+use super::squarefree::{ClassBox, ClassLines, ClassOnLine};
+use super::univariate::StartingLine;
 use crate::blackbox::probe::ProbeError;
 use crate::engine::check::trials::Trials;
 use crate::engine::run::domain::Probing;
@@ -19,284 +28,366 @@ use crate::field::{FiniteField, slices};
 use crate::poly::dense::lockstep::{Lockstep, Nodes, Row, Rows, lane, transposed};
 use crate::poly::dense::{Dense, Ring};
 
-/// For each power of t, a polynomial or a series in s.
+/// For each power of t, a polynomial or a series in s, in each lane.
 pub type Bivariate<F> = Vec<Rows<F>>;
 
-/// What all planes of a class have in common.
-pub struct Frame<'a, F: FiniteField> {
-    pub target: Target<'a, F>,
-    pub anchor: &'a Anchor<F>,
-    /// The variables that move with s.
-    pub movers: Vec<usize>,
-    /// The degrees in s of the class, and of its leading coefficient in t.
-    pub degrees: [usize; 2],
-    /// That of the whole box, if it is cheaper to interpolate than the class.
-    pub whole_degree: Option<usize>,
+/// The degrees in s of a polynomial on a plane, and of its leading coefficient in t.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct DegreesInS {
+    pub whole: usize,
+    pub leading: usize,
 }
 
-/// An irreducible factor over the probing field.
+impl DegreesInS {
+    /// How many values, or terms of a series, determine a coefficient over the leading one.
+    fn quotient_length(self) -> usize {
+        self.whole + self.leading + 1
+    }
+}
+
+/// What is known of an irreducible factor over the working field before its terms are.
 #[derive(Debug, Clone)]
-pub struct Member {
-    /// The anchor's pieces that it is made of.
-    pub pieces: Vec<usize>,
-    pub degree: usize,
-    /// As [`Frame::degrees`].
-    pub degrees: [usize; 2],
+pub struct FactorOutline {
+    /// The indices of those factors on the starting line whose product it is there.
+    pub univariate_factors: Vec<usize>,
+    pub degree_in_t: usize,
+    pub degrees_in_s: DegreesInS,
 }
 
-impl<F: FiniteField> Frame<'_, F> {
-    /// The lines of a plane, beside the anchor.
+/// What all planes of a class have in common.
+pub struct PlaneLayout<'a, F: FiniteField> {
+    pub class_box: ClassBox<'a, F>,
+    pub line: &'a StartingLine<F>,
+    /// The variables that move with s.
+    pub moving: Vec<usize>,
+    pub degrees_in_s: DegreesInS,
+    /// The degree in s of the whole remainder, if that is interpolated in place of the monic class.
+    pub remainder_degree: Option<usize>,
+}
+
+impl<'a, F: FiniteField> PlaneLayout<'a, F> {
+    /// The layout for a class that holds no variable but its axis.
+    pub fn of_one_line(class_box: ClassBox<'a, F>, line: &'a StartingLine<F>) -> Self {
+        let degrees_in_s = DegreesInS::default();
+        Self { class_box, line, moving: Vec::new(), degrees_in_s, remainder_degree: None }
+    }
+
+    /// The lines that a plane takes beside the starting line.
     pub fn lines(&self) -> usize {
-        self.whole_degree.unwrap_or(self.degrees[0] + self.degrees[1])
+        self.remainder_degree.unwrap_or(self.degrees_in_s.quotient_length() - 1)
     }
 }
 
 /// The planes of a class over one field.
 pub struct Planes<'a, F: FiniteField> {
     ring: &'a Ring<'a, F>,
-    frame: &'a Frame<'a, F>,
-    rest: Box<dyn Sample<F> + 'a>,
-    slicer: Slicer<F>,
+    layout: &'a PlaneLayout<'a, F>,
+    lines: ClassLines<'a, F>,
+    /// A point of the starting line.
     start: Vec<F::Elem>,
-    /// The class on the anchor, scaled as the other lines are.
-    first_line: Dense<F>,
-    /// The values of s, from zero.
+    /// The class on the starting line, scaled as it is on the other lines.
+    on_starting_line: Dense<F>,
+    /// The values of s at which lines are taken. The first is zero.
     nodes: Nodes<F>,
-    /// The powers of a random t, at which the coefficients of a factor share no divisor.
-    mixing: Vec<F::Elem>,
-    pub factors: Vec<Dense<F>>,
+    /// The powers of a random t, at which a factor shares no root with its leading coefficient.
+    powers_of_random_t: Vec<F::Elem>,
+    /// What is lifted, at s = 0.
+    factors: Vec<Dense<F>>,
     hensel: Hensel<F>,
 }
 
 impl<'a, F: FiniteField> Planes<'a, F> {
-    /// Lifts the product of each of the `groups` of pieces, and of the other pieces together.
+    /// Prepares to lift the product of each of the `groups` of univariate factors, and last that of
+    /// all the others. It costs the probes of the starting line.
     pub fn new(
         run: &mut Run,
         ring: &'a Probing<F>,
-        frame: &'a Frame<F>,
-        groups: &[&[usize]],
+        layout: &'a PlaneLayout<F>,
+        groups: &[Vec<usize>],
     ) -> Attempt<Self> {
-        let (field, Frame { target, anchor, .. }) = (&ring.field, frame);
-        let (mut first_line, lead) = target.on_line(run, ring, &anchor.point)?;
-        let pieces = anchor.pieces(ring, &first_line)?;
-        let product = |group: &&[usize]| ring.product(group.iter().map(|&index| &pieces[index]));
-        let mut factors: Vec<_> = groups.iter().map(product).collect();
-        let others = ring.divide(&first_line, &ring.product(&factors)).0;
-        factors.extend((others.len() > 1).then_some(others));
-        if frame.whole_degree.is_some() {
-            slices::scale(field, &mut first_line, &lead);
+        let field = &ring.field;
+        let PlaneLayout { class_box, line, .. } = layout;
+        let ClassOnLine { monic, leading_coefficient } =
+            class_box.on_line(run, ring, &line.point)?;
+        let mut factors = products_of_groups(ring, &line.factors_over(ring, &monic)?, groups);
+        let (others, _) = ring.divide(&monic, &ring.product(&factors));
+        if others.len() > 1 {
+            factors.push(others);
         }
-        let points =
-            [vec![field.zero()], field.random_units(&mut run.random, frame.lines())].concat();
-        let mixer = field.random_unit(&mut run.random);
+        let mut on_starting_line = monic;
+        if layout.remainder_degree.is_some() {
+            slices::scale(field, &mut on_starting_line, &leading_coefficient);
+        }
+        let mut values_of_s = vec![field.zero()];
+        values_of_s.append(&mut field.random_units(&mut run.random, layout.lines()));
+        let t = field.random_unit(&mut run.random);
         Ok(Self {
             ring,
-            frame,
-            rest: target.rest.over(run, ring)?,
-            slicer: Slicer::new(
-                run,
-                ring,
-                Curve::Axis(target.class.axis),
-                vec![target.class.shape],
-            )?,
-            start: Trials::located(field, &anchor.point),
-            mixing: slices::progression(field, &field.one(), &mixer, first_line.len()),
-            first_line,
-            nodes: Nodes::new(ring, points).ok_or(Setback::Unlucky)?,
-            hensel: Hensel::new(run, ring, &factors)?,
+            layout,
+            lines: class_box.lines(run, ring)?,
+            start: Trials::located(field, &line.point),
+            powers_of_random_t: slices::progression(
+                field,
+                &field.one(),
+                &t,
+                on_starting_line.len(),
+            ),
+            on_starting_line,
+            nodes: Nodes::new(ring, values_of_s).ok_or(Setback::Unlucky)?,
+            hensel: Hensel::new(&mut run.random, ring, &factors)?,
             factors,
         })
     }
 
-    /// The class on the line through each of so many points: monic, unless the whole box is taken.
-    fn on_lines(&self, columns: &[Row<F>], lanes: usize) -> Result<Rows<F>, ProbeError> {
+    /// The class on the line through each of so many points: monic, unless the whole remainder is
+    /// taken.
+    fn on_lines(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
         let step = Lockstep { ring: self.ring, lanes };
-        let [above, below] = self.slicer.slices(&step, &*self.rest, columns)?.remove(0);
-        match self.frame.whole_degree {
-            Some(_) => Ok(above),
-            None => self.frame.target.class.of_each(&step, [above, below]).ok_or(SPECIAL),
+        match self.layout.remainder_degree {
+            Some(_) => self.lines.whole(&step, columns),
+            None => self.lines.monic(&step, columns),
         }
     }
 
-    /// The class on the plane to each of the `ends`, up to a polynomial in s.
+    /// Step 1: the class on the plane to each of the `ends`, up to a polynomial in s.
     fn interpolate(&self, step: &Lockstep<F>, ends: &[Row<F>]) -> Result<Bivariate<F>, ProbeError> {
-        let (field, nodes) = (&self.ring.field, &self.nodes.points[1..]);
-        let lanes = nodes.len() * step.lanes;
+        let field = &self.ring.field;
+        // All lines of all planes are probed at once, each through start + s (end - start).
+        let values_of_s = &self.nodes.points[1..];
+        let line_count = values_of_s.len() * step.lanes;
         let mut columns: Vec<_> =
-            self.start.iter().map(|start| vec![start.clone(); lanes]).collect();
-        for &mover in &self.frame.movers {
-            let offsets: Row<F> =
-                ends[mover].iter().map(|end| field.sub(end, &self.start[mover])).collect();
-            for (line, node) in columns[mover].chunks_mut(step.lanes).zip(nodes) {
-                slices::add_multiple(field, line, node, &offsets);
+            self.start.iter().map(|start| vec![start.clone(); line_count]).collect();
+        for &variable in &self.layout.moving {
+            let start = &self.start[variable];
+            let offsets: Row<F> = ends[variable].iter().map(|end| field.sub(end, start)).collect();
+            for (points, s) in columns[variable].chunks_mut(step.lanes).zip(values_of_s) {
+                slices::add_multiple(field, points, s, &offsets);
             }
         }
-        let by_lines = |(first, row): (&F::Elem, Row<F>)| {
-            std::iter::once(step.row(first.clone()))
-                .chain(row.chunks(step.lanes).map(<[_]>::to_vec))
-                .collect()
-        };
-        let mut values: Bivariate<F> =
-            self.first_line.iter().zip(self.on_lines(&columns, lanes)?).map(by_lines).collect();
-        if self.frame.whole_degree.is_none() && self.frame.degrees[1] > 0 {
-            let lengths = self.frame.degrees.map(|degree| degree + 1);
-            let mixed = self.mixed(step, &values, self.nodes.points.len());
-            let [_, lead] = self.nodes.fraction(step, &mixed, lengths).ok_or(SPECIAL)?;
-            for (line, node) in self.nodes.points.iter().enumerate() {
-                let scale = step
-                    .combine(&slices::progression(field, &field.one(), node, lead.len()), &lead);
-                values.iter_mut().for_each(|rows| slices::multiply(field, &mut rows[line], &scale));
-            }
+        // For each power of t, its coefficient at each value of s.
+        let mut values = Vec::with_capacity(self.on_starting_line.len());
+        for (first, others) in
+            self.on_starting_line.iter().zip(self.on_lines(&columns, line_count)?)
+        {
+            let mut rows = Vec::with_capacity(self.nodes.points.len());
+            rows.push(step.row(first.clone()));
+            rows.extend(others.chunks(step.lanes).map(<[_]>::to_vec));
+            values.push(rows);
+        }
+        if self.layout.remainder_degree.is_none() && self.layout.degrees_in_s.leading > 0 {
+            self.restore_leading_coefficient(step, &mut values)?;
         }
         Ok(values.iter().map(|rows| self.nodes.interpolate(step, rows)).collect())
     }
 
+    /// Turns the values of the monic class, which are quotients in s, into those of a polynomial.
+    /// Their common denominator is that of the quotient at a random t.
+    fn restore_leading_coefficient(
+        &self,
+        step: &Lockstep<F>,
+        values: &mut Bivariate<F>,
+    ) -> Result<(), ProbeError> {
+        let field = &self.ring.field;
+        let degrees = self.layout.degrees_in_s;
+        let at_random_t = self.at_random_t(step, values, self.nodes.points.len());
+        let lengths = [degrees.whole + 1, degrees.leading + 1];
+        let [_, leading] = self.nodes.fraction(step, &at_random_t, lengths).ok_or(SPECIAL)?;
+        for (line, s) in self.nodes.points.iter().enumerate() {
+            let powers_of_s = slices::progression(field, &field.one(), s, leading.len());
+            let scale = step.combine(&powers_of_s, &leading);
+            for rows in values.iter_mut() {
+                slices::multiply(field, &mut rows[line], &scale);
+            }
+        }
+        Ok(())
+    }
+
     /// The first `length` rows of the polynomial at the random t.
-    fn mixed(&self, step: &Lockstep<F>, polynomial: &Bivariate<F>, length: usize) -> Rows<F> {
+    fn at_random_t(&self, step: &Lockstep<F>, polynomial: &Bivariate<F>, length: usize) -> Rows<F> {
         let mut sums = vec![step.zeros(); length];
-        for (rows, weight) in polynomial.iter().zip(&self.mixing) {
+        for (rows, power) in polynomial.iter().zip(&self.powers_of_random_t) {
             for (sum, row) in sums.iter_mut().zip(rows) {
-                slices::add_multiple(&self.ring.field, sum, weight, row);
+                slices::add_multiple(&self.ring.field, sum, power, row);
             }
         }
         sums
     }
 
-    /// Each factor, monic in t, with so many terms of each series in s.
+    /// Steps 1 and 2: each factor on the plane to each of the `ends`, monic in t, with so many
+    /// terms of each series in s.
     pub fn lift(
         &self,
         step: &Lockstep<F>,
         ends: &[Row<F>],
         precision: usize,
     ) -> Result<Vec<Bivariate<F>>, ProbeError> {
-        let mut plane = self.interpolate(step, ends)?;
-        let lead = plane.pop().ok_or(SPECIAL)?;
-        let tail =
-            |rows: &Rows<F>| Ok(step.expand(rows, &lead, precision).ok_or(SPECIAL)?.split_off(1));
-        let tails =
-            self.hensel.lift(step, transposed(plane.iter().map(tail).collect::<Result<_, _>>()?));
-        let whole = |(factor, mut tail): (&Dense<F>, Vec<Rows<F>>)| {
-            tail.iter_mut().for_each(|rows| rows.push(step.zeros()));
-            tail.insert(0, step.spread(factor));
-            transposed(tail)
-        };
-        Ok(self.factors.iter().zip(tails).map(whole).collect())
+        let mut class = self.interpolate(step, ends)?;
+        let leading = class.pop().ok_or(SPECIAL)?;
+        let mut monic_tail = Vec::with_capacity(class.len());
+        for coefficient in &class {
+            let mut series = step.expand(coefficient, &leading, precision).ok_or(SPECIAL)?;
+            monic_tail.push(series.split_off(1));
+        }
+        let tails = self.hensel.lift(step, transposed(monic_tail));
+        let mut lifted = Vec::with_capacity(tails.len());
+        for (factor, mut by_power_of_s) in self.factors.iter().zip(tails) {
+            // A tail lacks the terms at s = 0, and the leading coefficient, which stays one.
+            for polynomial in &mut by_power_of_s {
+                polynomial.push(step.zeros());
+            }
+            by_power_of_s.insert(0, step.spread(factor));
+            lifted.push(transposed(by_power_of_s));
+        }
+        Ok(lifted)
     }
 
-    /// The coefficients in t of all the `members`, as polynomials in s.
+    /// Steps 1 to 3: the coefficients in t of each outlined factor in turn, as polynomials in s.
     fn coefficients(
         &self,
         step: &Lockstep<F>,
         ends: &[Row<F>],
-        members: &[Member],
+        outlines: &[FactorOutline],
     ) -> Result<Bivariate<F>, ProbeError> {
-        let needed = |member: &Member| member.degrees[0] + member.degrees[1] + 1;
-        let precision = members.iter().map(needed).max().unwrap_or(1);
+        let needed = outlines.iter().map(|outline| outline.degrees_in_s.quotient_length());
+        let lifted = self.lift(step, ends, needed.max().unwrap_or(1))?;
         let mut coefficients = Vec::new();
-        for (member, series) in members.iter().zip(self.lift(step, ends, precision)?) {
-            let (length, one) = (member.degrees[0] + 1, step.row(self.ring.field.one()));
-            let mut lead = vec![one.clone()];
-            if member.degrees[1] > 0 {
-                let modulus = [vec![step.zeros(); needed(member)], vec![one]].concat();
-                let mixed = self.mixed(step, &series, needed(member));
-                let [_, below] = step.fraction(mixed, modulus, length).ok_or(SPECIAL)?;
-                let scale = step.inverse(&below[0]).ok_or(SPECIAL)?;
-                lead = step.scaled(below, &scale);
+        for (outline, monic) in outlines.iter().zip(lifted) {
+            let degrees = outline.degrees_in_s;
+            let leading = self.leading_coefficient(step, &monic, degrees).ok_or(SPECIAL)?;
+            for series in &monic {
+                coefficients.push(step.multiply_to(series, &leading, degrees.whole + 1));
             }
-            coefficients.extend(series.iter().map(|rows| step.multiply_to(rows, &lead, length)));
         }
         Ok(coefficients)
     }
-}
 
-/// The box whose outputs are the coefficients in t of each member in turn.
-pub struct Members<'a, F: FiniteField> {
-    pub frame: &'a Frame<'a, F>,
-    pub members: &'a [Member],
-}
-
-impl<F: FiniteField> Subject<F> for Members<'_, F> {
-    fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
-        let (field, frame) = (&ring.field, self.frame);
-        let groups: Vec<_> = self.members.iter().map(|member| &member.pieces[..]).collect();
-        if frame.movers.is_empty() {
-            let product = frame.target.on_line(run, ring, &frame.anchor.point)?.0;
-            let pieces = frame.anchor.pieces(ring, &product)?;
-            let factors =
-                groups.iter().flat_map(|group| ring.product(group.iter().map(|&i| &pieces[i])));
-            let coefficients = factors.map(|constant| vec![constant]).collect();
-            let known = Known { field, coefficients, mover: 0, start: field.zero() };
-            return Ok(Batched::boxed(run, field, known));
+    /// The polynomial in s that a lifted factor was divided by, scaled to be one at s = 0. It is
+    /// the denominator of a Padé approximant of the factor at the random t.
+    fn leading_coefficient(
+        &self,
+        step: &Lockstep<F>,
+        monic: &Bivariate<F>,
+        degrees: DegreesInS,
+    ) -> Option<Rows<F>> {
+        let one = step.row(self.ring.field.one());
+        if degrees.leading == 0 {
+            return Some(vec![one]);
         }
-        let planes = Planes::new(run, ring, frame, &groups)?;
-        let [mover] = frame.movers[..] else {
-            return Ok(Batched::boxed(run, field, Lifted { planes, members: self.members }));
-        };
-        // With one mover all planes are one plane.
-        let mut ends = boxes::single::<F>(&planes.start);
-        ends[mover][0] = field.add(&ends[mover][0], &field.one());
-        let coefficients =
-            planes.coefficients(&Lockstep { ring, lanes: 1 }, &ends, self.members)?;
-        let coefficients = coefficients.iter().map(|rows| lane::<F>(rows, 0)).collect();
-        let known = Known { field, coefficients, mover, start: planes.start[mover].clone() };
-        Ok(Batched::boxed(run, field, known))
+        let series = self.at_random_t(step, monic, degrees.quotient_length());
+        let mut power_of_s = vec![step.zeros(); series.len()];
+        power_of_s.push(one);
+        let [_, denominator] = step.fraction(series, power_of_s, degrees.whole + 1)?;
+        let scale = step.inverse(&denominator[0])?;
+        Some(step.scaled(denominator, &scale))
     }
 }
 
-struct Lifted<'a, F: FiniteField> {
+fn products_of_groups<F: FiniteField>(
+    ring: &Ring<F>,
+    factors: &[Dense<F>],
+    groups: &[Vec<usize>],
+) -> Vec<Dense<F>> {
+    groups.iter().map(|group| ring.product(group.iter().map(|&index| &factors[index]))).collect()
+}
+
+/// The box whose outputs are the coefficients in t of each outlined factor in turn.
+pub struct FactorBoxes<'a, F: FiniteField> {
+    pub layout: &'a PlaneLayout<'a, F>,
+    pub outlines: &'a [FactorOutline],
+}
+
+impl<F: FiniteField> BlackBox<F> for FactorBoxes<'_, F> {
+    fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
+        let field = &ring.field;
+        let Self { layout, outlines } = *self;
+        let groups: Vec<_> =
+            outlines.iter().map(|outline| outline.univariate_factors.clone()).collect();
+        match layout.moving[..] {
+            // The starting line is all there is, and the coefficients are constants.
+            [] => {
+                let monic = layout.class_box.on_line(run, ring, &layout.line.point)?.monic;
+                let univariate = layout.line.factors_over(ring, &monic)?;
+                let constants = products_of_groups(ring, &univariate, &groups).concat();
+                let coefficients = single::<F>(&constants);
+                let known = OnePlane { field, coefficients, variable: 0, start: field.zero() };
+                Ok(Batched::boxed(run, field, known))
+            }
+            // All planes are one plane, on which s is the distance of the variable from its start.
+            [variable] => {
+                let planes = Planes::new(run, ring, layout, &groups)?;
+                let start = planes.start[variable].clone();
+                let mut end = single::<F>(&planes.start);
+                end[variable][0] = field.add(&start, &field.one());
+                let in_lanes = planes.coefficients(&Lockstep { ring, lanes: 1 }, &end, outlines)?;
+                let coefficients = in_lanes.iter().map(|rows| lane::<F>(rows, 0)).collect();
+                Ok(Batched::boxed(run, field, OnePlane { field, coefficients, variable, start }))
+            }
+            _ => {
+                let planes = Planes::new(run, ring, layout, &groups)?;
+                Ok(Batched::boxed(run, field, PlanePerPoint { planes, outlines }))
+            }
+        }
+    }
+}
+
+struct PlanePerPoint<'a, F: FiniteField> {
     planes: Planes<'a, F>,
-    members: &'a [Member],
+    outlines: &'a [FactorOutline],
 }
 
-impl<F: FiniteField> Lifted<'_, F> {
-    /// An irreducible class that is monic is known on each line by itself.
+impl<F: FiniteField> PlanePerPoint<'_, F> {
+    /// An irreducible class with a constant leading coefficient is known on each line by itself.
     fn needs_no_plane(&self) -> bool {
-        self.planes.factors.len() == 1 && self.planes.frame.degrees[1] == 0
+        self.planes.factors.len() == 1 && self.planes.layout.degrees_in_s.leading == 0
     }
 }
 
-impl<F: FiniteField> Lanewise<F> for Lifted<'_, F> {
+impl<F: FiniteField> Lanewise<F> for PlanePerPoint<'_, F> {
     fn output_count(&self) -> usize {
-        self.members.iter().map(|member| member.degree + 1).sum()
+        self.outlines.iter().map(|outline| outline.degree_in_t + 1).sum()
     }
 
-    fn effort(&self) -> (usize, f64) {
-        let lines = if self.needs_no_plane() { 1 } else { self.planes.frame.lines() };
-        let probes = self.planes.slicer.probes();
-        (lines * probes, self.planes.rest.cost() + 8.0 * (lines + probes) as f64)
+    fn effort(&self) -> Effort {
+        let lines = if self.needs_no_plane() { 1 } else { self.planes.layout.lines() };
+        let line = self.planes.lines.effort();
+        let algebra = 8.0 * (lines + line.probes) as f64;
+        Effort { probes: lines * line.probes, cost_of_a_probe: line.cost_of_a_probe + algebra }
     }
 
     fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let (planes, step) = (&self.planes, Lockstep { ring: self.planes.ring, lanes });
+        let planes = &self.planes;
+        let step = Lockstep { ring: planes.ring, lanes };
         if self.needs_no_plane() {
             return step.monic(planes.on_lines(columns, lanes)?).ok_or(SPECIAL);
         }
-        let ones = vec![step.ring.field.one(); planes.frame.degrees[0] + 1];
-        let coefficients = planes.coefficients(&step, columns, self.members)?;
+        // Step 4: at s = 1 a polynomial is the sum of its coefficients.
+        let ones = vec![step.ring.field.one(); planes.layout.degrees_in_s.whole + 1];
+        let coefficients = planes.coefficients(&step, columns, self.outlines)?;
         Ok(coefficients.iter().map(|rows| step.combine(&ones, rows)).collect())
     }
 }
 
-/// Polynomials in how far one variable is from its start.
-struct Known<'a, F: FiniteField> {
+/// Coefficients that are known as polynomials in how far one variable is from its start.
+struct OnePlane<'a, F: FiniteField> {
     field: &'a F,
     coefficients: Vec<Dense<F>>,
-    mover: usize,
+    variable: usize,
     start: F::Elem,
 }
 
-impl<F: FiniteField> Lanewise<F> for Known<'_, F> {
+impl<F: FiniteField> Lanewise<F> for OnePlane<'_, F> {
     fn output_count(&self) -> usize {
         self.coefficients.len()
     }
 
-    fn effort(&self) -> (usize, f64) {
-        (1, self.coefficients.iter().map(Vec::len).max().unwrap_or(0) as f64)
+    fn effort(&self) -> Effort {
+        let longest = self.coefficients.iter().map(Vec::len).max().unwrap_or(0);
+        Effort { probes: 1, cost_of_a_probe: longest as f64 }
     }
 
     fn values(&self, columns: &[Row<F>], _: usize) -> Probed<F> {
-        let offsets: Row<F> =
-            columns[self.mover].iter().map(|x| self.field.sub(x, &self.start)).collect();
-        Ok(self.coefficients.iter().map(|own| slices::horner(self.field, own, &offsets)).collect())
+        let field = self.field;
+        let s: Row<F> = columns[self.variable].iter().map(|x| field.sub(x, &self.start)).collect();
+        Ok(self.coefficients.iter().map(|in_s| slices::horner(field, in_s, &s)).collect())
     }
 }

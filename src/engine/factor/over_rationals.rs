@@ -1,32 +1,32 @@
-//! Factoring over Q and reducing, where that is valid and the factors are large.
+//! A box over a finite field is factored over Q and reduced, where that is valid and its factors
+//! are large.
 //!
 //! A probe over Q runs on the vector kernels, and one in an extension field costs a hundred times
 //! as much. The reduced factors may split further, but they are known term by term by then.
 
 use std::sync::Arc;
 
-use super::boxes::Given;
-use super::final_check::polynomial_node;
+use super::boxes::given::Given;
 use super::high_quotient::written_degree;
+use super::polynomials::widened;
+use super::programs::{narrowed, polynomial_node};
 use super::search;
-use super::split::{multiplied, narrowed, widened};
-use super::working_field::Work;
+use super::working_field::{Product, WorkingField, collected_terms};
 use crate::blackbox::program::Program;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
 use crate::engine::turns::rationals_first::{self, Reducible};
 use crate::field::FiniteField;
-use crate::poly::Polynomial;
 use crate::poly::factored::Factored;
 
-/// A program of one output, by whichever way turns out cheaper.
+/// The factors of a program of one output, in whichever field turns out cheaper.
 pub fn factor<F: FiniteField>(
     run: &mut Run,
-    work: &Work<F>,
+    working: &WorkingField<F>,
     program: &Program,
 ) -> Attempt<Factored> {
-    let job = Factoring { work, program, given: Given::new(program) };
-    // A box that is written out term by term needs no probes to save.
+    let job = Factoring { working, program, given: Given::new(program) };
+    // A box that is written out term by term has no probes to save.
     if matches!(job.given, Given::Program(_)) && rationals_first::is_valid(run, program) {
         return rationals_first::take_turns(run, program, &job);
     }
@@ -34,7 +34,7 @@ pub fn factor<F: FiniteField>(
 }
 
 struct Factoring<'a, F: FiniteField> {
-    work: &'a Work<'a, F>,
+    working: &'a WorkingField<'a, F>,
     program: &'a Program,
     given: Given<'a>,
 }
@@ -51,12 +51,12 @@ impl<F: FiniteField> Reducible for Factoring<'_, F> {
     }
 
     fn in_the_field(&self, run: &mut Run) -> Attempt<Factored> {
-        search::factor(run, self.work, &self.given, self.program.variables())
+        search::factor(run, self.working, &self.given, self.program.variables())
     }
 
     fn over_rationals(&self, run: &mut Run, lifted: &Program) -> Attempt<Option<Factored>> {
-        let work = Work::numbers(run, None);
-        match search::factor(run, &work, &Given::Program(lifted), lifted.variables()) {
+        let rationals = WorkingField::for_numbers(run, None);
+        match search::factor(run, &rationals, &Given::Program(lifted), lifted.variables()) {
             Ok(product) => Ok(Some(product)),
             Err(spent @ Setback::OverBudget(_)) => Err(spent),
             // Whatever is wrong over Q, such as a degree that is too high, may be right modulo p.
@@ -64,29 +64,19 @@ impl<F: FiniteField> Reducible for Factoring<'_, F> {
         }
     }
 
-    fn reduce(&self, run: &mut Run, product: Factored) -> Attempt<Option<Factored>> {
-        split_further(run, self.work, self.program, product).map(Some)
-    }
-}
-
-fn split_further<F: FiniteField>(
-    run: &mut Run,
-    work: &Work<F>,
-    program: &Program,
-    product: Factored,
-) -> Attempt<Factored> {
-    let (mut graph, mut units, mut factors) =
-        (program.graph.clone(), vec![(product.unit, 1)], Vec::new());
-    for (factor, exponent) in product.factors {
-        let reduced: Arc<Polynomial> = work.tidied(&factor)?.into();
-        let node = polynomial_node(program, &mut graph, &reduced)?;
-        let own = narrowed(program, &graph, &[node]);
-        let found = search::factor(run, work, &Given::new(&own), own.variables())?;
-        let found = widened(found, own.variables(), program.variables());
-        units.push((found.unit, exponent));
-        for (factor, power) in found.factors {
-            factors.push((factor, multiplied(power, exponent)?));
+    /// Reduces each factor over Q, and factors it again.
+    fn reduce(&self, run: &mut Run, found: Factored) -> Attempt<Option<Factored>> {
+        let Self { working, program, .. } = *self;
+        let mut graph = program.graph.clone();
+        let mut product = Product { constants: vec![(found.unit, 1)], factors: Vec::new() };
+        for (factor, exponent) in found.factors {
+            let reduced = Arc::new(collected_terms(&factor, working.galois())?);
+            let node = polynomial_node(program, &mut graph, &reduced)?;
+            let alone = narrowed(program, &graph, &[node]);
+            let factors = search::factor(run, working, &Given::new(&alone), alone.variables())?;
+            product
+                .multiply(&widened(factors, alone.variables(), program.variables()), exponent)?;
         }
+        working.finish(product).map(Some)
     }
-    Ok(Factored { unit: work.product(&units)?, factors })
 }

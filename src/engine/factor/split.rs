@@ -3,27 +3,27 @@
 //! So is a determinant whose matrix is block-triangular in some order. Large parts that cancel
 //! against each other stay together, since what cancels need never be found.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::final_check::failed;
-use super::high_quotient::{self, is_written_high};
-use super::homogeneous;
-use super::surveyor::Surveyor;
-use super::working_field::Work;
-use crate::base::order::Order;
+use super::boxes::surveyor::Surveyor;
+use super::polynomials::widened;
+use super::programs::{failed, narrowed};
+use super::refusals::power_of_power;
+use super::working_field::{Product, WorkingField};
+use super::{blocks, high_quotient, homogeneous};
 use crate::blackbox::evaluator::evaluate_all;
-use crate::blackbox::graph::{Graph, MAX_DEGREE};
+use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Node, NodeId, Place};
 use crate::blackbox::program::Program;
+use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Setback};
 use crate::engine::run::state::Run;
 use crate::engine::survey::section::Section;
 use crate::field::FiniteField;
-use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::poly::side::Side;
@@ -31,256 +31,269 @@ use crate::poly::side::Side;
 /// A part with at most this many possible terms is factored even if it cancels.
 const SMALL_PART: f64 = 4096.0;
 
+/// A power of a node, as one factor of an output.
+#[derive(Clone, Copy)]
+struct Part {
+    node: NodeId,
+    exponent: i64,
+}
+
+/// Each output as a product of irreducible factors, which the final check has yet to see.
 pub fn factor<F: FiniteField>(
     run: &mut Run,
-    work: &Work<F>,
+    working: &WorkingField<F>,
     program: &Program,
 ) -> Attempt<Vec<Factored>> {
-    let (ring, names) = (&work.ring, program.variables());
-    let point = ring.field.random_units(&mut run.random, names.len());
+    let ring = &working.ring;
+    let point = ring.field.random_units(&mut run.random, program.variables().len());
     let values = evaluate_all(program, &ring.embedding, &[point], run.monitor).remove(0);
-    let (mut graph, mut known) = (program.graph.clone(), FxHashMap::<NodeId, Factored>::default());
-    let mut results = Vec::new();
-    let is_high = is_written_high(program);
-    for (&output, value) in program.outputs().iter().zip(values.ok_or(Setback::Unlucky)?) {
-        if ring.field.is_zero(&value) {
-            results.push(Factored::constant(Coefficient::Small(0)));
-            continue;
+    let is_zero = values.ok_or(Setback::Unlucky)?.iter().map(|v| ring.field.is_zero(v)).collect();
+    let splitter = Splitter { working, program, graph: program.graph.clone() };
+    splitter.factor_outputs(run, is_zero)
+}
+
+/// The steps that need the working field. They hide its type, so that the rest is compiled once.
+trait FieldSteps {
+    /// See [`high_quotient::denominator`].
+    fn high_denominator(
+        &self,
+        run: &Run,
+        program: &Program,
+        graph: &mut Graph,
+        node: NodeId,
+    ) -> Attempt<Option<NodeId>>;
+
+    /// For each of the `parts`, whether it is large and cancels against another, or is that other.
+    /// The program's outputs are their nodes.
+    fn cancelling(&self, run: &mut Run, program: &Program, parts: &[Part]) -> Attempt<Vec<bool>>;
+
+    fn factor_part(&self, run: &mut Run, program: &Program) -> Attempt<Factored>;
+
+    fn finish(&self, product: Product) -> Attempt<Factored>;
+}
+
+struct Splitter<'a> {
+    working: &'a dyn FieldSteps,
+    program: &'a Program,
+    /// It grows from the program's.
+    graph: Graph,
+}
+
+impl Splitter<'_> {
+    fn factor_outputs(mut self, run: &mut Run, is_zero: Vec<bool>) -> Attempt<Vec<Factored>> {
+        let program = self.program;
+        let may_be_high = high_quotient::is_written_high(program);
+        let mut known = FxHashMap::default();
+        let mut products = Vec::new();
+        for (&output, is_zero) in program.outputs().iter().zip(is_zero) {
+            if is_zero {
+                products.push(Factored::constant(Coefficient::Small(0)));
+                continue;
+            }
+            let mut parts = self.written_parts(run, output)?;
+            if may_be_high {
+                parts = self.split_high_quotients(run, parts)?;
+            }
+            let parts = self.join_cancelling(run, parts)?;
+            products.push(self.factor_parts(run, &parts, &mut known)?);
         }
-        let mut parts = parts(run, &mut graph, output)?;
-        if is_high {
-            parts = without_high_quotients(run, work, program, &mut graph, parts)?;
+        Ok(products)
+    }
+
+    /// The node as a product of powers of nodes that are no products.
+    fn written_parts(&mut self, run: &Run, root: NodeId) -> Result<Vec<Part>, EngineError> {
+        // Taking the latest node first visits each once, however often it is shared.
+        let mut pending = BTreeMap::from([(root, 1)]);
+        let mut leaves = BTreeMap::<NodeId, i64>::new();
+        while let Some((node, exponent)) = pending.pop_last() {
+            run.monitor.check();
+            let (operands, power) = match self.graph.node(node).clone() {
+                Node::Product(factors) => (factors.into(), 1),
+                Node::Power(base, power) => (vec![base], power as i64),
+                Node::Inverse(divisor, _) => (vec![divisor], -1),
+                Node::Determinant(entries) => {
+                    (blocks::determinant_factors(&mut self.graph, &entries).unwrap_or_default(), 1)
+                }
+                _ => (Vec::new(), 1),
+            };
+            if operands.is_empty() {
+                *leaves.entry(node).or_default() += exponent;
+            }
+            for operand in operands {
+                *pending.entry(operand).or_default() += power_of_power(power, exponent)?;
+            }
         }
-        let parts = untangled(run, work, program, &mut graph, parts)?;
-        let (mut units, mut factors) = (Vec::new(), Vec::new());
-        let count = parts.iter().filter(|part| graph.as_constant(part.0).is_none()).count();
+        Ok(parts_that_remain(leaves))
+    }
+
+    /// The same product, with each quotient that is too high for a line as its numerator over the
+    /// parts of its denominator.
+    fn split_high_quotients(&mut self, run: &Run, parts: Vec<Part>) -> Attempt<Vec<Part>> {
+        let mut pending = VecDeque::from(parts);
+        let mut exponents = IndexMap::<NodeId, i64>::new();
+        while let Some(Part { mut node, exponent }) = pending.pop_front() {
+            if let Some(denominator) = self.high_denominator(run, node)? {
+                node = self.graph.product(vec![node, denominator]).map_err(failed)?;
+                for divisor in self.written_parts(run, denominator)? {
+                    let exponent = power_of_power(-divisor.exponent, exponent)?;
+                    pending.push_back(Part { node: divisor.node, exponent });
+                }
+            }
+            *exponents.entry(node).or_default() += exponent;
+        }
+        Ok(parts_that_remain(exponents))
+    }
+
+    fn high_denominator(&mut self, run: &Run, node: NodeId) -> Attempt<Option<NodeId>> {
+        self.working.high_denominator(run, self.program, &mut self.graph, node)
+    }
+
+    /// The same product, in which each large part is joined with all that it cancels against.
+    fn join_cancelling(&mut self, run: &mut Run, parts: Vec<Part>) -> Attempt<Vec<Part>> {
+        let is_leaf = |part: &Part| self.graph.node(part.node).operands().is_empty();
+        let (mut result, mut compound): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_leaf);
+        let divides = |part: &Part| part.exponent < 0 || self.graph.divides(part.node);
+        if compound.len() < 2 || !compound.iter().any(divides) {
+            result.append(&mut compound);
+            return Ok(result);
+        }
+        let nodes: Vec<_> = compound.iter().map(|part| part.node).collect();
+        let side_by_side = narrowed(self.program, &self.graph, &nodes);
+        let cancels = self.working.cancelling(run, &side_by_side, &compound)?;
+        let mut cancelling = Vec::new();
+        let mut powers = Vec::new();
+        for (part, cancels) in compound.into_iter().zip(cancels) {
+            if cancels {
+                cancelling.push(part);
+                let power = self.graph.power(part.node, &part.exponent.into(), Place::default());
+                powers.push(power.map_err(failed)?);
+            } else {
+                result.push(part);
+            }
+        }
+        let joined = self.graph.product(powers).map_err(failed)?;
+        // Joining must not make a quotient that no line can find.
+        if self.high_denominator(run, joined)?.is_some() {
+            result.append(&mut cancelling);
+        } else {
+            result.push(Part { node: joined, exponent: 1 });
+        }
+        Ok(result)
+    }
+
+    /// Factors each part in only the variables that it holds, unless it is `known` already.
+    fn factor_parts(
+        &self,
+        run: &mut Run,
+        parts: &[Part],
+        known: &mut FxHashMap<NodeId, Factored>,
+    ) -> Attempt<Factored> {
+        let count = parts.iter().filter(|part| self.graph.as_constant(part.node).is_none()).count();
         if count > 1 {
             run.step("planes", || {
                 format!("As it is written, the box is a product of {count} parts.")
             });
         }
-        for (part, exponent) in parts {
-            if let Some(value) = graph.as_constant(part) {
-                units.push((value.clone().into(), exponent));
+        let mut product = Product::default();
+        for part in parts {
+            if let Some(value) = self.graph.as_constant(part.node) {
+                product.constants.push((value.clone().into(), part.exponent));
                 continue;
             }
-            if let std::collections::hash_map::Entry::Vacant(new) = known.entry(part) {
-                let own = narrowed(program, &graph, &[part]);
-                new.insert(widened(homogeneous::factor(run, work, &own)?, own.variables(), names));
+            if let Entry::Vacant(new) = known.entry(part.node) {
+                let alone = narrowed(self.program, &self.graph, &[part.node]);
+                let factors = self.working.factor_part(run, &alone)?;
+                new.insert(widened(factors, alone.variables(), self.program.variables()));
             }
-            units.push((known[&part].unit.clone(), exponent));
-            for (factor, power) in &known[&part].factors {
-                factors.push((factor.clone(), multiplied(*power, exponent)?));
+            product.multiply(&known[&part.node], part.exponent)?;
+        }
+        let Factored { unit, factors } = self.working.finish(product)?;
+        Ok(Factored::collected(unit, factors))
+    }
+}
+
+fn parts_that_remain(exponents: impl IntoIterator<Item = (NodeId, i64)>) -> Vec<Part> {
+    let mut parts = Vec::new();
+    for (node, exponent) in exponents {
+        if exponent != 0 {
+            parts.push(Part { node, exponent });
+        }
+    }
+    parts
+}
+
+impl<F: FiniteField> FieldSteps for WorkingField<'_, F> {
+    fn high_denominator(
+        &self,
+        run: &Run,
+        program: &Program,
+        graph: &mut Graph,
+        node: NodeId,
+    ) -> Attempt<Option<NodeId>> {
+        high_quotient::denominator(run, &self.ring, program, graph, node)
+    }
+
+    fn cancelling(&self, run: &mut Run, program: &Program, parts: &[Part]) -> Attempt<Vec<bool>> {
+        let ring = &self.ring;
+        let names = program.variables();
+        let point = ring.field.random_units(&mut run.random, names.len());
+        let evaluator = ring.evaluator(run, program)?;
+        let sections = Surveyor::new(run, ring, names).axes(run, &evaluator, &point)?;
+        let mut cancels = vec![false; parts.len()];
+        for large in 0..parts.len() {
+            if possible_terms(&sections[large]) <= SMALL_PART {
+                continue;
             }
-        }
-        results.push(Factored::collected(work.product(&units)?, factors));
-    }
-    Ok(results)
-}
-
-/// A program for some nodes of a `graph` that has grown from the box's, in their variables alone.
-pub fn narrowed(program: &Program, graph: &Graph, outputs: &[NodeId]) -> Program {
-    let mut own =
-        Program::compile(graph, outputs, &program.ground).expect("its roots are resolved");
-    own.services = program.services.clone();
-    own
-}
-
-/// From some of the variables to `all`, which hold them in the same order.
-pub fn widened(product: Factored, own: &[String], all: &[String]) -> Factored {
-    if own.len() == all.len() {
-        return product;
-    }
-    let mut own = own.iter().peekable();
-    let is_own: Vec<bool> = all.iter().map(|name| own.next_if_eq(&name).is_some()).collect();
-    let widen = |(factor, power): (Arc<Polynomial>, i64)| {
-        let term = |(term, coefficient): (usize, &Coefficient)| {
-            let mut exponents = factor.exponents(term);
-            let exponent = |&is_own: &bool| if is_own { exponents.next().unwrap_or(0) } else { 0 };
-            (is_own.iter().map(exponent).collect(), coefficient.clone())
-        };
-        let terms = factor.coefficients().iter().enumerate().map(term).collect();
-        (Arc::new(Polynomial::from_terms(all.len(), terms)), power)
-    };
-    Factored { factors: product.factors.into_iter().map(widen).collect(), ..product }
-}
-
-pub fn multiplied(a: i64, b: i64) -> Result<i64, EngineError> {
-    let product = a.checked_mul(b).filter(|product| product.unsigned_abs() <= MAX_DEGREE);
-    product.ok_or_else(|| {
-        EngineError::Failed("a factor's power is too large: the limit is 2^32".into())
-    })
-}
-
-/// The node as a product of powers of nodes that are no products.
-fn parts(run: &Run, graph: &mut Graph, root: NodeId) -> Result<Vec<(NodeId, i64)>, EngineError> {
-    // Taking the latest node first visits each once, however often it is shared.
-    let (mut open, mut parts) = (BTreeMap::from([(root, 1)]), BTreeMap::new());
-    while let Some((id, exponent)) = open.pop_last() {
-        run.monitor.check();
-        let (operands, times) = match graph.node(id).clone() {
-            Node::Product(factors) => (factors.into(), 1),
-            Node::Power(base, power) => (vec![base], power as i64),
-            Node::Inverse(divisor, _) => (vec![divisor], -1),
-            Node::Determinant(entries) => (blocks(graph, &entries), 1),
-            _ => (Vec::new(), 1),
-        };
-        if operands.is_empty() {
-            *parts.entry(id).or_default() += exponent;
-        }
-        for operand in operands {
-            *open.entry(operand).or_default() += multiplied(exponent, times)?;
-        }
-    }
-    Ok(parts.into_iter().filter(|part| part.1 != 0).collect())
-}
-
-/// The same product, with each quotient that is too high for a line as its numerator over the parts
-/// of its denominator.
-fn without_high_quotients<F: FiniteField>(
-    run: &Run,
-    work: &Work<F>,
-    program: &Program,
-    graph: &mut Graph,
-    product: Vec<(NodeId, i64)>,
-) -> Attempt<Vec<(NodeId, i64)>> {
-    let mut open = VecDeque::from(product);
-    let mut split = IndexMap::<NodeId, i64>::new();
-    while let Some((mut part, exponent)) = open.pop_front() {
-        if let Some(below) = high_quotient::denominator(run, &work.ring, program, graph, part)? {
-            part = graph.product(vec![part, below]).map_err(failed)?;
-            for (divisor, power) in parts(run, graph, below)? {
-                open.push_back((divisor, multiplied(-power, exponent)?));
+            for other in 0..parts.len() {
+                if other == large || cancels[large] && cancels[other] {
+                    continue;
+                }
+                let signs = [parts[large].exponent.signum(), parts[other].exponent.signum()];
+                if share_a_factor(ring, [&sections[large], &sections[other]], signs) {
+                    cancels[large] = true;
+                    cancels[other] = true;
+                }
             }
         }
-        *split.entry(part).or_default() += exponent;
+        Ok(cancels)
     }
-    Ok(split.into_iter().filter(|part| part.1 != 0).collect())
+
+    fn factor_part(&self, run: &mut Run, program: &Program) -> Attempt<Factored> {
+        homogeneous::factor(run, self, program)
+    }
+
+    fn finish(&self, product: Product) -> Attempt<Factored> {
+        WorkingField::finish(self, product)
+    }
 }
 
-/// A sign and the determinants of the diagonal blocks, or nothing if the matrix is one block.
-fn blocks(graph: &mut Graph, entries: &[NodeId]) -> Vec<NodeId> {
-    let size = entries.len().isqrt();
-    let filled = |row: &[NodeId]| (0..size).filter(|&j| !graph.is_zero(row[j])).collect();
-    let pattern: Vec<Vec<usize>> = entries.chunks(size).map(filled).collect();
-    let mut owners = vec![None; size];
-    if !(0..size).all(|row| augment(&pattern, row, &mut owners, &mut vec![false; size])) {
-        return Vec::new();
-    }
-    // With each column's row on the diagonal, the blocks are the strongly connected components.
-    let mut rows: Vec<usize> = owners.into_iter().flatten().collect();
-    let forward: Vec<_> = rows.iter().map(|&row| pattern[row].clone()).collect();
-    let mut backward = vec![Vec::new(); size];
-    for (from, targets) in forward.iter().enumerate() {
-        targets.iter().for_each(|&to| backward[to].push(from));
-    }
-    let (mut order, mut seen) = (Vec::new(), vec![false; size]);
-    (0..size).for_each(|start| visit(&forward, start, &mut seen, &mut order));
-    seen.fill(false);
-    let mut blocks = Vec::new();
-    for &start in order.iter().rev() {
-        let mut block = Vec::new();
-        visit(&backward, start, &mut seen, &mut block);
-        if block.len() == size {
-            return Vec::new();
-        }
-        block.order();
-        let row =
-            |&i: &usize| block.iter().map(|&j| entries[rows[i] * size + j]).collect::<Vec<_>>();
-        blocks.push(graph.determinant(block.iter().flat_map(row).collect()));
-    }
-    let mut sign = 1;
-    for index in 0..size {
-        while rows[index] != index {
-            let other = rows[index];
-            rows.swap(index, other);
-            sign = -sign;
+/// A bound on the terms of a numerator times those of its denominator, from their degrees.
+fn possible_terms<F: FiniteField>(along_axes: &[Section<F>]) -> f64 {
+    let mut terms = 1.0;
+    for section in along_axes {
+        for side in Side::BOTH {
+            terms *= section.side(side).degree() as f64 + 1.0;
         }
     }
-    blocks.push(graph.integer(sign));
-    blocks
+    terms
 }
 
-/// Gives the row a column of its own, moving other rows if it must.
-fn augment(
-    pattern: &[Vec<usize>],
-    row: usize,
-    owners: &mut [Option<usize>],
-    seen: &mut [bool],
+/// Whether two parts have a factor that one puts above the bar and the other below, given their
+/// sections along the axes and the signs of their exponents.
+fn share_a_factor<F: FiniteField>(
+    ring: &Probing<F>,
+    [first, second]: [&[Section<F>]; 2],
+    [first_sign, second_sign]: [i64; 2],
 ) -> bool {
-    let column = pattern[row].iter().find(|&&column| owners[column].is_none()).or_else(|| {
-        pattern[row].iter().find(|&&column| {
-            !std::mem::replace(&mut seen[column], true)
-                && owners[column].is_some_and(|owner| augment(pattern, owner, owners, seen))
-        })
-    });
-    column.map(|&column| owners[column] = Some(row)).is_some()
-}
-
-/// Appends what `start` leads to and was not seen, each vertex after those that it leads to.
-fn visit(edges: &[Vec<usize>], start: usize, seen: &mut [bool], order: &mut Vec<usize>) {
-    if !std::mem::replace(&mut seen[start], true) {
-        edges[start].iter().for_each(|&next| visit(edges, next, seen, order));
-        order.push(start);
-    }
-}
-
-/// The same product, in which each large part is joined with all that it cancels against.
-fn untangled<F: FiniteField>(
-    run: &mut Run,
-    work: &Work<F>,
-    program: &Program,
-    graph: &mut Graph,
-    parts: Vec<(NodeId, i64)>,
-) -> Attempt<Vec<(NodeId, i64)>> {
-    let (mut plain, parts): (Vec<_>, Vec<_>) =
-        parts.into_iter().partition(|part| graph.node(part.0).operands().is_empty());
-    if parts.len() < 2 || parts.iter().all(|part| part.1 > 0 && !graph.divides(part.0)) {
-        return Ok([plain, parts].concat());
-    }
-    let (ring, nodes) = (&work.ring, Vec::from_iter(parts.iter().map(|part| part.0)));
-    let all = narrowed(program, graph, &nodes);
-    let point = ring.field.random_units(&mut run.random, all.variables().len());
-    let evaluator = ring.evaluator(run, &all)?;
-    let shadows = Surveyor::new(run, ring, all.variables()).axes(run, &evaluator, &point)?;
-    let cancel = |a: usize, b: usize| {
-        let on_axis = |(x, y): (&Section<F>, &Section<F>)| {
-            (0..2).any(|side| {
-                let opposite = side ^ usize::from((parts[a].1 > 0) == (parts[b].1 > 0));
-                let (x, y) = (x.side(Side::BOTH[side]), y.side(Side::BOTH[opposite]));
-                x.degree().min(y.degree()) > 0 && x.gcd(ring, y).is_some_and(|gcd| gcd.degree() > 0)
-            })
-        };
-        shadows[a].iter().zip(&shadows[b]).any(on_axis)
-    };
-    let mut is_tangled = vec![false; parts.len()];
-    for (large, sections) in shadows.iter().enumerate() {
-        let terms: f64 = sections
-            .iter()
-            .flat_map(|section| Side::BOTH.map(|side| section.side(side)))
-            .map(|own| own.degree() as f64 + 1.0)
-            .product();
-        for other in (0..parts.len()).filter(|&other| terms > SMALL_PART && other != large) {
-            if !(is_tangled[large] && is_tangled[other]) && cancel(large, other) {
-                (is_tangled[large], is_tangled[other]) = (true, true);
+    for (first, second) in first.iter().zip(second) {
+        for side in Side::BOTH {
+            let facing = if first_sign == second_sign { side.other() } else { side };
+            let a = first.side(side);
+            let b = second.side(facing);
+            if a.degree() > 0 && b.degree() > 0 && a.gcd(ring, b).is_some_and(|g| g.degree() > 0) {
+                return true;
             }
         }
     }
-    let mut tangled = Vec::new();
-    let mut powers = Vec::new();
-    for (part, is_tangled) in parts.into_iter().zip(is_tangled) {
-        if is_tangled {
-            tangled.push(part);
-            powers.push(graph.power(part.0, &part.1.into(), Place::default()).map_err(failed)?);
-        } else {
-            plain.push(part);
-        }
-    }
-    let knot = graph.product(powers).map_err(failed)?;
-    if high_quotient::denominator(run, ring, program, graph, knot)?.is_some() {
-        plain.extend(tangled);
-    } else {
-        plain.push((knot, 1));
-    }
-    Ok(plain)
+    false
 }

@@ -1,23 +1,22 @@
-//! A class on one line, the *anchor*, where it is a polynomial in one variable and is factored.
+//! A class on one line along its axis, where it is a polynomial in one variable and is factored.
+//! Hensel lifting starts from this line.
 //!
-//! In characteristic zero the anchor passes through integers, and the factors are exact. By
-//! Hilbert's theorem they are nearly always the restrictions of the true factors, and a class that
-//! is irreducible there is so for certain. Over a finite field they are only pieces of those.
+//! In characteristic zero the line passes through integers, and the factors are exact. By Hilbert's
+//! irreducibility theorem they are nearly always the restrictions of the true factors, and a class
+//! that is irreducible there is so for certain. Over a finite field the true factors usually split
+//! further on a line.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
+use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
-use super::boxes::{Batched, Lanewise, Probed, SPECIAL, Sample, Subject};
-use super::curve::Curve;
 use super::exact_line::ExactLine;
-use super::interpolate::in_one_variable;
-use super::slicer::Slicer;
-use super::squarefree::Class;
-use super::surveyor::Surveyor;
-use super::working_field::{Home, Work};
-use crate::engine::check::trials::Trials;
-use crate::engine::factor;
+use super::polynomials::{degree_in, in_one_variable};
+use super::refusals::too_high;
+use super::squarefree::ClassBox;
+use super::working_field::{UserField, WorkingField};
+use crate::base::monitor::Monitor;
+use crate::blackbox::probe::Embedding;
+use crate::engine::lift::content::include_denominator;
 use crate::engine::lift::subfield::Subfield;
 use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, Setback};
@@ -26,203 +25,215 @@ use crate::engine::run::state::{Point, Run};
 use crate::field::FiniteField;
 use crate::field::galois::with_field;
 use crate::field::ground::Galois;
+use crate::field::random::Random;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::dense::irreducible::ByDegree;
-use crate::poly::dense::lockstep::{Lockstep, Row};
 use crate::poly::dense::{Dense, Ring};
 use crate::poly::factor::quadratic::{Surds, sieves};
 use crate::poly::lacunary::Lacunary;
 
-/// A class of what is left of a box.
-#[derive(Clone, Copy)]
-pub struct Target<'a, F: FiniteField> {
-    pub rest: &'a dyn Subject<F>,
-    pub names: &'a [String],
-    pub class: Class,
-    /// The points that a section along the axis takes.
-    pub hint: usize,
+/// What is known of a class before it is factored on a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Irreducibility {
+    Proven,
+    Unknown,
 }
 
-/// A factor on the anchor.
-pub enum Piece<F: FiniteField> {
-    Modular(Dense<F>),
-    /// The gcd of these polynomials; with none, the whole class.
-    Exact(Vec<Surds>),
-}
-
-pub struct Anchor<F: FiniteField> {
+pub struct StartingLine<F: FiniteField> {
     pub point: Point,
-    pub pieces: Vec<Piece<F>>,
-    /// What the pieces are the exact factors of, if it was lifted.
-    pub exact_line: Option<ExactLine>,
+    factors: LineFactors<F>,
+    /// What the factors are the exact factors of, if the class was lifted to a number field.
+    pub exact: Option<ExactLine>,
 }
 
-impl<F: FiniteField> Target<'_, F> {
-    /// The class's monic product on the line through `point`, and the leading coefficient of the
-    /// box's numerator there.
-    pub fn on_line(
-        &self,
-        run: &mut Run,
-        ring: &Probing<F>,
-        point: &Point,
-    ) -> Attempt<(Dense<F>, F::Elem)> {
-        let (sample, point) = (self.rest.over(run, ring)?, Trials::located(&ring.field, point));
-        let curve = (Curve::Axis(self.class.axis), self.hint);
-        let section =
-            Surveyor::new(run, ring, self.names).curve(run, &*sample, &point, curve)?.remove(0);
-        let lead = section.numerator.terms().last().map(|term| term.1.clone());
-        self.class.of(ring, &section).zip(lead).ok_or(Setback::Unlucky)
-    }
+enum LineFactors<F: FiniteField> {
+    /// The class is irreducible, so it is not split on the line either.
+    Whole,
+    /// Over the working field, which is the only one that is probed in.
+    Modular(Vec<Dense<F>>),
+    /// Over a number field. Each factor is the gcd of its polynomials; with none, it is the class.
+    Exact(Vec<Vec<Surds>>),
 }
 
-/// The class as a box: its product, over its leading coefficient along the axis.
-impl<F: FiniteField> Subject<F> for Target<'_, F> {
-    fn over<'r>(&'r self, run: &mut Run, ring: &'r Probing<F>) -> Attempt<Box<dyn Sample<F> + 'r>> {
-        let class = self.class;
-        let rest = self.rest.over(run, ring)?;
-        let slicer = Slicer::new(run, ring, Curve::Axis(class.axis), vec![class.shape])?;
-        Ok(Batched::boxed(run, &ring.field, Monic { ring, rest, slicer, class }))
-    }
-}
-
-struct Monic<'a, F: FiniteField> {
-    ring: &'a Ring<'a, F>,
-    rest: Box<dyn Sample<F> + 'a>,
-    slicer: Slicer<F>,
-    class: Class,
-}
-
-impl<F: FiniteField> Lanewise<F> for Monic<'_, F> {
-    fn output_count(&self) -> usize {
-        1
-    }
-
-    fn effort(&self) -> (usize, f64) {
-        (self.slicer.probes(), self.rest.cost())
-    }
-
-    fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
-        let sides = self.slicer.slices(&step, &*self.rest, columns)?.remove(0);
-        let product = self.class.of_each(&step, sides).ok_or(SPECIAL)?;
-        Ok(vec![step.at(&product, &columns[self.class.axis])])
-    }
-}
-
-impl<F: FiniteField> Anchor<F> {
-    /// An anchor whose integers have so many bits.
+impl<F: FiniteField> StartingLine<F> {
+    /// Factors the class on a random line, whose integers have so many bits. It costs one section
+    /// for each prime that the coefficients need.
     pub fn new(
         run: &mut Run,
-        work: &Work<F>,
-        target: &Target<F>,
+        working: &WorkingField<F>,
+        class_box: &ClassBox<F>,
         bits: u64,
-        is_irreducible: bool,
+        irreducibility: Irreducibility,
     ) -> Attempt<Self> {
         run.monitor.set_stage("factoring on a line");
-        let (ring, point) = (&work.ring, work.anchor(run, target.names.len(), bits));
-        let product = target.on_line(run, ring, &point)?.0;
-        let mut exact_line = None;
-        let pieces = match &work.home {
-            _ if is_irreducible => vec![Piece::Exact(Vec::new())],
-            Home::Finite(galois, subfield) => {
-                let factors = within_subfield(run, galois, subfield, &product);
-                let factors = factors.unwrap_or_else(|| {
-                    ByDegree::new(ring, &product).factors(ring, &mut run.random)
-                });
-                factors.into_iter().map(Piece::Modular).collect()
+        let ring = &working.ring;
+        let point = working.random_point(run, class_box.names.len(), bits);
+        let monic = class_box.on_line(run, ring, &point)?.monic;
+        if irreducibility == Irreducibility::Proven {
+            return Ok(Self { point, factors: LineFactors::Whole, exact: None });
+        }
+        match &working.user_field {
+            UserField::Finite { galois, subfield } => {
+                let factors = match factors_in_subfield(run, galois, subfield, &monic) {
+                    Some(factors) => factors,
+                    None => ByDegree::new(ring, &monic).factors(ring, &mut run.random),
+                };
+                Ok(Self { point, factors: LineFactors::Modular(factors), exact: None })
             }
-            Home::Numbers { radicand, .. } => {
-                let image = |field: &F, product| {
-                    in_one_variable(1, 0, Lacunary::from_dense(field, product).terms().to_vec())
+            UserField::Numbers { radicand, .. } => {
+                let as_image = |field: &F, monic| {
+                    in_one_variable(1, 0, Lacunary::from_dense(field, monic).terms())
                 };
-                let again = |run: &mut Run, ring: &Probing<F>| {
-                    Ok(image(&ring.field, target.on_line(run, ring, &point)?.0))
-                };
-                let exact = work.exact_by(run, image(&ring.field, product), &again)?;
+                let product =
+                    working.lift_one(run, as_image(&ring.field, monic), &|run, ring| {
+                        Ok(as_image(&ring.field, class_box.on_line(run, ring, &point)?.monic))
+                    })?;
                 run.monitor.set_stage("factoring on a line");
-                let sieves = sieves(cleared(&exact), *radicand, run.monitor);
-                let sieves =
-                    sieves.ok_or_else(|| factor::too_high(&target.names[target.class.axis]))?;
-                exact_line = Some(ExactLine {
-                    point: point.clone(),
-                    axis: target.class.axis,
-                    radicand: radicand.cloned(),
-                    product: exact,
-                });
-                sieves.into_iter().map(Piece::Exact).collect()
+                let factors = sieves(without_denominators(&product), *radicand, run.monitor)
+                    .ok_or_else(|| too_high(class_box.axis_name()))?;
+                let axis = class_box.class.axis;
+                let radicand = radicand.cloned();
+                let exact = Some(ExactLine { point: point.clone(), axis, radicand, product });
+                Ok(Self { point, factors: LineFactors::Exact(factors), exact })
+            }
+        }
+    }
+
+    pub fn factor_count(&self) -> usize {
+        match &self.factors {
+            LineFactors::Whole => 1,
+            LineFactors::Modular(factors) => factors.len(),
+            LineFactors::Exact(factors) => factors.len(),
+        }
+    }
+
+    /// The monic factors over one field, where the class on this line is `monic`.
+    pub fn factors_over(&self, ring: &Probing<F>, monic: &Dense<F>) -> Attempt<Vec<Dense<F>>> {
+        let factors = match &self.factors {
+            LineFactors::Whole => vec![monic.clone()],
+            LineFactors::Modular(factors) => factors.clone(),
+            LineFactors::Exact(factors) => {
+                let mut images = Vec::with_capacity(factors.len());
+                for multiples in factors {
+                    images.push(gcd_of_images(ring, multiples).unwrap_or_else(|| monic.clone()));
+                }
+                images
             }
         };
-        Ok(Self { point, pieces, exact_line })
+        // Modulo an unlucky prime a factor loses its degree, or a gcd gains one.
+        if factors.iter().any(|factor| factor.len() < 2) || ring.product(&factors) != *monic {
+            return Err(Setback::Unlucky);
+        }
+        Ok(factors)
     }
 
-    /// The monic pieces over one field, where they make up `product`.
-    pub fn pieces(&self, ring: &Probing<F>, product: &Dense<F>) -> Attempt<Vec<Dense<F>>> {
-        let (field, root) = (&ring.field, &ring.embedding.generator);
-        let image = |sieve: &Surds| {
-            let value = |[a, b]: &[BigInt; 2]| {
-                field.add(&field.integer(a), &field.mul(&field.integer(b), root))
-            };
-            ring.monic(sieve.iter().map(value).collect())
-        };
-        let piece = |piece: &Piece<F>| match piece {
-            Piece::Modular(piece) => piece.clone(),
-            Piece::Exact(sieves) => sieves
-                .iter()
-                .map(image)
-                .reduce(|a, b| ring.gcd(&a, &b))
-                .unwrap_or_else(|| product.clone()),
-        };
-        let pieces: Vec<_> = self.pieces.iter().map(piece).collect();
-        let is_sound =
-            pieces.iter().all(|piece| piece.len() > 1) && ring.product(&pieces) == *product;
-        is_sound.then_some(pieces).ok_or(Setback::Unlucky)
-    }
-
-    /// For a class in one variable, its factors, if each is known as it is.
-    pub fn rational_factors(&self, variables: usize, axis: usize) -> Option<Vec<Polynomial>> {
-        let factor = |piece: &Piece<F>| {
-            let Piece::Exact(sieves) = piece else { return None };
-            let [only] = &sieves[..] else { return None };
-            let terms = (0..).zip(only).filter(|term| !term.1[0].is_zero());
-            Some(in_one_variable(variables, axis, terms.map(|(e, c)| (e, c[0].clone().into()))))
-        };
-        self.pieces.iter().map(factor).collect()
+    /// For a class that holds only its axis, the factors themselves, if each is known with integer
+    /// coefficients.
+    pub fn rational_factors(&self, variable_count: usize, axis: usize) -> Option<Vec<Polynomial>> {
+        match &self.factors {
+            LineFactors::Exact(factors) => as_polynomials(factors, variable_count, axis),
+            LineFactors::Whole | LineFactors::Modular(_) => None,
+        }
     }
 }
 
-/// A multiple with integer coordinates.
-fn cleared(polynomial: &Polynomial) -> Surds {
-    let coordinates = || polynomial.coefficients().iter().map(Coefficient::coordinates);
-    let multiple = coordinates().flatten().fold(BigInt::one(), |multiple, value| {
-        if multiple.is_multiple_of(value.denom()) { multiple } else { multiple.lcm(value.denom()) }
-    });
-    let mut surds: Surds = vec![Default::default(); polynomial.exponent_range(0).1 as usize + 1];
-    for (monomial, values) in polynomial.monomials().zip(coordinates()) {
-        let own = &mut surds[polynomial.layout().exponent(monomial, 0) as usize];
-        own.iter_mut().zip(values).for_each(|(own, c)| *own = c.numer() * (&multiple / c.denom()));
-    }
-    surds
+/// The monic gcd of the images of polynomials over a number field. `None` if there are none.
+fn gcd_of_images<F: FiniteField>(ring: &Probing<F>, polynomials: &[Surds]) -> Option<Dense<F>> {
+    let Embedding { field, generator } = &ring.embedding;
+    let value = |[rational, surd]: &[BigInt; 2]| {
+        field.add(&field.integer(rational), &field.mul(&field.integer(surd), generator))
+    };
+    let image = |polynomial: &Surds| ring.monic(polynomial.iter().map(value).collect());
+    polynomials.iter().map(image).reduce(|a, b| ring.gcd(&a, &b))
 }
 
-/// The factors over the user's own field, which is quicker to work in, if it holds the coefficients.
-fn within_subfield<F: FiniteField>(
+fn as_polynomials(
+    factors: &[Vec<Surds>],
+    variable_count: usize,
+    axis: usize,
+) -> Option<Vec<Polynomial>> {
+    let mut polynomials = Vec::with_capacity(factors.len());
+    for multiples in factors {
+        // A factor that needs the square root is the gcd of two polynomials.
+        let [factor] = &multiples[..] else { return None };
+        let mut terms = Vec::new();
+        for (exponent, [rational, _]) in factor.iter().enumerate() {
+            if !rational.is_zero() {
+                terms.push((exponent as u64, rational.clone().into()));
+            }
+        }
+        polynomials.push(in_one_variable(variable_count, axis, &terms));
+    }
+    Some(polynomials)
+}
+
+/// A multiple of a polynomial in one variable whose coefficients have integer coordinates.
+fn without_denominators(polynomial: &Polynomial) -> Surds {
+    let mut multiplier = BigUint::one();
+    for coefficient in polynomial.coefficients() {
+        for coordinate in coefficient.coordinates() {
+            include_denominator(&mut multiplier, &coordinate);
+        }
+    }
+    let multiplier = BigInt::from(multiplier);
+    let mut multiple: Surds = vec![Default::default(); degree_in(polynomial, 0) as usize + 1];
+    for (monomial, coefficient) in polynomial.monomials().zip(polynomial.coefficients()) {
+        let integers = &mut multiple[polynomial.layout().exponent(monomial, 0) as usize];
+        for (integer, coordinate) in integers.iter_mut().zip(coefficient.coordinates()) {
+            *integer = coordinate.numer() * (&multiplier / coordinate.denom());
+        }
+    }
+    multiple
+}
+
+/// The factors over the user's field, which is quicker to work in than its extension. `None` if it
+/// does not hold the coefficients.
+fn factors_in_subfield<F: FiniteField>(
     run: &mut Run,
     galois: &Galois,
     subfield: &Subfield<F>,
     polynomial: &[F::Elem],
 ) -> Option<Vec<Dense<F>>> {
-    let constants =
-        polynomial.iter().map(|c| subfield.coefficient(c)).collect::<Option<Vec<_>>>()?;
-    let (site, _) = Site::named(galois, constants_degree(galois), run.monitor);
-    let factors: Vec<Vec<Coefficient>> = with_field!(&site.field, field => {
-        let own = Subfield::new(galois, site.embedding(field), run.monitor);
-        let ring = Ring::new(Clone::clone(field), run.monitor);
-        let image = constants.iter().map(|c| c.value(field, &own.embedding.generator));
-        let factors = ByDegree::new(&ring, &image.collect::<Option<Vec<_>>>()?).factors(&ring, &mut run.random);
-        factors.iter().map(|factor| factor.iter().map(|c| own.coefficient(c)).collect()).collect::<Option<_>>()?
+    let constants = as_constants(subfield, polynomial)?;
+    let mut factors = Vec::new();
+    for factor in factor_constants(galois, &constants, &mut run.random, run.monitor)? {
+        factors.push(as_elements(subfield, &factor)?);
+    }
+    Some(factors)
+}
+
+/// The factors of a squarefree polynomial with these coefficients in the user's finite field.
+fn factor_constants(
+    galois: &Galois,
+    constants: &[Coefficient],
+    random: &mut Random,
+    monitor: &Monitor,
+) -> Option<Vec<Vec<Coefficient>>> {
+    let (site, _) = Site::named(galois, constants_degree(galois), monitor);
+    let mut factors = Vec::new();
+    with_field!(&site.field, field => {
+        let subfield = Subfield::new(galois, site.embedding(field), monitor);
+        let ring = Ring::new(Clone::clone(field), monitor);
+        let image = as_elements(&subfield, constants)?;
+        for factor in ByDegree::new(&ring, &image).factors(&ring, random) {
+            factors.push(as_constants(&subfield, &factor)?);
+        }
     });
-    let embedding = &subfield.embedding;
-    let value = |c: &Coefficient| c.value(&embedding.field, &embedding.generator);
-    factors.iter().map(|factor| factor.iter().map(value).collect()).collect()
+    Some(factors)
+}
+
+fn as_constants<F: FiniteField>(
+    subfield: &Subfield<F>,
+    elements: &[F::Elem],
+) -> Option<Vec<Coefficient>> {
+    elements.iter().map(|element| subfield.coefficient(element)).collect()
+}
+
+fn as_elements<F: FiniteField>(
+    subfield: &Subfield<F>,
+    constants: &[Coefficient],
+) -> Option<Dense<F>> {
+    let Embedding { field, generator } = &subfield.embedding;
+    constants.iter().map(|constant| constant.value(field, generator)).collect()
 }

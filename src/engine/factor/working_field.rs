@@ -1,71 +1,86 @@
-//! Where an attempt works: a finite field to probe in, and the way back to the user's field.
+//! The finite field that an attempt probes in, and the way back from it to the user's field.
+//!
+//! In characteristic zero that is a prime field, and results are lifted by way of further primes.
+//! Over a finite field it is a large extension, and results are read in the subfield.
 
-use std::ops::Range;
-
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigInt;
 use num_rational::BigRational;
 
+use super::polynomials::FactorPowers;
+use super::refusals::power_of_power;
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
 use crate::blackbox::probe::Embedding;
+use crate::engine::lift::elements::fraction_of_residue;
 use crate::engine::lift::number_field::NumberField;
 use crate::engine::lift::subfield::Subfield;
+use crate::engine::methods::polynomial::explicit::image_of;
 use crate::engine::run::domain::{Domain, Image, Probing, Target};
 use crate::engine::run::error::{Attempt, EngineError, Setback};
-use crate::engine::run::state::Run;
-use crate::field::big::BigField;
+use crate::engine::run::state::{Point, Run};
+use crate::engine::turns::polynomials::modulo_prime;
 use crate::field::exact::{ExactField, fraction_sum};
 use crate::field::ground::Galois;
 use crate::field::word::WordField;
-use crate::field::{Field, FiniteField, lift, slices};
+use crate::field::{Field, FiniteField};
 use crate::poly::coefficient::Coefficient;
-use crate::poly::terms::Terms;
+use crate::poly::factored::Factored;
 use crate::poly::{Polynomial, Quotient};
 
 /// A residue is taken for a fraction if that leaves this many bits of the prime unused.
 const FRACTION_MARGIN: u64 = 12;
+/// Integers of this many bits are as good as random modulo a prime.
+pub const GENERIC_BITS: u64 = 48;
 
-/// Evaluates `body`, again after bad luck, with `work` bound to a [`Work`] for the field `ground`.
-macro_rules! with_work {
-    ($run:ident, $ground:expr, $work:ident => $body:expr) => {
+/// Evaluates `body`, again after bad luck, with `working` bound to a [`WorkingField`] for `ground`.
+macro_rules! with_working_field {
+    ($run:ident, $ground:expr, $working:ident => $body:expr) => {{
+        use $crate::engine::factor::working_field::WorkingField;
         match $ground {
             $crate::field::ground::Ground::Finite(galois) => {
                 let site = $crate::engine::run::site::Site::for_probes($run, galois);
                 $crate::field::galois::with_field!(&site.field, field => $run.retrying(|$run| {
-                    let $work = &$crate::engine::factor::working_field::Work::finite($run, galois, site.embedding(field));
+                    let $working = &WorkingField::for_finite($run, galois, site.embedding(field));
                     $body
                 }))
             }
             ground => $run.retrying(|$run| {
-                let $work = &$crate::engine::factor::working_field::Work::numbers($run, ground.radicand());
+                let $working = &WorkingField::for_numbers($run, ground.radicand());
                 $body
             }),
         }
-    };
+    }};
 }
-pub(crate) use with_work;
+pub(crate) use with_working_field;
 
-pub struct Work<'a, F: FiniteField> {
+pub struct WorkingField<'a, F: FiniteField> {
     pub ring: Probing<'a, F>,
-    pub home: Home<'a, F>,
+    pub user_field: UserField<'a, F>,
 }
 
-pub enum Home<'a, F: FiniteField> {
+pub enum UserField<'a, F: FiniteField> {
+    /// Q, or Q with one square root.
     Numbers {
         radicand: Option<&'a BigInt>,
         /// Another prime, modulo which guesses are tested.
         spare: Probing<'a, F>,
+        /// Only word fields can lift, so generic code reaches that through this pointer.
         lift: Lift<F>,
     },
-    Finite(&'a Galois, Subfield<F>),
+    Finite {
+        galois: &'a Galois,
+        subfield: Subfield<F>,
+    },
 }
 
 type Lift<F> =
     fn(&mut Run, &NumberField, &Probing<F>, Vec<Image<F>>, &Lifting<F>) -> Attempt<Vec<Polynomial>>;
-type Coefficients<F> = Vec<Vec<<F as Field>::Elem>>;
+/// Something to learn modulo another prime about polynomials with these images.
 type Question<'a, F, T> = &'a (dyn Fn(&mut Run, &Probing<F>, &[Image<F>]) -> Attempt<T> + Sync);
+type FindImage<'a, F> = &'a (dyn Fn(&mut Run, &Probing<F>) -> Attempt<Image<F>> + Sync);
+/// Those of each polynomial.
+type Coefficients<F> = Vec<Vec<<F as Field>::Elem>>;
 
-type Again<'a, F> = &'a (dyn Fn(&mut Run, &Probing<F>) -> Attempt<Image<F>> + Sync);
-
+/// The polynomials that [`WorkingField::lift`] is lifting.
 pub struct Lifting<'a, F: FiniteField> {
     resample: Question<'a, F, Coefficients<F>>,
     fits: Question<'a, F, bool>,
@@ -85,9 +100,11 @@ impl<F: FiniteField> Target<F> for Lifting<'_, F> {
     }
 
     fn judge(&self, run: &mut Run, guess: Vec<Polynomial>) -> Attempt<Option<Vec<Polynomial>>> {
-        let images =
-            guess.iter().map(|guess| image_of(self.spare, guess)).collect::<Attempt<Vec<_>>>()?;
-        Ok((self.fits)(run, self.spare, &images)?.then_some(guess))
+        let mut images = Vec::with_capacity(guess.len());
+        for polynomial in &guess {
+            images.push(image_of(self.spare, polynomial)?);
+        }
+        if (self.fits)(run, self.spare, &images)? { Ok(Some(guess)) } else { Ok(None) }
     }
 }
 
@@ -95,210 +112,209 @@ fn number_field(radicand: Option<&BigInt>) -> NumberField<'_> {
     NumberField(radicand.map_or(&[], std::slice::from_ref))
 }
 
-pub fn image_of<F: FiniteField>(ring: &Probing<F>, polynomial: &Polynomial) -> Attempt<Image<F>> {
-    let Embedding { field, generator } = &ring.embedding;
-    let values = polynomial.coefficients().iter().map(|c| c.value(field, generator));
-    Ok(polynomial.with_coefficients(values.collect::<Option<_>>().ok_or(Setback::Unlucky)?))
-}
-
-impl<'a> Work<'a, WordField> {
-    pub fn numbers<'m: 'a>(run: &mut Run<'m>, radicand: Option<&'a BigInt>) -> Self {
+impl<'a> WorkingField<'a, WordField> {
+    pub fn for_numbers<'m: 'a>(run: &mut Run<'m>, radicand: Option<&'a BigInt>) -> Self {
         let domain = number_field(radicand);
-        let (ring, spare) = (domain.probing(run), run.silently(|run| domain.probing(run)));
+        let ring = domain.probing(run);
+        let spare = run.silently(|run| domain.probing(run));
         let lift: Lift<WordField> =
             |run, domain, ring, images, target| domain.lift(run, ring, images, target);
-        Self { ring, home: Home::Numbers { radicand, spare, lift } }
+        Self { ring, user_field: UserField::Numbers { radicand, spare, lift } }
     }
 }
 
-impl<'a, F: FiniteField> Work<'a, F> {
-    pub fn finite<'m: 'a>(run: &mut Run<'m>, galois: &'a Galois, embedding: Embedding<F>) -> Self {
+impl<'a, F: FiniteField> WorkingField<'a, F> {
+    pub fn for_finite<'m: 'a>(
+        run: &mut Run<'m>,
+        galois: &'a Galois,
+        embedding: Embedding<F>,
+    ) -> Self {
         let subfield = Subfield::new(galois, embedding, run.monitor);
-        Self { ring: subfield.probing(run), home: Home::Finite(galois, subfield) }
+        Self { ring: subfield.probing(run), user_field: UserField::Finite { galois, subfield } }
+    }
+
+    /// The user's field, if it is finite.
+    pub fn galois(&self) -> Option<&'a Galois> {
+        match self.user_field {
+            UserField::Numbers { .. } => None,
+            UserField::Finite { galois, .. } => Some(galois),
+        }
     }
 
     /// The polynomials with these sorted images. `resample` finds their coefficients modulo another
-    /// prime, and `fits` says whether a guess is right modulo another.
-    pub fn exact(
+    /// prime, and `fits` says whether a guess is right modulo the spare one. Those primes can be
+    /// foreseen, so the result is only likely until a final check has seen it.
+    pub fn lift(
         &self,
         run: &mut Run,
         images: Vec<Image<F>>,
         resample: Question<F, Coefficients<F>>,
         fits: Question<F, bool>,
     ) -> Attempt<Vec<Polynomial>> {
-        match &self.home {
-            Home::Numbers { radicand, spare, lift } => run.silently(|run| {
+        match &self.user_field {
+            UserField::Numbers { radicand, spare, lift } => run.silently(|run| {
                 let target = Lifting { resample, fits, spare };
                 lift(run, &number_field(*radicand), &self.ring, images, &target)
             }),
-            Home::Finite(_, subfield) => images
-                .iter()
-                .map(|image| subfield.polynomial(image).ok_or(Setback::Unlucky))
-                .collect(),
+            UserField::Finite { subfield, .. } => {
+                let mut polynomials = Vec::with_capacity(images.len());
+                for image in &images {
+                    polynomials.push(subfield.polynomial(image).ok_or(Setback::Unlucky)?);
+                }
+                Ok(polynomials)
+            }
         }
     }
 
-    /// As [`Work::exact`], for one polynomial whose image `again` finds anew modulo any prime.
-    pub fn exact_by(&self, run: &mut Run, image: Image<F>, again: Again<F>) -> Attempt<Polynomial> {
+    /// As [`Self::lift`], for one polynomial whose image `find` gives anew modulo any prime.
+    pub fn lift_one(
+        &self,
+        run: &mut Run,
+        image: Image<F>,
+        find: FindImage<F>,
+    ) -> Attempt<Polynomial> {
         let resample = |run: &mut Run, ring: &Probing<F>, images: &[Image<F>]| {
-            let found = again(run, ring)?;
-            let is_alike = found.monomials().eq(images[0].monomials());
-            is_alike.then(|| vec![found.coefficients().to_vec()]).ok_or(Setback::Unlucky)
+            let found = find(run, ring)?;
+            if !found.monomials().eq(images[0].monomials()) {
+                return Err(Setback::Unlucky);
+            }
+            Ok(vec![found.coefficients().to_vec()])
         };
         let fits = |run: &mut Run, ring: &Probing<F>, images: &[Image<F>]| {
             Ok(resample(run, ring, images)?[0] == images[0].coefficients())
         };
-        Ok(self.exact(run, vec![image], &resample, &fits)?.remove(0))
+        Ok(self.lift(run, vec![image], &resample, &fits)?.remove(0))
     }
 
-    /// The constant of the user's field that this element is, or as a residue is likely to be.
-    pub fn constant(&self, element: &F::Elem) -> Option<Coefficient> {
+    /// The constant of the user's field that this element is. In characteristic zero it is a guess
+    /// from one residue, which the caller must test modulo another prime.
+    pub fn guess_constant(&self, element: &F::Elem) -> Option<Coefficient> {
         let field = &self.ring.field;
-        match &self.home {
-            _ if field.is_zero(element) => Some(Coefficient::Small(0)),
-            Home::Finite(_, subfield) => subfield.coefficient(element),
-            Home::Numbers { .. } => {
-                let residue = &field.coordinates(element)[0];
-                lift::small_fraction(residue, &field.order(), FRACTION_MARGIN).map(Into::into)
+        if field.is_zero(element) {
+            return Some(Coefficient::Small(0));
+        }
+        match &self.user_field {
+            UserField::Finite { subfield, .. } => subfield.coefficient(element),
+            UserField::Numbers { .. } => {
+                fraction_of_residue(field, element, FRACTION_MARGIN).map(Into::into)
             }
         }
-    }
-
-    /// A sum of terms with rational coefficients, sorted and collected over the user's field.
-    pub fn tidied(&self, terms: &Polynomial) -> Attempt<Polynomial> {
-        let merged =
-            terms.sorted(|a, b| Some(fraction_sum(&a.rational_part(), &b.rational_part()).into()));
-        let mut tidy = Polynomial::new(terms.layout().clone());
-        let prime_field = match self.home {
-            Home::Finite(galois, _) => Some(BigField::new(galois.prime.clone())),
-            Home::Numbers { .. } => None,
-        };
-        for (monomial, coefficient) in merged.monomials().zip(merged.coefficients()) {
-            let coefficient = match &prime_field {
-                Some(field) => {
-                    BigInt::from(coefficient.value(field, &field.zero()).ok_or(Setback::Unlucky)?)
-                        .into()
-                }
-                None => coefficient.clone(),
-            };
-            if coefficient != Coefficient::Small(0) {
-                tidy.push(monomial, coefficient);
-            }
-        }
-        Ok(tidy)
     }
 
     /// Scales a polynomial that is not zero to its one form: over Q primitive with a positive
     /// leading term, and else monic.
     pub fn normalized(&self, polynomial: Polynomial) -> Polynomial {
+        // That is the form of a denominator.
         let numerator = Polynomial::new(polynomial.layout().clone());
         let mut quotient = Quotient { numerator, denominator: polynomial };
-        match &self.home {
-            Home::Numbers { radicand, .. } => number_field(*radicand).normalize(&mut quotient),
-            Home::Finite(_, subfield) => subfield.normalize(&mut quotient),
+        match &self.user_field {
+            UserField::Numbers { radicand, .. } => number_field(*radicand).normalize(&mut quotient),
+            UserField::Finite { subfield, .. } => subfield.normalize(&mut quotient),
         }
         quotient.denominator
     }
 
-    /// Of constants that are not zero.
-    pub fn product(&self, powers: &[(Coefficient, i64)]) -> Attempt<Coefficient> {
-        fn product<E: Field>(
-            field: &E,
-            root: &E::Elem,
-            powers: &[(Coefficient, i64)],
-        ) -> Option<E::Elem> {
-            powers.iter().try_fold(field.one(), |all, (base, exponent)| {
-                let base = base.value(field, root).filter(|base| !field.is_zero(base))?;
-                Some(field.mul(&all, &field.signed_power(&base, *exponent)))
-            })
+    /// Multiplies a product by a power of a polynomial that is not zero, as a constant times its
+    /// normal form.
+    pub fn multiply_normalized(&self, product: &mut Product, factor: Polynomial, power: i64) {
+        product.constants.push((factor.coefficients()[0].clone(), power));
+        let factor = self.normalized(factor);
+        product.constants.push((factor.coefficients()[0].clone(), -power));
+        if !factor.is_constant() {
+            product.factors.push((factor.into(), power));
         }
-        let found = match &self.home {
-            Home::Finite(_, subfield) => {
+    }
+
+    /// Multiplies out the constants of a product. Its factors stay in their order.
+    pub fn finish(&self, product: Product) -> Attempt<Factored> {
+        let unit = match &self.user_field {
+            UserField::Numbers { radicand, .. } => exact_product(*radicand, &product.constants)?,
+            UserField::Finite { subfield, .. } => {
                 let Embedding { field, generator } = &subfield.embedding;
-                product(field, generator, powers).and_then(|value| subfield.coefficient(&value))
-            }
-            Home::Numbers { radicand, .. } => {
-                let bits = |value: BigRational| value.numer().bits().max(value.denom().bits()) - 1;
-                let length = |(base, exponent): &(Coefficient, i64)| {
-                    let longest = base.coordinates().into_iter().map(bits).max().unwrap_or(0);
-                    let root = u64::from(matches!(base, Coefficient::Algebraic(_)));
-                    (longest + root) as f64 * exponent.unsigned_abs() as f64
-                };
-                if powers.iter().map(length).sum::<f64>() > MAX_CONSTANT_BITS as f64 {
-                    return Err(EngineError::CoefficientTooLarge.into());
-                }
-                let field = ExactField::new(*radicand);
-                product(&field, &field.root(), powers)
-                    .map(|c| Coefficient::from_coordinates(c.into()))
+                let value = product_in(field, generator, &product.constants)?;
+                subfield.coefficient(&value).ok_or(Setback::Unlucky)?
             }
         };
-        found.ok_or(Setback::Unlucky)
+        Ok(Factored { unit, factors: product.factors })
     }
 
-    /// A point by its coordinates: in characteristic zero, integers of so many bits.
-    pub fn anchor(&self, run: &mut Run, variables: usize, bits: u64) -> Vec<Vec<BigUint>> {
+    /// A random point that stays the same over every field that is probed in. In characteristic
+    /// zero its coordinates are integers of so many bits.
+    pub fn random_point(&self, run: &mut Run, variable_count: usize, bits: u64) -> Point {
         let field = &self.ring.field;
-        let coordinates = |_| match self.home {
-            Home::Numbers { .. } => vec![run.random.bits(bits) + 2u32],
-            Home::Finite(..) => field.coordinates(&field.random_unit(&mut run.random)),
-        };
-        (0..variables).map(coordinates).collect()
-    }
-}
-
-/// Makes the first coefficient of each group of polynomials one.
-pub fn rescale<F: Field>(
-    field: &F,
-    lists: &mut [&mut [F::Elem]],
-    groups: &[Range<usize>],
-) -> Attempt<()> {
-    for group in groups {
-        let first = lists[group.clone()].iter().find_map(|list| list.first());
-        let scale = first.and_then(|first| field.inverse(first)).ok_or(Setback::Unlucky)?;
-        lists[group.clone()].iter_mut().for_each(|list| slices::scale(field, list, &scale));
-    }
-    Ok(())
-}
-
-/// The factors over a field of this `order` that these monic factors over an extension divide:
-/// each is the product of one of them with its conjugates.
-pub fn norms<F: FiniteField>(
-    run: &Run,
-    field: &F,
-    order: &BigUint,
-    mut images: Vec<Image<F>>,
-) -> Attempt<Vec<Image<F>>> {
-    let conjugate = |image: &Image<F>| {
-        image.with_coefficients(
-            image.coefficients().iter().map(|c| field.big_power(c, order)).collect(),
-        )
-    };
-    let mut norms = Vec::new();
-    while let Some(image) = images.pop() {
-        let (mut norm, mut next) = (image.clone(), conjugate(&image));
-        while next != image {
-            images.retain(|other| *other != next);
-            (norm, next) = (multiply(run, field, &norm, &next)?, conjugate(&next));
+        let mut point = Point::with_capacity(variable_count);
+        for _ in 0..variable_count {
+            point.push(match self.user_field {
+                UserField::Numbers { .. } => vec![run.random.bits(bits) + 2u32],
+                UserField::Finite { .. } => field.coordinates(&field.random_unit(&mut run.random)),
+            });
         }
-        norms.push(norm);
+        point
     }
-    Ok(norms)
 }
 
-fn multiply<F: FiniteField>(run: &Run, field: &F, a: &Image<F>, b: &Image<F>) -> Attempt<Image<F>> {
-    let mut sums = Terms::<F::Sum>::default();
-    for (left, x) in a.coefficients().iter().enumerate() {
-        run.monitor.check();
-        run.enforce_term_limits([sums.len()])?;
-        for (right, y) in b.coefficients().iter().enumerate() {
-            let exponents = a.exponents(left).zip(b.exponents(right)).map(|(a, b)| a + b).collect();
-            let sum = sums.coefficient_mut(exponents, || field.start_sum(&field.zero()));
-            field.add_product(sum, x, y);
+/// A product that is being gathered, until [`WorkingField::finish`] ends that.
+#[derive(Default)]
+pub struct Product {
+    /// Powers of constants that are not zero.
+    pub constants: Vec<(Coefficient, i64)>,
+    pub factors: FactorPowers,
+}
+
+impl Product {
+    pub fn multiply(&mut self, other: &Factored, exponent: i64) -> Result<(), EngineError> {
+        self.constants.push((other.unit.clone(), exponent));
+        for (factor, power) in &other.factors {
+            self.factors.push((factor.clone(), power_of_power(*power, exponent)?));
+        }
+        Ok(())
+    }
+}
+
+/// A product of powers in a number field, unless it would pass the limit on constants.
+fn exact_product(radicand: Option<&BigInt>, powers: &[(Coefficient, i64)]) -> Attempt<Coefficient> {
+    let bits_of = |value: BigRational| value.numer().bits().max(value.denom().bits()) - 1;
+    let mut bits = 0.0;
+    for (base, exponent) in powers {
+        let longest = base.coordinates().into_iter().map(bits_of).max().unwrap_or(0);
+        let for_the_root = u64::from(matches!(base, Coefficient::Algebraic(_)));
+        bits += (longest + for_the_root) as f64 * exponent.unsigned_abs() as f64;
+    }
+    if bits > MAX_CONSTANT_BITS as f64 {
+        return Err(EngineError::CoefficientTooLarge.into());
+    }
+    let field = ExactField::new(radicand);
+    Ok(Coefficient::from_coordinates(product_in(&field, &field.root(), powers)?.into()))
+}
+
+fn product_in<F: Field>(
+    field: &F,
+    generator: &F::Elem,
+    powers: &[(Coefficient, i64)],
+) -> Attempt<F::Elem> {
+    let mut product = field.one();
+    for (base, exponent) in powers {
+        let base = base.value(field, generator).ok_or(Setback::Unlucky)?;
+        if field.is_zero(&base) {
+            return Err(Setback::Unlucky);
+        }
+        product = field.mul(&product, &field.signed_power(&base, *exponent));
+    }
+    Ok(product)
+}
+
+/// Terms with rational coefficients, sorted and collected over a finite field or else over Q.
+pub fn collected_terms(terms: &Polynomial, galois: Option<&Galois>) -> Attempt<Polynomial> {
+    let sum =
+        terms.sorted(|a, b| Some(fraction_sum(&a.rational_part(), &b.rational_part()).into()));
+    if let Some(galois) = galois {
+        return modulo_prime(&sum, galois).ok_or(Setback::Unlucky);
+    }
+    let mut collected = Polynomial::new(terms.layout().clone());
+    for (monomial, coefficient) in sum.monomials().zip(sum.coefficients()) {
+        if *coefficient != Coefficient::Small(0) {
+            collected.push(monomial, coefficient.clone());
         }
     }
-    let finish = |sum| {
-        let coefficient = field.finish_sum(sum);
-        if field.is_zero(&coefficient) { None } else { Some(coefficient) }
-    };
-    Ok(sums.into_sparse(a.variable_count(), finish))
+    Ok(collected)
 }

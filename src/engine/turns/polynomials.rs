@@ -119,7 +119,7 @@ impl Reducible for Interpolation<'_> {
 }
 
 /// `None` if the characteristic divides a denominator.
-fn modulo_prime(polynomial: &Polynomial, galois: &Galois) -> Option<Polynomial> {
+pub fn modulo_prime(polynomial: &Polynomial, galois: &Galois) -> Option<Polynomial> {
     let field = BigField::new(galois.prime.clone());
     let small_prime = i64::try_from(&galois.prime).ok();
     let mut reduced = Polynomial::new(polynomial.layout().clone());

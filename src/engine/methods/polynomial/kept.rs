@@ -1,16 +1,20 @@
-//! Probes of a box that holds long results. Term by term, t probes of t terms take quadratic time.
-//! Along a geometric progression a polynomial's values are power sums, which a product tree gives
-//! all at once; the rest of the box then takes them as further variables.
+//! Probes of a box that holds long results, in two steps.
+//!
+//! Term by term, t probes of t terms take quadratic time. Along a geometric progression a product
+//! tree gives all the values of a result at once. The rest of the box then takes them as the values
+//! of a further variable.
 
 use std::sync::Arc;
 
-use super::residual::subtract_along;
+use rustc_hash::FxHashMap;
+
+use super::explicit::Explicit;
 use crate::blackbox::evaluator::Evaluator;
 use crate::blackbox::node::{Node, NodeId};
 use crate::blackbox::probe::{Points, Probe, ProbeError, Progression, Values};
 use crate::blackbox::program::Program;
-use crate::engine::run::domain::{Image, Probing};
-use crate::engine::run::error::{Attempt, Setback};
+use crate::engine::run::domain::Probing;
+use crate::engine::run::error::Attempt;
 use crate::engine::run::state::Run;
 use crate::field::{FiniteField, slices};
 use crate::poly::Polynomial;
@@ -22,8 +26,20 @@ const LEAST_POINTS: usize = if cfg!(test) { 1 << 4 } else { 1 << 12 };
 /// Where a variable of the rest gets its values.
 enum Column {
     Variable(usize),
-    /// A result, at these variables.
-    Kept(Arc<Polynomial>, Vec<usize>),
+    Kept { result: Arc<Polynomial>, arguments: Vec<usize> },
+}
+
+impl Column {
+    /// `None` unless the node is a long result whose arguments are variables.
+    fn of_long_result(program: &Program, id: NodeId) -> Option<Self> {
+        let Node::Polynomial(kept, arguments) = program.graph.node(id) else { return None };
+        let is_variable = |argument: &NodeId| argument.index() < program.variables().len();
+        if kept.0.len() < LEAST_TERMS || !arguments.iter().all(is_variable) {
+            return None;
+        }
+        let arguments = arguments.iter().map(|argument| argument.index()).collect();
+        Some(Self::Kept { result: kept.0.clone(), arguments })
+    }
 }
 
 /// A program with a variable in the place of each long result.
@@ -35,62 +51,55 @@ pub struct Rest {
 impl Rest {
     /// `None` if the box holds no long result.
     pub fn of(program: &Program) -> Option<Self> {
-        let variables = program.variables();
-        let long = |&id: &NodeId| match program.graph.node(id) {
-            Node::Polynomial(kept, arguments) if kept.0.len() >= LEAST_TERMS => {
-                let at = Vec::from_iter(arguments.iter().map(|own| own.index()));
-                at.iter()
-                    .all(|&own| own < variables.len())
-                    .then(|| (id, Column::Kept(kept.0.clone(), at)))
+        let mut long_results = Vec::new();
+        for &id in program.instructions() {
+            if let Some(column) = Column::of_long_result(program, id) {
+                long_results.push((id, column));
             }
-            _ => None,
-        };
-        let long = Vec::from_iter(program.instructions().iter().filter_map(long));
+        }
         // Saved probes are met again only in the program that asked for them.
-        if long.is_empty() || program.is_hidden() || program.services.journal.is_some() {
+        if long_results.is_empty() || program.is_hidden() || program.services.journal.is_some() {
             return None;
         }
-        let named = variables.iter().cloned().zip((0..).map(Column::Variable));
-        let (mut named, mut graph) =
-            (rustc_hash::FxHashMap::from_iter(named), program.graph.clone());
-        let mut pairs = Vec::new();
-        for (id, column) in long {
-            let name = format!("#{}", id.index());
-            pairs.push((id, graph.variable(&name)));
-            named.insert(name, column);
+        let mut column_of_name = FxHashMap::default();
+        for (index, name) in program.variables().iter().enumerate() {
+            column_of_name.insert(name.clone(), Column::Variable(index));
         }
-        let outputs = graph.substitute(program.outputs(), &pairs).ok()?;
+        let mut graph = program.graph.clone();
+        let mut replacements = Vec::new();
+        for (id, column) in long_results {
+            let name = format!("#{}", id.index());
+            replacements.push((id, graph.variable(&name)));
+            column_of_name.insert(name, column);
+        }
+        let outputs = graph.substitute(program.outputs(), &replacements).ok()?;
         let mut rest = Program::compile(&graph, &outputs, &program.ground).ok()?;
         rest.services = program.services.clone();
-        let columns =
-            rest.variables().iter().map(|name| named.remove(name)).collect::<Option<_>>()?;
-        (!rest.variables().is_empty()).then_some(Self { program: rest, columns })
+        let mut columns = Vec::new();
+        for name in rest.variables() {
+            columns.push(column_of_name.remove(name)?);
+        }
+        if columns.is_empty() {
+            return None;
+        }
+        Some(Self { program: rest, columns })
     }
 
-    /// `whole` evaluates the box as it is.
+    /// The box over one field. `whole` evaluates it as it is, which is quicker at a few points.
     pub fn probe<'a, F: FiniteField>(
         &'a self,
         run: &mut Run,
         ring: &'a Probing<F>,
         whole: &'a dyn Probe<F>,
     ) -> Attempt<InTwoSteps<'a, F>> {
-        let mut negated = Vec::new();
+        let mut results = Vec::new();
         for column in &self.columns {
-            let Column::Kept(kept, _) = column else { continue };
-            let (field, generator) = (&ring.field, &ring.embedding.generator);
-            let values =
-                kept.coefficients().iter().map(|c| Some(field.neg(&c.value(field, generator)?)));
-            negated.push(
-                kept.with_coefficients(values.collect::<Option<_>>().ok_or(Setback::Unlucky)?),
-            );
+            if let Column::Kept { result, .. } = column {
+                results.push(Explicit::new(ring, result)?);
+            }
         }
-        Ok(InTwoSteps {
-            ring,
-            whole,
-            rest: ring.evaluator(run, &self.program)?,
-            columns: &self.columns,
-            negated,
-        })
+        let rest = ring.evaluator(run, &self.program)?;
+        Ok(InTwoSteps { ring, whole, rest, columns: &self.columns, results })
     }
 }
 
@@ -99,8 +108,8 @@ pub struct InTwoSteps<'a, F: FiniteField> {
     whole: &'a dyn Probe<F>,
     rest: Evaluator<'a, F>,
     columns: &'a [Column],
-    /// Minus each result.
-    negated: Vec<Image<F>>,
+    /// One for each [`Column::Kept`].
+    results: Vec<Explicit<F>>,
 }
 
 impl<F: FiniteField> Probe<F> for InTwoSteps<'_, F> {
@@ -116,19 +125,22 @@ impl<F: FiniteField> Probe<F> for InTwoSteps<'_, F> {
         if count < LEAST_POINTS {
             return self.whole.along(points, count);
         }
-        let (field, mut negated) = (&self.ring.field, self.negated.iter());
-        let column = |column: &Column| match column {
-            Column::Variable(at) => {
-                slices::progression(field, &points.first[*at], &points.ratio[*at], count)
-            }
-            Column::Kept(_, variables) => {
-                let own = |all: &[F::Elem]| variables.iter().map(|&at| all[at].clone()).collect();
-                let own = Progression { first: own(&points.first), ratio: own(&points.ratio) };
-                let (mut values, image) = (vec![field.zero(); count], negated.next());
-                subtract_along(self.ring, &mut values, image.expect("each has an image"), &own);
-                values
-            }
-        };
-        self.rest.evaluate(&Points::Listed(&Vec::from_iter(self.columns.iter().map(column))), count)
+        let Progression { first, ratio } = points;
+        let mut results = self.results.iter();
+        let mut columns = Vec::with_capacity(self.columns.len());
+        for column in self.columns {
+            columns.push(match column {
+                Column::Variable(index) => {
+                    slices::progression(&self.ring.field, &first[*index], &ratio[*index], count)
+                }
+                Column::Kept { arguments, .. } => {
+                    let chosen =
+                        |all: &[F::Elem]| arguments.iter().map(|&i| all[i].clone()).collect();
+                    let points = Progression { first: chosen(first), ratio: chosen(ratio) };
+                    results.next().expect("each has an image").along(self.ring, &points, count)
+                }
+            });
+        }
+        self.rest.evaluate(&Points::Listed(&columns), count)
     }
 }

@@ -2,6 +2,7 @@
 //! or `zippel`, and their coefficients are then lifted to the user's field.
 
 mod buckets;
+pub mod explicit;
 mod kept;
 pub mod packing;
 pub mod peel;

@@ -1,9 +1,9 @@
 //! The survey of a box that is made of other boxes, on many curves through one point at once.
 
-use super::boxes::{Sample, single};
 use super::curve::{Curve, Trace};
 use super::slicer::Shape;
-use crate::engine::factor;
+use super::{Sample, single};
+use crate::engine::factor::refusals::too_high;
 use crate::engine::run::error::{Attempt, EngineError};
 use crate::engine::run::state::Run;
 use crate::engine::survey::dense::DenseFitter;
@@ -14,19 +14,17 @@ use crate::field::FiniteField;
 use crate::poly::dense::Ring;
 use crate::poly::dense::recurrence::CONFIRMATIONS;
 
-const FIRST_POINTS: usize = 8;
+/// The points to start with, for a section of which nothing is known.
+pub const FIRST_POINTS: usize = 8;
 /// From this many points on, a section is also sought as a polynomial of few terms.
 const SPARSE_POINTS: usize = 64;
 const MOST_POINTS: usize = 1 << 18;
 
-/// How many points to start with, for sections like these.
-pub fn hint<'a, F: FiniteField>(sections: impl IntoIterator<Item = &'a Section<F>>) -> usize {
-    let points = |section: &Section<F>| {
-        let dense = Shape::of(section).points() + section.shift.unsigned_abs() as usize;
-        let sparse = (2 * section.numerator.terms().len()).max(SPARSE_POINTS);
-        CONFIRMATIONS + if section.has_denominator() { dense } else { dense.min(sparse) }
-    };
-    sections.into_iter().map(points).max().unwrap_or(0)
+/// How many points to start with, for a section like this one.
+pub fn expected_points<F: FiniteField>(section: &Section<F>) -> usize {
+    let dense = Shape::of(section).points() + section.shift.unsigned_abs() as usize;
+    let sparse = (2 * section.numerator.terms().len()).max(SPARSE_POINTS);
+    CONFIRMATIONS + if section.has_denominator() { dense } else { dense.min(sparse) }
 }
 
 pub struct Surveyor<'a, F: FiniteField> {
@@ -55,15 +53,20 @@ impl<'a, F: FiniteField> Surveyor<'a, F> {
         self.curves(run, sample, point, &curves)
     }
 
-    /// Each output's section on one curve, starting with `hint` points.
+    /// Each output's section on one curve, starting with so many points.
     pub fn curve(
         &mut self,
         run: &mut Run,
         sample: &dyn Sample<F>,
         point: &[F::Elem],
-        (curve, hint): (Curve<F>, usize),
+        curve: Curve<F>,
+        first_points: usize,
     ) -> Attempt<Vec<Section<F>>> {
-        Ok(self.curves(run, sample, point, &[(curve, hint)])?.into_iter().flatten().collect())
+        Ok(self
+            .curves(run, sample, point, &[(curve, first_points)])?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     /// For each output, its section on each curve. A curve comes with the points to start with.
@@ -120,7 +123,7 @@ impl<'a, F: FiniteField> Surveyor<'a, F> {
 /// Refuses to go on when so many points have given no section.
 fn enforce_point_limit(run: &Run, variable: &str, points: usize) -> Result<(), EngineError> {
     if points >= MOST_POINTS {
-        return Err(factor::too_high(variable));
+        return Err(too_high(variable));
     }
     if run.is_external && points >= most_points_of_hidden_box(run.options.degree) {
         return Err(EngineError::NotRational { variable: variable.into(), points });

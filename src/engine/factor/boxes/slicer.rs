@@ -1,7 +1,7 @@
 //! Sections of known degrees through many points at once, by rational interpolation in lockstep.
 
-use super::boxes::{SPECIAL, Sample};
 use super::curve::{Curve, Trace};
+use super::{SPECIAL, Sample};
 use crate::blackbox::probe::ProbeError;
 use crate::engine::run::error::{Attempt, Setback};
 use crate::engine::run::state::Run;
@@ -57,14 +57,14 @@ impl<F: FiniteField> Slicer<F> {
         self.nodes.points.len()
     }
 
-    /// The sides of each output on the curve through each of the `starts`. The numerator of a
-    /// polynomial is not scaled.
+    /// The sides of each output on the curve through each of the `starts`. They are without the
+    /// shift, and the numerator of a polynomial is not scaled.
     pub fn slices(
         &self,
         step: &Lockstep<F>,
         sample: &dyn Sample<F>,
         starts: &[Row<F>],
-    ) -> Result<Vec<[Rows<F>; 2]>, ProbeError> {
+    ) -> Result<Vec<Sides<Rows<F>>>, ProbeError> {
         let field = &step.ring.field;
         let nodes = &self.nodes.points;
         let trace = Trace { curve: &self.curve, starts, lanes: step.lanes, nodes };
@@ -76,7 +76,9 @@ impl<F: FiniteField> Slicer<F> {
                 }
             }
             let lengths = [shape.lengths.numerator, shape.lengths.denominator];
-            self.nodes.fraction(step, &rows, lengths).ok_or(SPECIAL)
+            let [numerator, denominator] =
+                self.nodes.fraction(step, &rows, lengths).ok_or(SPECIAL)?;
+            Ok(Sides::new(numerator, denominator))
         };
         sample.on(field, &[trace])?.into_iter().zip(&self.shapes).map(fit).collect()
     }
