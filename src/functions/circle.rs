@@ -1,4 +1,4 @@
-//! Angles as points of the unit circle: a cosine and a sine, each a node.
+//! Angles as points of the unit circle, and the addition theorems on them as boxes.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -8,41 +8,77 @@ use num_traits::{Signed, ToPrimitive};
 use crate::blackbox::graph::{BuildError, Graph};
 use crate::blackbox::node::{Function, NodeId, Place};
 
-pub type Turn = [NodeId; 2];
-type Built<T> = Result<T, BuildError>;
+/// The limit on the length of a multiple of an angle.
+const MOST_BITS: u64 = 1 << 12;
 
-fn add(graph: &mut Graph, [c, s]: Turn, [d, t]: Turn) -> Built<Turn> {
-    let minus = graph.negate(s)?;
-    Ok([graph.dot([[c, d], [minus, t]].into_iter())?, graph.dot([[s, d], [c, t]].into_iter())?])
+/// Something for an angle's cosine, and the same for its sine.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CirclePoint<T> {
+    pub cosine: T,
+    pub sine: T,
 }
 
-pub fn sum(graph: &mut Graph, turns: Vec<Turn>) -> Built<Turn> {
-    let none = [graph.integer(1), graph.integer(0)];
-    turns.into_iter().try_fold(none, |sum, turn| add(graph, sum, turn))
+type Angle = CirclePoint<NodeId>;
+
+pub fn imaginary_unit(graph: &mut Graph, place: Place) -> Result<NodeId, BuildError> {
+    graph.square_root(BigInt::from(-1).into(), place)
 }
 
-/// By doubling.
-pub fn multiple(graph: &mut Graph, [cosine, sine]: Turn, count: &BigInt) -> Built<Turn> {
-    const MOST_BITS: u64 = 1 << 12;
+pub fn one_half(graph: &mut Graph) -> Result<NodeId, BuildError> {
+    graph.constant(BigRational::new(1.into(), 2.into()))
+}
+
+fn add(graph: &mut Graph, a: Angle, b: Angle) -> Result<Angle, BuildError> {
+    let minus_sine = graph.negate(a.sine)?;
+    let cosine = graph.dot([[a.cosine, b.cosine], [minus_sine, b.sine]].into_iter())?;
+    let sine = graph.dot([[a.sine, b.cosine], [a.cosine, b.sine]].into_iter())?;
+    Ok(CirclePoint { cosine, sine })
+}
+
+pub fn sum(graph: &mut Graph, angles: &[Angle]) -> Result<Angle, BuildError> {
+    let mut sum = CirclePoint { cosine: graph.integer(1), sine: graph.integer(0) };
+    for &angle in angles {
+        sum = add(graph, sum, angle)?;
+    }
+    Ok(sum)
+}
+
+/// By doubling, so with a few nodes for each bit of the count.
+pub fn multiple(graph: &mut Graph, mut angle: Angle, count: &BigInt) -> Result<Angle, BuildError> {
     if count.bits() > MOST_BITS {
         return Err(BuildError::DegreeTooLarge);
     }
-    let (step, mut turn) = (
-        [cosine, if count.is_negative() { graph.negate(sine)? } else { sine }],
-        sum(graph, Vec::new())?,
-    );
+    if count.is_negative() {
+        angle.sine = graph.negate(angle.sine)?;
+    }
+    let mut multiple = sum(graph, &[])?;
     for bit in (0..count.bits()).rev() {
-        turn = add(graph, turn, turn)?;
+        multiple = add(graph, multiple, multiple)?;
         if count.magnitude().bit(bit) {
-            turn = add(graph, turn, step)?;
+            multiple = add(graph, multiple, angle)?;
         }
     }
-    Ok(turn)
+    Ok(multiple)
 }
 
 /// So many times π/12.
-pub fn of_twelfths(graph: &mut Graph, twelfths: &BigInt, place: Place) -> Built<Turn> {
-    /// Four times the cosines up to a right angle, as multiples of the roots of 1, 2, 3 and 6.
+pub fn of_twelfths(
+    graph: &mut Graph,
+    twelfths: &BigInt,
+    place: Place,
+) -> Result<Angle, BuildError> {
+    let cosine = cosine_of_twelfths(graph, twelfths, place)?;
+    let sine = cosine_of_twelfths(graph, &(twelfths - 6), place)?;
+    Ok(CirclePoint { cosine, sine })
+}
+
+fn cosine_of_twelfths(
+    graph: &mut Graph,
+    twelfths: &BigInt,
+    place: Place,
+) -> Result<NodeId, BuildError> {
+    const RADICANDS: [i64; 4] = [1, 2, 3, 6];
+    /// Four times the cosines up to a right angle, as multiples of the roots of the radicands.
     const COSINES: [[i64; 4]; 7] = [
         [4, 0, 0, 0],
         [0, 1, 0, 1],
@@ -50,48 +86,50 @@ pub fn of_twelfths(graph: &mut Graph, twelfths: &BigInt, place: Place) -> Built<
         [0, 2, 0, 0],
         [2, 0, 0, 0],
         [0, -1, 0, 1],
-        [0; 4],
+        [0, 0, 0, 0],
     ];
-    let mut cosine = |twelfths: BigInt| {
-        let folded = twelfths.mod_floor(&24.into()).to_usize().map_or(0, |own| own.min(24 - own));
-        let (row, sign) = if folded > 6 { (12 - folded, -1) } else { (folded, 1) };
-        let mut terms = Vec::new();
-        for (multiple, radicand) in
-            COSINES[row].into_iter().zip([1, 2, 3, 6]).filter(|own| own.0 != 0)
-        {
-            let factors = vec![
-                graph.constant(BigRational::new((sign * multiple).into(), 4.into()))?,
-                graph.square_root(BigInt::from(radicand).into(), place)?,
-            ];
-            terms.push(graph.product(factors)?);
+    // The cosine has the period 2π, is even, and changes its sign from x to π - x.
+    let within_period = twelfths.mod_floor(&24.into()).to_usize().unwrap_or(0);
+    let up_to_pi = within_period.min(24 - within_period);
+    let (row, sign) = if up_to_pi > 6 { (12 - up_to_pi, -1) } else { (up_to_pi, 1) };
+    let mut terms = Vec::new();
+    for (quarters, radicand) in COSINES[row].into_iter().zip(RADICANDS) {
+        if quarters != 0 {
+            let multiple = graph.constant(BigRational::new((sign * quarters).into(), 4.into()))?;
+            let root = graph.square_root(BigInt::from(radicand).into(), place)?;
+            terms.push(graph.product(vec![multiple, root])?);
         }
-        graph.sum(terms)
-    };
-    Ok([cosine(twelfths.clone())?, cosine(twelfths - 6)?])
+    }
+    graph.sum(terms)
 }
 
-/// The function's value, where exp(A + I*B) is its exponential or that of `I` times its angle.
-/// `growth` is exp(A), and `turn` is B.
-pub fn function(
+/// exp(w) for an exponential, and cos(w/I) or sin(w/I) for a cosine or a sine, where w = A + I·B.
+/// `modulus` is exp(A), and `angle` is B.
+pub fn function_value(
     graph: &mut Graph,
     function: &Function,
-    growth: NodeId,
-    [cosine, sine]: Turn,
+    modulus: NodeId,
+    angle: Angle,
     place: Place,
-) -> Built<NodeId> {
-    let unit = graph.square_root(BigInt::from(-1).into(), place)?;
+) -> Result<NodeId, BuildError> {
+    let CirclePoint { cosine, sine } = angle;
+    let unit = imaginary_unit(graph, place)?;
     if *function == Function::Exponential {
-        let turned = graph.product(vec![unit, growth])?;
-        return graph.dot([[growth, cosine], [turned, sine]].into_iter());
+        let i_modulus = graph.product(vec![unit, modulus])?;
+        return graph.dot([[modulus, cosine], [i_modulus, sine]].into_iter());
     }
-    let (half, decay) =
-        (graph.constant(BigRational::new(1.into(), 2.into()))?, graph.inverse(growth, place)?);
-    let (even, odd) = (graph.sum(vec![growth, decay])?, graph.difference(growth, decay)?);
-    let (even, odd) = (graph.product(vec![half, even])?, graph.product(vec![half, unit, odd])?);
-    let pairs = if *function == Function::Cosine {
-        [[even, cosine], [odd, sine]]
+    let half = one_half(graph)?;
+    let reciprocal = graph.inverse(modulus, place)?;
+    let twice_cosh = graph.sum(vec![modulus, reciprocal])?;
+    let twice_sinh = graph.difference(modulus, reciprocal)?;
+    let cosh = graph.product(vec![half, twice_cosh])?;
+    let i_sinh = graph.product(vec![half, unit, twice_sinh])?;
+    let products = if *function == Function::Cosine {
+        // cos(B - I·A) = cosh(A)·cos(B) + I·sinh(A)·sin(B)
+        [[cosh, cosine], [i_sinh, sine]]
     } else {
-        [[even, sine], [graph.negate(odd)?, cosine]]
+        // sin(B - I·A) = cosh(A)·sin(B) - I·sinh(A)·cos(B)
+        [[cosh, sine], [graph.negate(i_sinh)?, cosine]]
     };
-    graph.dot(pairs.into_iter())
+    graph.dot(products.into_iter())
 }

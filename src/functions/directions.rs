@@ -1,275 +1,229 @@
-//! A basis over Q of the arguments of sines and exponentials.
+//! A basis of the arguments of sines and exponentials. Its elements are called *directions*.
 //!
-//! Functions of independent arguments are algebraically independent (Ax's theorem), so each member
-//! of the basis can become a variable. The members are the arguments' monomials, which breaks up sums
-//! of angles, and then those true quotients that are no combination of others.
+//! Functions of independent arguments are algebraically independent (Ax's theorem), so those of the
+//! directions can become variables. The directions are the arguments' monomials, which breaks up
+//! sums of angles, and then those true quotients that are no combination of others.
 
-use std::collections::BTreeMap;
-
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed};
+use rustc_hash::FxBuildHasher;
 
-use super::form::{Form, Fraction, Terms};
+use super::form::Form;
+use super::fraction::{Fraction, content, negated, scale};
+use super::host::Host;
 use super::names::PI;
+use super::recover;
+use super::span::{Axis, Coordinates, Part, Span, SurdMonomial, Vector};
 use super::surd::Surd;
+use super::translation::MOST_NESTING;
+use crate::answer::Atom;
 use crate::blackbox::node::{Function, NodeId, Place};
-use crate::eval::lower::Lowering;
-use crate::eval::value::Value;
+use crate::poly::terms::Terms;
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
-
-/// The multiple of each direction, and of `I` times it.
-pub type Coordinates = BTreeMap<(usize, bool), BigRational>;
 
 #[derive(Default)]
 pub struct Directions {
-    pub members: Vec<Fraction>,
-    /// The member that is π.
+    pub basis: Vec<Fraction>,
+    /// The position of π in the basis.
     pub pi: Option<usize>,
-    /// For each argument.
+    /// Each argument in that basis.
     pub coordinates: Vec<Coordinates>,
 }
 
-/// A polynomial as a vector over Q, by monomial and key.
-type Vector = BTreeMap<(Vec<i64>, BigInt), BigRational>;
-
-/// A vector of an echelon form, and the combination of directions that it is.
-struct Row {
-    vector: Vector,
-    combination: Coordinates,
+/// An argument that is no Laurent polynomial.
+struct TrueQuotient<'a> {
+    fraction: &'a Fraction,
+    /// The positions at which it stands among the arguments.
+    positions: Vec<usize>,
 }
 
-/// Whether dividing by it only moves exponents, which no relation among atoms could undo.
-fn is_free_monomial(form: &Form, side: &Terms) -> bool {
-    let is_free = |symbol| {
-        form.atom(symbol).is_none_or(|atom| {
-            matches!(atom.function, Function::Exponential | Function::Unknown { .. })
-        })
-    };
-    side.len() == 1
-        && side.0.iter().all(|(exponents, own)| {
-            *own == 1.into()
-                && (0..exponents.len()).all(|symbol| exponents[symbol] == 0 || is_free(symbol))
-        })
-}
-
-fn vector(form: &Form, [above, below]: &Fraction) -> Option<Vector> {
-    let shift: Vec<_> = below
-        .0
-        .keys()
-        .next()
-        .filter(|_| is_free_monomial(form, below))?
-        .iter()
-        .map(|own| -own)
-        .collect();
-    let parts = |(exponents, surd): (Vec<i64>, Surd)| {
-        surd.parts()
-            .iter()
-            .map(|(key, multiple)| ((exponents.clone(), key.clone()), multiple.clone()))
-            .collect::<Vec<_>>()
-    };
-    Some(above.shifted(&shift).0.into_iter().flat_map(parts).collect())
-}
-
-fn add_multiple<K: Ord + Clone>(
-    sum: &mut BTreeMap<K, BigRational>,
-    factor: &BigRational,
-    addend: &BTreeMap<K, BigRational>,
-) {
-    for (key, value) in addend {
-        let own = sum.entry(key.clone()).or_insert_with(BigRational::zero);
-        *own += value * factor;
-        if own.is_zero() {
-            sum.remove(key);
-        }
-    }
-}
-
-impl Row {
-    /// Takes the rows out of the vector, adding up what was taken.
-    fn reduced(mut vector: Vector, rows: &[Self]) -> Self {
-        let mut combination = Coordinates::new();
-        for row in rows {
-            let (pivot, lead) = row.vector.last_key_value().expect("no row is zero");
-            if let Some(factor) = vector.get(pivot).map(|own| own / lead) {
-                add_multiple(&mut vector, &-&factor, &row.vector);
-                add_multiple(&mut combination, &factor, &row.combination);
+impl Directions {
+    /// For these entries of the form. True quotients that may be related cost one more `rinterp`.
+    pub fn find(
+        host: &mut dyn Host,
+        form: &Form,
+        arguments: &[usize],
+        place: Place,
+    ) -> Fallible<Self> {
+        let (mut directions, quotients) = Self::of_monomials(form, arguments);
+        let mut related = Vec::new();
+        let mut has_private_poles = Vec::new();
+        let is_in_lowest_terms = is_surely_in_lowest_terms(form);
+        for quotient in &quotients {
+            let is_independent = is_in_lowest_terms && has_private_pole(form, quotient, &quotients);
+            has_private_poles.push(is_independent);
+            if !is_independent {
+                related.push(quotient.fraction.clone());
             }
         }
-        Self { vector, combination }
-    }
-}
 
-/// Adds the rows of a direction, and of `I` times it.
-fn add_direction(rows: &mut Vec<Row>, direction: usize, vector: &Vector) {
-    let turned = |((exponents, key), multiple): (&(Vec<i64>, BigInt), &BigRational)| {
-        ((exponents.clone(), -key), if key.is_negative() { -multiple } else { multiple.clone() })
-    };
-    for (is_imaginary, own) in
-        [(false, vector.clone()), (true, vector.iter().map(turned).collect())]
-    {
-        let (Row { vector, combination: taken }, mut combination) = (
-            Row::reduced(own, rows),
-            Coordinates::from([((direction, is_imaginary), BigRational::one())]),
-        );
-        add_multiple(&mut combination, &-BigRational::one(), &taken);
-        rows.extend((!vector.is_empty()).then_some(Row { vector, combination }));
-    }
-}
-
-impl Lowering<'_> {
-    /// For these entries of the form.
-    pub(super) fn directions(
-        &mut self,
-        form: &Form,
-        entries: &[usize],
-        place: Place,
-    ) -> Fallible<Directions> {
-        let (mut monomials, mut quotients) = (
-            IndexMap::<_, (), rustc_hash::FxBuildHasher>::default(),
-            Vec::<(&Fraction, Vec<usize>)>::new(),
-        );
-        let mut found = Directions::default();
-        let pi = form.symbols.iter().position(|name| PI.contains(&&name[..]));
-        if let Some(pi) = pi {
-            found.pi = Some(0);
-            monomials.insert(
-                (
-                    (0..form.symbols.len()).map(|symbol| i64::from(symbol == pi)).collect(),
-                    BigInt::one(),
-                ),
-                (),
-            );
+        // Over a common denominator, relations among quotients are relations among vectors.
+        let mut span = Span::default();
+        let mut vectors = Vec::new().into_iter();
+        if !related.is_empty() {
+            let entries = [directions.basis.clone(), related].concat();
+            vectors = cleared_vectors(host, Form { entries, ..form.clone() }, place)?.into_iter();
+            for (direction, vector) in vectors.by_ref().take(directions.basis.len()).enumerate() {
+                span.add_direction(direction, &vector);
+            }
         }
-        for (position, fraction) in entries.iter().map(|&entry| &form.entries[entry]).enumerate() {
+        for (quotient, is_independent) in quotients.iter().zip(has_private_poles) {
+            host.monitor().check();
+            let vector = if is_independent { None } else { vectors.next() };
+            let coordinates = directions.place_quotient(quotient.fraction, vector, &mut span);
+            for &position in &quotient.positions {
+                directions.coordinates[position] = coordinates.clone();
+            }
+        }
+        Ok(directions)
+    }
+
+    /// Takes the monomials of the Laurent polynomials as directions, after π. The other arguments
+    /// are returned, and have no coordinates yet.
+    fn of_monomials<'a>(form: &'a Form, arguments: &[usize]) -> (Self, Vec<TrueQuotient<'a>>) {
+        let mut directions = Self::default();
+        let mut monomials = IndexSet::<SurdMonomial, FxBuildHasher>::default();
+        if let Some(pi) = form.symbols.iter().position(|name| PI.contains(&name.as_str())) {
+            let mut exponents = vec![0; form.symbols.len()];
+            exponents[pi] = 1;
+            monomials.insert(SurdMonomial { exponents, key: BigInt::one() });
+            directions.pi = Some(0);
+        }
+        let mut quotients = Vec::<TrueQuotient>::new();
+        for (position, &argument) in arguments.iter().enumerate() {
+            let fraction = &form.entries[argument];
             let mut coordinates = Coordinates::new();
-            for ((exponents, key), multiple) in vector(form, fraction).unwrap_or_else(|| {
-                match quotients.iter_mut().find(|own| own.0 == fraction) {
-                    Some(known) => known.1.push(position),
-                    None => quotients.push((fraction, vec![position])),
+            if let Some(vector) = as_vector(form, fraction) {
+                for (SurdMonomial { exponents, key }, multiple) in vector {
+                    let part = if key.is_negative() { Part::Imaginary } else { Part::Real };
+                    let real = SurdMonomial { exponents, key: key.abs() };
+                    let (direction, _) = monomials.insert_full(real);
+                    coordinates.insert(Axis { direction, part }, multiple);
                 }
-                Vector::new()
-            }) {
-                coordinates.insert(
-                    (monomials.insert_full((exponents, key.abs()), ()).0, key.is_negative()),
-                    multiple,
-                );
+            } else if let Some(known) =
+                quotients.iter_mut().find(|known| known.fraction == fraction)
+            {
+                known.positions.push(position);
+            } else {
+                quotients.push(TrueQuotient { fraction, positions: vec![position] });
             }
-            found.coordinates.push(coordinates);
+            directions.coordinates.push(coordinates);
         }
-        let member = |(exponents, key): (Vec<i64>, BigInt)| {
-            [Terms::single(exponents, Surd::root(key, BigRational::one())), form.one()]
-        };
-        found.members = monomials.into_keys().map(member).collect();
-        let is_alone = lonely(form, &quotients);
-        let related: Vec<_> =
-            quotients.iter().zip(&is_alone).filter(|own| !own.1).map(|own| own.0.0).collect();
-        let (mut rows, mut vectors) =
-            (Vec::new(), self.cleared(form, &found.members, &related, place)?.into_iter());
-        vectors
-            .by_ref()
-            .take(found.members.len())
-            .enumerate()
-            .for_each(|(direction, own)| add_direction(&mut rows, direction, &own));
-        for ((fraction, positions), is_alone) in quotients.into_iter().zip(is_alone) {
-            self.context.monitor.check();
-            let own = if is_alone { None } else { vectors.next() };
-            let coordinates = match own.as_ref().map(|own| Row::reduced(own.clone(), &rows)) {
-                Some(row) if row.vector.is_empty() => row.combination,
-                _ => {
-                    let is_negative =
-                        fraction[0].leading().is_some_and(|lead| lead.1.parts()[0].1.is_negative());
-                    let size = fraction[0].content() / fraction[1].content();
-                    let (multiple, direction, mut member) = (
-                        if is_negative { -size } else { size },
-                        found.members.len(),
-                        fraction.clone(),
-                    );
-                    member[0].map(|own| own.scaled(&multiple.recip()));
-                    found.members.push(member);
-                    let scaled = own.map(|own| {
-                        own.into_iter().map(|(key, value)| (key, value / &multiple)).collect()
-                    });
-                    scaled.iter().for_each(|own| add_direction(&mut rows, direction, own));
-                    Coordinates::from([((direction, false), multiple)])
-                }
-            };
-            positions
-                .into_iter()
-                .for_each(|position| found.coordinates[position] = coordinates.clone());
+        for SurdMonomial { exponents, key } in monomials {
+            let monomial = Terms::single(exponents, Surd::root(key));
+            directions.basis.push(Fraction::new(monomial, form.one()));
         }
-        Ok(found)
+        (directions, quotients)
     }
 
-    /// The monomials and then the quotients, times a common denominator, as vectors.
-    fn cleared(
+    /// The coordinates of a true quotient, which becomes a direction unless it lies in the span.
+    /// One that is known to be independent has no vector.
+    fn place_quotient(
         &mut self,
-        form: &Form,
-        monomials: &[Fraction],
-        quotients: &[&Fraction],
-        place: Place,
-    ) -> Fallible<Vec<Vector>> {
-        if quotients.is_empty() {
-            return Ok(Vec::new());
+        fraction: &Fraction,
+        vector: Option<Vector>,
+        span: &mut Span,
+    ) -> Coordinates {
+        if let Some(coordinates) = vector.as_ref().and_then(|vector| span.coordinates(vector)) {
+            return coordinates;
         }
-        let mut form = Form {
-            entries: monomials.iter().chain(quotients.iter().copied()).cloned().collect(),
-            ..form.clone()
-        };
-        // The square of a root may bring in a denominator again, once for each depth of roots.
-        for _ in 0..super::MOST_NESTING {
-            if let Some(vectors) = form.entries.iter().map(|own| vector(&form, own)).collect() {
-                return Ok(vectors);
-            }
-            let mut denominators = Vec::new();
-            form.entries.iter().for_each(|own| {
-                if !denominators.contains(&&own[1]) {
-                    denominators.push(&own[1])
-                }
-            });
-            let node = |lowering: &mut Self, side: &Terms| {
-                let answer = form.argument(&[side.clone(), form.one()]);
-                lowering.as_node(&Value::Kept(answer.into()), place)
-            };
-            let below =
-                denominators.iter().map(|own| node(self, own)).collect::<Fallible<Vec<_>>>()?;
-            let mut outputs: Vec<NodeId> = Vec::new();
-            for [above, own] in &form.entries {
-                let mut factors: Vec<_> = below
-                    .iter()
-                    .zip(&denominators)
-                    .filter(|other| *other.1 != own)
-                    .map(|other| *other.0)
-                    .collect();
-                factors.push(node(self, above)?);
-                outputs.push(self.build(place, |graph| graph.product(factors))?);
-            }
-            form = self.form(&outputs, place)?;
+        // The direction is the primitive multiple with a positive leading term.
+        let mut multiple = content(&fraction.numerator) / content(&fraction.denominator);
+        let lead = fraction.numerator.leading();
+        if lead.is_some_and(|(_, surd)| surd.parts()[0].multiple.is_negative()) {
+            multiple = -multiple;
         }
-        Err(Diagnostic::at(place, "sparsely cannot relate the arguments of these functions"))
+        let direction = self.basis.len();
+        let mut primitive = fraction.clone();
+        scale(&mut primitive, &multiple.recip());
+        self.basis.push(primitive);
+        if let Some(mut vector) = vector {
+            for entry in vector.values_mut() {
+                *entry /= &multiple;
+            }
+            span.add_direction(direction, &vector);
+        }
+        Coordinates::from([(Axis { direction, part: Part::Real }, multiple)])
     }
 }
 
-/// For each quotient, whether it has a pole in a variable that no other's denominator holds. It is
-/// then independent, with no need of a common denominator.
-fn lonely(form: &Form, quotients: &[(&Fraction, Vec<usize>)]) -> Vec<bool> {
-    let holds = |symbol| quotients.iter().filter(|own| own.0[1].holds(symbol)).count();
-    let is_lonely = |below: &Terms| {
-        (0..form.symbols.len())
-            .any(|symbol| below.range(symbol).0 < below.range(symbol).1 && holds(symbol) == 1)
-    };
-    // Only among plain variables and rational numbers is a form sure to be in lowest terms.
-    let is_plain = form
-        .atoms
-        .values()
-        .all(|atom| matches!(atom.function, Function::Exponential | Function::Unknown { .. }))
-        && form
-            .entries
-            .iter()
-            .flatten()
-            .flat_map(|side| side.0.values())
-            .flat_map(Surd::parts)
-            .all(|own| own.0.magnitude().is_one());
-    quotients.iter().map(|own| is_plain && is_lonely(&own.0[1])).collect()
+/// Whether no relation joins the atom to other symbols.
+fn is_unrelated(atom: &Atom) -> bool {
+    matches!(atom.function, Function::Exponential | Function::Unknown { .. })
+}
+
+/// `None` unless the denominator is a monomial in unrelated symbols. Dividing by such only moves
+/// exponents, which no relation could undo.
+fn as_vector(form: &Form, fraction: &Fraction) -> Option<Vector> {
+    let (divisor, coefficient) = fraction.denominator.leading()?;
+    let is_related = |symbol| divisor[symbol] != 0 && !form.atom(symbol).is_none_or(is_unrelated);
+    if fraction.denominator.len() > 1
+        || *coefficient != Surd::from(1)
+        || (0..divisor.len()).any(is_related)
+    {
+        return None;
+    }
+    let mut vector = Vector::new();
+    for (exponents, surd) in fraction.numerator.shifted(&negated(divisor)) {
+        for part in surd.parts() {
+            let monomial = SurdMonomial { exponents: exponents.clone(), key: part.key.clone() };
+            vector.insert(monomial, part.multiple.clone());
+        }
+    }
+    Some(vector)
+}
+
+/// Only among unrelated symbols and the numbers of Q(I) is a form sure to be in lowest terms.
+fn is_surely_in_lowest_terms(form: &Form) -> bool {
+    let sides = form.entries.iter().flat_map(Fraction::both);
+    let mut parts = sides.flat_map(Terms::coefficients).flat_map(Surd::parts);
+    form.atoms.values().all(is_unrelated) && parts.all(|part| part.key.magnitude().is_one())
+}
+
+/// Whether the quotient has a pole in a variable that no other's denominator holds. No combination
+/// of the others can cancel that, so it is independent with no need of a common denominator.
+fn has_private_pole(form: &Form, quotient: &TrueQuotient, all: &[TrueQuotient]) -> bool {
+    (0..form.symbols.len()).any(|symbol| {
+        let (low, high) = quotient.fraction.denominator.range(symbol);
+        let holders = all.iter().filter(|other| other.fraction.denominator.holds(symbol));
+        low < high && holders.count() == 1
+    })
+}
+
+/// The form's entries, times a common denominator, as vectors.
+fn cleared_vectors(host: &mut dyn Host, mut form: Form, place: Place) -> Fallible<Vec<Vector>> {
+    // The square of a root may bring in a denominator again, once for each depth of roots.
+    for _ in 0..MOST_NESTING {
+        if let Some(vectors) = form.entries.iter().map(|entry| as_vector(&form, entry)).collect() {
+            return Ok(vectors);
+        }
+        let cleared = times_all_denominators(host, &form, place)?;
+        form = recover::form(host, &cleared, place)?;
+    }
+    Err(Diagnostic::at(place, "sparsely cannot relate the arguments of these functions"))
+}
+
+/// Each entry times the product of the distinct denominators, as a box with no division.
+fn times_all_denominators(host: &mut dyn Host, form: &Form, place: Place) -> Fallible<Vec<NodeId>> {
+    let as_argument = |side: &Terms<Surd>| form.argument(&Fraction::new(side.clone(), form.one()));
+    let mut denominators = Vec::<(&Terms<Surd>, NodeId)>::new();
+    for Fraction { denominator, .. } in &form.entries {
+        if !denominators.iter().any(|&(known, _)| known == denominator) {
+            denominators
+                .push((denominator, host.answer_as_node(&as_argument(denominator), place)?));
+        }
+    }
+    let mut products = Vec::new();
+    for entry in &form.entries {
+        let mut factors = Vec::new();
+        for &(denominator, node) in &denominators {
+            if *denominator != entry.denominator {
+                factors.push(node);
+            }
+        }
+        factors.push(host.answer_as_node(&as_argument(&entry.numerator), place)?);
+        products.push(host.build(place, |graph| graph.product(factors))?);
+    }
+    Ok(products)
 }

@@ -1,13 +1,18 @@
 //! Atoms as plain variables, for factors, common divisors, partial fractions and series.
+//!
+//! Those engines know of no relation. If the atoms obey none, they are put into the box as it is.
+//! Otherwise the box is brought to lowest terms first, and `related` corrects what the engine finds.
 
 use std::sync::Arc;
 
+use super::ask::has_atoms;
+use super::host::Host;
+use super::recover;
 use super::related::commands::Related;
 use crate::answer::{Answer, Atom, Atoms, Shape};
+use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::Program;
-use crate::eval::lower::Lowering;
-use crate::eval::value::{Array, Value};
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::Fallible;
 
@@ -31,12 +36,15 @@ pub struct Freed {
 }
 
 impl Freed {
+    /// What an engine has found in the program's variables, as a result with atoms again.
     pub fn answer<E>(&self, shape: Shape, entries: Vec<impl Into<E>>) -> Answer<E> {
         let mut answer = Answer::new(&self.program, shape, entries);
         let mut atoms = Atoms::default();
-        for name in answer.variables.iter_mut().filter(|name| name.starts_with(AFTER_VARIABLES)) {
-            name.remove(0);
-            atoms.by_name.insert(name.clone(), self.atoms.by_name[name].clone());
+        for name in &mut answer.variables {
+            if name.starts_with(AFTER_VARIABLES) {
+                name.remove(0);
+                atoms.by_name.insert(name.clone(), self.atoms.by_name[name].clone());
+            }
         }
         Answer { atoms: Arc::new(atoms), ..answer }
     }
@@ -51,94 +59,100 @@ impl Freed {
     }
 }
 
-impl Lowering<'_> {
-    /// The box is multiplied out only if its atoms are related, to use what that cancels.
-    pub fn freed(
-        &mut self,
-        outputs: &[NodeId],
-        operands: Operands,
-        place: Place,
-    ) -> Fallible<Freed> {
-        self.depend_on_field();
-        if !self.has_atoms(outputs)? {
-            let program = self.compile(outputs, &self.ground)?;
-            return Ok(Freed { program, related: None, atoms: Arc::default() });
-        }
-        let leaves = self.leaves(outputs);
-        let images = self.in_lowest_terms(&leaves, place)?;
-        let drops_denominators =
-            operands == Operands::Polynomials && self.divides_by_atoms(outputs, &images);
-        if is_independent(&images) && !drops_denominators {
-            let nodes = self.with_atoms_renamed(images.clone(), place)?;
-            let pairs: Vec<_> = leaves.into_iter().zip(nodes).collect();
-            let outputs = self.build(place, |graph| graph.substitute(outputs, &pairs))?;
-            let program = self.compile(&outputs, &images.ground)?;
-            return Ok(Freed { program, related: None, atoms: images.atoms });
-        }
-        let mut answer = self.in_lowest_terms(outputs, place)?;
-        if operands == Operands::Polynomials {
-            drop_functions_below(&mut answer);
-        }
-        let mut related = None;
-        if !is_independent(&answer) {
-            let has_dependent_roots = self.has_dependent_roots(&answer, place)?;
-            related = Some(Related::new(&answer, has_dependent_roots, place));
-        }
-        if let Some(boxes) = &related
-            && boxes.has_several_constants
-        {
-            let outputs = boxes.nodes(self)?;
-            let program = self.compile(&outputs, &Ground::Rationals)?;
-            let atoms = Arc::new(boxes.symbols.all_atoms());
-            return Ok(Freed { program, related, atoms });
-        }
-        let outputs = self.with_atoms_renamed(answer.clone(), place)?;
-        Ok(Freed { program: self.compile(&outputs, &answer.ground)?, related, atoms: answer.atoms })
+/// The box is multiplied out only if its atoms are related, to use what that cancels.
+pub fn freed(
+    host: &mut dyn Host,
+    outputs: &[NodeId],
+    operands: Operands,
+    place: Place,
+) -> Fallible<Freed> {
+    if !has_atoms(host, outputs)? {
+        let program = host.compile(outputs, host.ground())?;
+        return Ok(Freed { program, related: None, atoms: Arc::default() });
+    }
+    let leaves = leaves(host.graph(), outputs);
+    let images = host.in_lowest_terms(&leaves, place)?;
+    let drops_denominators =
+        operands == Operands::Polynomials && divides_by_atoms(host.graph(), outputs, &images);
+    if is_independent(&images) && !drops_denominators {
+        let nodes = with_atoms_as_variables(host, &images, place)?;
+        let replacements: Vec<_> = leaves.into_iter().zip(nodes).collect();
+        let outputs = host.build(place, |graph| graph.substitute(outputs, &replacements))?;
+        let program = host.compile(&outputs, &images.ground)?;
+        return Ok(Freed { program, related: None, atoms: images.atoms });
     }
 
-    /// The functions and roots that the nodes hold.
-    fn leaves(&self, nodes: &[NodeId]) -> Vec<NodeId> {
-        let mut leaves = self.graph.reachable(nodes);
-        leaves.retain(|&id| {
-            matches!(self.graph.node(id), Node::Apply(..) | Node::SquareRoot(..))
-                || self.graph.as_variable(id) == Some("I")
+    let mut answer = host.in_lowest_terms(outputs, place)?;
+    if operands == Operands::Polynomials {
+        drop_functions_below(&mut answer);
+    }
+    let mut related = None;
+    if !is_independent(&answer) {
+        let has_dependent_roots = has_dependent_roots(host, &answer, place)?;
+        related = Some(Related::new(&answer, has_dependent_roots, place));
+    }
+    if let Some(boxes) = &related
+        && boxes.has_several_constants
+    {
+        let outputs = boxes.nodes(host)?;
+        let program = host.compile(&outputs, &Ground::Rationals)?;
+        let atoms = Arc::new(boxes.symbols.all_atoms());
+        return Ok(Freed { program, related, atoms });
+    }
+    let outputs = with_atoms_as_variables(host, &answer, place)?;
+    Ok(Freed { program: host.compile(&outputs, &answer.ground)?, related, atoms: answer.atoms })
+}
+
+/// The functions and roots that the nodes hold.
+fn leaves(graph: &Graph, nodes: &[NodeId]) -> Vec<NodeId> {
+    let mut leaves = graph.reachable(nodes);
+    leaves.retain(|&node| {
+        matches!(graph.node(node), Node::Apply(..) | Node::SquareRoot(..))
+            || graph.as_variable(node) == Some("I")
+    });
+    leaves
+}
+
+/// `images` are the leaves in atoms.
+fn divides_by_atoms(graph: &Graph, outputs: &[NodeId], images: &Answer) -> bool {
+    let mut inverses = graph.reachable(outputs);
+    inverses.retain(|&node| matches!(graph.node(node), Node::Inverse(..)));
+    let mut denominators = images.entries.iter().flat_map(|entry| &entry.denominator);
+    !leaves(graph, &inverses).is_empty() || denominators.any(|below| !below.is_constant())
+}
+
+/// Whether a product of the result's roots, those of its field included, is rational in the rest.
+fn has_dependent_roots(host: &mut dyn Host, answer: &Answer, place: Place) -> Fallible<bool> {
+    if !answer.atoms.by_name.values().any(|atom| atom.function == Function::Root) {
+        return Ok(false);
+    }
+    let mut nodes = Vec::new();
+    for name in &answer.variables {
+        nodes.push(match answer.atoms.by_name.get(name) {
+            Some(atom) => host.atom_as_node(atom, place)?,
+            None => host.variable(name),
         });
-        leaves
     }
-
-    /// `images` are the leaves in atoms.
-    fn divides_by_atoms(&self, outputs: &[NodeId], images: &Answer) -> bool {
-        let mut inverses = self.graph.reachable(outputs);
-        inverses.retain(|&id| matches!(self.graph.node(id), Node::Inverse(..)));
-        let mut denominators = images.entries.iter().flat_map(|entry| &entry.denominator);
-        !self.leaves(&inverses).is_empty() || denominators.any(|below| !below.is_constant())
+    for radicand in answer.ground.radicands() {
+        nodes.push(host.build(place, |graph| graph.square_root(radicand.clone().into(), place))?);
     }
+    Ok(recover::form(host, &nodes, place)?.has_dependent_roots)
+}
 
-    fn has_dependent_roots(&mut self, answer: &Answer, place: Place) -> Fallible<bool> {
-        if !answer.atoms.by_name.values().any(|atom| atom.function == Function::Root) {
-            return Ok(false);
-        }
-        let mut nodes = self.arguments_of(answer, place)?;
-        for radicand in answer.ground.radicands() {
-            nodes.push(
-                self.build(place, |graph| graph.square_root(radicand.clone().into(), place))?,
-            );
-        }
-        Ok(self.form(&nodes, place)?.has_dependent_roots)
-    }
-
-    fn in_lowest_terms(&mut self, nodes: &[NodeId], place: Place) -> Fallible<Answer> {
-        let array = Array::new(Shape::List(nodes.len()), nodes.to_vec());
-        self.recover(&array, &self.ground.clone(), place)
-    }
-
-    fn with_atoms_renamed(&mut self, mut answer: Answer, place: Place) -> Fallible<Vec<NodeId>> {
-        let named = std::mem::take(&mut Arc::make_mut(&mut answer.atoms).by_name);
-        for name in answer.variables.iter_mut().filter(|name| named.contains_key(*name)) {
+/// The result's entries as boxes, in which each atom is a variable.
+fn with_atoms_as_variables(
+    host: &mut dyn Host,
+    answer: &Answer,
+    place: Place,
+) -> Fallible<Vec<NodeId>> {
+    let mut renamed = answer.with_entries(answer.shape, Vec::new());
+    Arc::make_mut(&mut renamed.atoms).by_name.clear();
+    for name in &mut renamed.variables {
+        if answer.atoms.by_name.contains_key(name) {
             name.insert(0, AFTER_VARIABLES);
         }
-        Ok(self.as_array(&Value::Kept(Arc::new(answer)), place)?.entries.clone())
     }
+    answer.entries.iter().map(|entry| host.entry_as_node(&renamed, entry, place)).collect()
 }
 
 /// `x + tan(a)` and `x + cosh(a)` are polynomials in x, though they are written as quotients.
@@ -149,16 +163,16 @@ fn drop_functions_below(answer: &mut Answer) {
     };
     for entry in &mut answer.entries {
         let Some(below) = &entry.denominator else { continue };
-        let mut variables = answer.variables.iter().enumerate();
-        if !below.is_constant()
-            && variables
-                .all(|(j, name)| below.exponent_range(j).1 == 0 || belongs_to_function(name))
-        {
+        let holds_only_functions = answer.variables.iter().enumerate().all(|(position, name)| {
+            below.exponent_range(position).1 == 0 || belongs_to_function(name)
+        });
+        if !below.is_constant() && holds_only_functions {
             entry.denominator = None;
         }
     }
 }
 
+/// Whether the atoms obey no relation, and an engine's field can hold the constants.
 fn is_independent(answer: &Answer) -> bool {
     let atoms = || answer.atoms.by_name.values();
     let is_related = |atom: &Atom| match atom.function {

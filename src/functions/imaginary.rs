@@ -6,71 +6,69 @@
 
 use std::collections::BTreeSet;
 
+use super::ask::has_dependent_roots;
+use super::circle;
 use super::directions::Directions;
-use super::form::{Form, Fraction};
-use super::model::Chart;
+use super::form::Form;
+use super::fraction::Fraction;
+use super::host::Host;
+use super::model::{Chart, Model};
+use super::span::{Axis, Part};
+use super::translate::translate;
 use crate::blackbox::node::{Function, Place};
-use crate::engine::questions::generic::Question;
-use crate::eval::lower::Lowering;
-use crate::eval::value::Value;
 use crate::syntax::diagnostic::Fallible;
 
-impl Lowering<'_> {
-    /// Whether a combination of the directions `growths` may be `I` times one of the directions
-    /// `angles`, for some signs of the roots.
-    pub(super) fn may_growths_be_angles(
-        &mut self,
-        form: &Form,
-        directions: &Directions,
-        growths: &BTreeSet<usize>,
-        angles: &BTreeSet<usize>,
-        place: Place,
-    ) -> Fallible<bool> {
-        let is_root =
-            |symbol| form.atom(symbol).is_some_and(|atom| atom.function == Function::Root);
-        if growths.is_empty() || !(0..form.symbols.len()).any(is_root) {
-            return Ok(false);
-        }
-        // The exponential of I·π is rational, so π counts even where no angle holds it.
-        let mut angles = angles.clone();
-        if let Some(pi) = directions.pi {
-            angles.insert(pi);
-        }
-        let mut suspects = Vec::from_iter(growths.union(&angles).copied());
-        let members: Vec<_> = suspects.iter().map(|&index| &directions.members[index]).collect();
-        suspects.retain(|&index| !has_private_variable(form, &directions.members[index], &members));
-        let has_suspect =
-            |kind: &BTreeSet<usize>| suspects.iter().any(|index| kind.contains(index));
-        if !has_suspect(growths) || !has_suspect(&angles) {
-            return Ok(false);
-        }
-        let mut nodes = vec![self.imaginary_unit(place)?];
-        for index in suspects {
-            let member = form.argument(&directions.members[index]);
-            nodes.push(self.as_node(&Value::Kept(member.into()), place)?);
-        }
-        let translation = self.translated(&nodes, place)?;
-        let model = self.model(&translation, Chart::Tangent, place)?;
-        if model.roots.is_empty() {
-            return Ok(false);
-        }
-        let outcome = self.ask_model(&model, Question::Nothing, place)?;
-        let (_, has_dependent_roots) = self.account(Ok(outcome), place)?;
-        Ok(has_dependent_roots)
+/// Whether a combination of the real `axes` may be one of the imaginary ones, for some signs of the
+/// roots. It errs towards yes.
+pub fn may_exponents_be_angles(
+    host: &mut dyn Host,
+    form: &Form,
+    directions: &Directions,
+    axes: &[Axis],
+    place: Place,
+) -> Fallible<bool> {
+    let is_root = |symbol| form.atom(symbol).is_some_and(|atom| atom.function == Function::Root);
+    if !(0..form.symbols.len()).any(is_root) {
+        return Ok(false);
     }
+    let mut suspects = axes.to_vec();
+    // The exponential of I·π is rational, so π counts even where no angle holds it.
+    if let Some(pi) = directions.pi {
+        suspects.push(Axis { direction: pi, part: Part::Imaginary });
+    }
+    let all: Vec<_> = directions_of(&suspects).map(|index| &directions.basis[index]).collect();
+    suspects.retain(|axis| !has_private_variable(form, &directions.basis[axis.direction], &all));
+    let has_suspect = |part| suspects.iter().any(|axis| axis.part == part);
+    if !has_suspect(Part::Real) || !has_suspect(Part::Imaginary) {
+        return Ok(false);
+    }
+
+    // A relation needs the suspects' roots to be dependent once `I` is among them.
+    let mut nodes = vec![host.build(place, |graph| circle::imaginary_unit(graph, place))?];
+    for index in directions_of(&suspects) {
+        nodes.push(host.answer_as_node(&form.argument(&directions.basis[index]), place)?);
+    }
+    let translation = translate(host, &nodes, place)?;
+    let model = Model::new(host, &translation, Chart::Tangent, place)?;
+    Ok(!model.roots.is_empty() && has_dependent_roots(host, &model, place)?)
 }
 
-/// Whether the member is a monomial with a variable that stands in no other of `members`, and in no
+/// Each once, in rising order.
+fn directions_of(axes: &[Axis]) -> impl Iterator<Item = usize> + use<> {
+    BTreeSet::from_iter(axes.iter().map(|axis| axis.direction)).into_iter()
+}
+
+/// Whether the direction is a monomial with a variable that stands in no other of `all`, and in no
 /// atom. It then takes part in no linear relation among them.
-fn has_private_variable(form: &Form, member: &Fraction, members: &[&Fraction]) -> bool {
-    let is_private = |symbol: usize| {
-        let holds = |fraction: &&&Fraction| fraction.iter().any(|side| side.holds(symbol));
-        let is_inside_atom =
-            || form.atoms.values().any(|atom| atom.holds(&|name| name == form.symbols[symbol]));
+fn has_private_variable(form: &Form, direction: &Fraction, all: &[&Fraction]) -> bool {
+    if direction.numerator.len() != 1 || direction.denominator != form.one() {
+        return false;
+    }
+    (0..form.symbols.len()).any(|symbol| {
+        let holds = |other: &Fraction| other.both().iter().any(|side| side.holds(symbol));
         form.atom(symbol).is_none()
-            && member[0].holds(symbol)
-            && members.iter().filter(holds).count() == 1
-            && !is_inside_atom()
-    };
-    member[0].len() == 1 && member[1] == form.one() && (0..form.symbols.len()).any(is_private)
+            && holds(direction)
+            && all.iter().filter(|other| holds(other)).count() == 1
+            && !form.atoms.values().any(|atom| atom.holds(&|name| name == form.symbols[symbol]))
+    })
 }

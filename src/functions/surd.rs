@@ -1,36 +1,49 @@
-//! Exact sums of rational multiples of square roots, and the relations among roots of constants.
+//! Exact sums of rational multiples of square roots of integers.
 //!
-//! Radicands are split over a base of coprime integers, so none is ever factored. A product of
-//! distinct members of the base, with either sign, is a *key*: roots of different keys are
-//! linearly independent. The root of a negative key is `I` times a real one.
+//! The integers are *keys*: products of distinct elements of one coprime base, with either sign
+//! (`radicals.rs` finds them). Roots of different keys are linearly independent, so a surd has one
+//! form. The root of a negative key is `I` times a real one.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use crate::base::order::Order;
 use crate::field::exact::{fraction_product, fraction_sum};
-use crate::field::ground::radicand_of;
 use crate::field::lift;
+use crate::poly::terms::Summand;
 
-/// Keys in rising order, each with its multiple, which is not zero.
+/// Each conjugate may square the number of parts, so longer surds are not inverted.
+const MOST_INVERTED_PARTS: usize = 128;
+
+/// Its parts have rising keys.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Surd(Vec<(BigInt, BigRational)>);
+pub struct Surd(Vec<SurdPart>);
 
-fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+/// `multiple`·sqrt(`key`), which is not zero.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SurdPart {
+    pub key: BigInt,
+    pub multiple: BigRational,
+}
+
+pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     lift::gcd(a.magnitude(), b.magnitude()).into()
 }
 
-/// The product of two keys' roots, as a key and its multiple.
-fn times(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
+/// sqrt(a)·sqrt(b) = gcd·sqrt(a·b/gcd²), with the sign of I² if both keys are negative.
+pub fn product_of_roots(a: &BigInt, b: &BigInt) -> SurdPart {
     let common = gcd(a, b);
     let key = (a / &common) * (b / &common);
-    (key, if a.is_negative() && b.is_negative() { -common } else { common })
+    let multiple = if a.is_negative() && b.is_negative() { -common } else { common };
+    SurdPart { key, multiple: multiple.into() }
 }
 
 impl From<BigRational> for Surd {
-    fn from(value: BigRational) -> Self {
-        Self::root(BigInt::one(), value)
+    fn from(multiple: BigRational) -> Self {
+        if multiple.is_zero() {
+            return Self::default();
+        }
+        Self(vec![SurdPart { key: BigInt::one(), multiple }])
     }
 }
 
@@ -40,34 +53,45 @@ impl From<i64> for Surd {
     }
 }
 
-impl Surd {
-    pub fn root(key: BigInt, multiple: BigRational) -> Self {
-        Self(Vec::from_iter((!multiple.is_zero()).then_some((key, multiple))))
-    }
-
-    pub fn imaginary_unit() -> Self {
-        Self::root(-BigInt::one(), BigRational::one())
-    }
-
-    pub fn parts(&self) -> &[(BigInt, BigRational)] {
-        &self.0
-    }
-
-    pub fn is_zero(&self) -> bool {
+impl Summand for Surd {
+    fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub fn add(&mut self, other: &Self) {
-        other.0.iter().for_each(|(key, multiple)| self.add_root(key, multiple));
+    fn add(&mut self, other: &Self) {
+        for part in &other.0 {
+            self.add_part(&part.key, &part.multiple);
+        }
+    }
+}
+
+impl Surd {
+    pub fn root(key: BigInt) -> Self {
+        Self(vec![SurdPart { key, multiple: BigRational::one() }])
     }
 
-    fn add_root(&mut self, key: &BigInt, multiple: &BigRational) {
-        match self.0.binary_search_by(|own| own.0.cmp(key)) {
-            Err(at) => self.0.insert(at, (key.clone(), multiple.clone())),
-            Ok(at) => {
-                self.0[at].1 = fraction_sum(&self.0[at].1, multiple);
-                if self.0[at].1.is_zero() {
-                    self.0.remove(at);
+    pub fn imaginary_unit() -> Self {
+        Self::root(-BigInt::one())
+    }
+
+    pub fn parts(&self) -> &[SurdPart] {
+        &self.0
+    }
+
+    pub fn is_rational(&self) -> bool {
+        self.0.iter().all(|part| part.key.is_one())
+    }
+
+    fn add_part(&mut self, key: &BigInt, multiple: &BigRational) {
+        match self.0.binary_search_by(|part| part.key.cmp(key)) {
+            Err(position) => {
+                self.0.insert(position, SurdPart { key: key.clone(), multiple: multiple.clone() });
+            }
+            Ok(position) => {
+                let part = &mut self.0[position];
+                part.multiple = fraction_sum(&part.multiple, multiple);
+                if part.multiple.is_zero() {
+                    self.0.remove(position);
                 }
             }
         }
@@ -75,133 +99,76 @@ impl Surd {
 
     pub fn times(&self, other: &Self) -> Self {
         let mut product = Self::default();
-        for ((a, x), (b, y)) in self.0.iter().flat_map(|a| other.0.iter().map(move |b| (a, b))) {
-            let (key, common) = times(a, b);
-            product.add_root(&key, &fraction_product(&fraction_product(x, y), &common.into()));
+        for left in &self.0 {
+            for right in &other.0 {
+                let root = product_of_roots(&left.key, &right.key);
+                let multiple = fraction_product(&left.multiple, &right.multiple);
+                product.add_part(&root.key, &fraction_product(&multiple, &root.multiple));
+            }
         }
         product
     }
 
+    pub fn power(&self, exponent: u64) -> Self {
+        let mut power = Self::from(1);
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            power = power.times(&power);
+            if exponent >> bit & 1 == 1 {
+                power = power.times(self);
+            }
+        }
+        power
+    }
+
     pub fn scaled(&self, factor: &BigRational) -> Self {
-        let parts = self.0.iter().filter(|_| !factor.is_zero());
-        Self(
-            parts
-                .map(|(key, multiple)| (key.clone(), fraction_product(multiple, factor)))
-                .collect(),
-        )
+        if factor.is_zero() {
+            return Self::default();
+        }
+        let scaled = |part: &SurdPart| SurdPart {
+            key: part.key.clone(),
+            multiple: fraction_product(&part.multiple, factor),
+        };
+        Self(self.0.iter().map(scaled).collect())
     }
 
     pub fn real_part(&self) -> Self {
-        Self(self.0.iter().filter(|own| own.0.is_positive()).cloned().collect())
+        Self(self.0.iter().filter(|part| part.key.is_positive()).cloned().collect())
     }
 
-    /// By multiplying with conjugates. `None` for zero, or if they have too many parts.
+    /// `None` for zero, or if a norm on the way has too many parts.
     pub fn inverse(&self) -> Option<Self> {
-        const MOST_PARTS: usize = 128;
-        let key = &self.0.iter().map(|own| &own.0).find(|key| !key.is_one());
-        let Some(key) = key else { return Some(self.0.first()?.1.recip().into()) };
-        let refine = |factor: BigInt, own: &(BigInt, _)| {
-            Some(gcd(&factor, &own.0)).filter(|common| !common.is_one()).unwrap_or(factor)
+        if self.0.len() > MOST_INVERTED_PARTS {
+            return None;
+        }
+        let Some(irrational) = self.0.iter().find(|part| !part.key.is_one()) else {
+            return Some(self.0.first()?.multiple.recip().into());
         };
-        let factor = self.0.iter().fold(key.abs(), refine);
-        let flips = |own: &BigInt| {
-            if key.is_negative() { own.is_negative() } else { (own % &factor).is_zero() }
-        };
-        let conjugate = Self(
-            self.0
-                .iter()
-                .map(|(key, x)| (key.clone(), if flips(key) { -x } else { x.clone() }))
-                .collect(),
-        );
-        (self.0.len() <= MOST_PARTS).then_some(())?;
+        // 1/s = s'/(s·s'), where the norm s·s' lies in a field of half the degree.
+        let conjugate = self.conjugate(&irrational.key);
         Some(conjugate.times(&self.times(&conjugate).inverse()?))
     }
-}
 
-/// The field that the roots of some constants generate.
-#[derive(Debug, Default)]
-pub struct Radicals {
-    /// Coprime, and no squares.
-    base: Vec<BigInt>,
-    /// Independent keys, each with a member of the base, or -1, that no later one holds.
-    generators: Vec<(BigInt, BigInt)>,
-}
-
-impl Radicals {
-    pub fn new(radicands: &[BigRational]) -> Self {
-        let mut field = Self::default();
-        let mut open: Vec<_> = radicands.iter().map(|own| radicand_of(own).abs()).collect();
-        // The square parts belong in the base too, to be taken out again.
-        open.extend(radicands.iter().map(|own| (own.numer() * own.denom()).abs()));
-        while let Some(number) = open.pop() {
-            let (root, base) = (number.sqrt(), &mut field.base);
-            if &root * &root == number {
-                open.extend((root > BigInt::one()).then_some(root));
-            } else if let Some(at) = base.iter().position(|own| !gcd(own, &number).is_one()) {
-                let own = base.swap_remove(at);
-                let common = gcd(&own, &number);
-                if own == number {
-                    base.push(own)
-                } else {
-                    open.extend([own / &common, number / &common, common])
-                }
-            } else {
-                base.push(number);
+    /// The image under an automorphism that negates the root of `key`, which is not one.
+    fn conjugate(&self, key: &BigInt) -> Self {
+        // A divisor of the key that divides each other key, or is coprime to it, acts as a prime.
+        let mut divisor = key.abs();
+        for part in &self.0 {
+            let common = gcd(&divisor, &part.key);
+            if !common.is_one() {
+                divisor = common;
             }
         }
-        field.base.order();
-        for radicand in radicands {
-            let key = field.split(radicand).0;
-            let rest = field.reduce(&key).0;
-            let holds = |own: &&BigInt| (&rest % *own).is_zero();
-            let pivot = if rest.is_negative() {
-                Some(-BigInt::one())
+        let mut conjugate = self.clone();
+        for part in &mut conjugate.0 {
+            let is_negated = if key.is_negative() {
+                part.key.is_negative()
             } else {
-                field.base.iter().find(holds).cloned()
+                (&part.key % &divisor).is_zero()
             };
-            field.generators.extend(pivot.map(|pivot| (rest, pivot)));
-        }
-        field
-    }
-
-    pub fn generators(&self) -> impl Iterator<Item = &BigInt> {
-        self.generators.iter().map(|own| &own.0)
-    }
-
-    /// The root of one of the radicands, as a key and its multiple.
-    pub fn split(&self, radicand: &BigRational) -> (BigInt, BigRational) {
-        let (mut rest, mut key, mut outside) =
-            (radicand.numer() * radicand.denom(), BigInt::one(), BigInt::one());
-        for member in &self.base {
-            let mut count = 0u32;
-            while (&rest % member).is_zero() {
-                (rest, count) = (rest / member, count + 1);
-            }
-            outside *= member.pow(count / 2);
-            key *= member.pow(count % 2);
-        }
-        (key * rest, lift::reduced(outside, radicand.denom().clone()))
-    }
-
-    /// What is left of a key once the generators are taken out, and their positions.
-    fn reduce(&self, key: &BigInt) -> (BigInt, Vec<usize>) {
-        let (mut rest, mut used) = (key.clone(), Vec::new());
-        for (position, (generator, pivot)) in self.generators.iter().enumerate() {
-            if if pivot.is_negative() { rest.is_negative() } else { (&rest % pivot).is_zero() } {
-                rest = times(&rest, generator).0;
-                used.push(position);
+            if is_negated {
+                part.multiple = -&part.multiple;
             }
         }
-        (rest, used)
-    }
-
-    /// The root of one of the radicands, as a multiple of the product of some generators' roots.
-    pub fn express(&self, radicand: &BigRational) -> (BigRational, Vec<usize>) {
-        let (key, multiple) = self.split(radicand);
-        let used = self.reduce(&key).1;
-        let root =
-            |&position: &usize| Surd::root(self.generators[position].0.clone(), BigRational::one());
-        let product = used.iter().map(root).fold(Surd::from(1), |a, b| a.times(&b));
-        (multiple / &product.0[0].1, used)
+        conjugate
     }
 }

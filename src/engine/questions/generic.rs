@@ -1,4 +1,7 @@
 //! Facts about a box that hold at almost every point, as building other boxes needs them.
+//!
+//! A value or a minor that is not zero at one point is not zero. One that is zero at a few random
+//! points is so everywhere, with a chance of error that Schwartz and Zippel's lemma bounds.
 
 use rustc_hash::FxHashMap;
 
@@ -74,13 +77,14 @@ pub fn ask(
         let trials = Trials::weighing(program, &[], INNER_ERROR_BITS.into(), outputs as u64);
         let mut best = Vec::new();
         for _ in 0..trials.rounds {
-            let found = trials.at_a_regular_point(run, CountAs::Probe, |site, point| {
+            let (_, found) = trials.at_a_regular_point(run, CountAs::Probe, |site, point| {
                 with_field!(&site.field, field => {
-                    let values = evaluate_at(program, &site.embedding(field), &Trials::located(field, point), monitor)?;
+                    let point = Trials::located(field, point);
+                    let values = evaluate_at(program, &site.embedding(field), &point, monitor)?;
                     Ok(answer(field, question, &values, monitor))
                 })
             })?;
-            question.improve(&mut best, found.1);
+            question.improve(&mut best, found);
             if question.is_settled(&best, outputs) {
                 run.certainty = Certainty::Proven;
                 break;
@@ -90,6 +94,7 @@ pub fn ask(
     })
 }
 
+/// The indices that the outputs' values at one point give.
 pub fn answer<F: Field>(
     field: &F,
     question: Question,
@@ -102,14 +107,20 @@ pub fn answer<F: Field>(
             (0..values.len()).filter(|&index| !field.is_zero(&values[index])).collect()
         }
         Question::Basis { columns } | Question::FirstBasis { columns } => {
-            let column = |column| values[column..].iter().step_by(columns).cloned().collect();
-            Echelon::new(field, (0..columns).map(column).collect(), values.len() / columns, monitor)
-                .pivots
+            // The pivot columns of the transpose are the first independent rows.
+            let mut transpose = Vec::with_capacity(columns);
+            for column in 0..columns {
+                transpose.push(values[column..].iter().step_by(columns).cloned().collect());
+            }
+            Echelon::new(field, transpose, values.len() / columns, monitor).pivots
         }
         Question::FirstEqual { columns } => {
-            let mut firsts = FxHashMap::default();
-            let rows = values.chunks(columns).enumerate();
-            rows.map(|(index, row)| *firsts.entry(row).or_insert(index)).collect()
+            let mut first_by_row = FxHashMap::default();
+            let mut firsts = Vec::with_capacity(values.len() / columns);
+            for (index, row) in values.chunks(columns).enumerate() {
+                firsts.push(*first_by_row.entry(row).or_insert(index));
+            }
+            firsts
         }
     }
 }

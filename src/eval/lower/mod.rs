@@ -7,6 +7,7 @@
 
 pub mod aliases;
 pub mod arithmetic;
+mod atoms;
 mod budget;
 pub mod builtin;
 mod calls;

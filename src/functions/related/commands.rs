@@ -9,8 +9,9 @@ use crate::answer::{Answer, Shape};
 use crate::blackbox::node::{Function, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::apart;
-use crate::eval::lower::Lowering;
 use crate::field::ground::Ground;
+use crate::functions::host::{Host, value_and_costs};
+use crate::functions::model::MOST_ROOTS_IN_FIELD;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
 use crate::poly::{Polynomial, Quotient};
@@ -40,19 +41,19 @@ impl Related {
     }
 
     /// The boxes over Q, with each symbol as a variable.
-    pub fn nodes(&self, lowering: &mut Lowering) -> Fallible<Vec<NodeId>> {
-        let mut tower = Tower::new(lowering, &self.symbols, self.place);
+    pub fn nodes(&self, host: &mut dyn Host) -> Fallible<Vec<NodeId>> {
+        let mut tower = Tower::new(host, &self.symbols, self.place);
         self.quotients.iter().map(|quotient| tower.product_node(&as_powers(quotient))).collect()
     }
 
     /// The true factors, given those of the program. `None` if they are the same.
     pub fn factors(
         &self,
-        lowering: &mut Lowering,
+        host: &mut dyn Host,
         program: &Program,
         found: &[Factored],
     ) -> Fallible<Option<Answer<Factored>>> {
-        let mut tower = Tower::new(lowering, &self.symbols, self.place);
+        let mut tower = Tower::new(host, &self.symbols, self.place);
         let mut products = Vec::new();
         let mut has_changed = self.has_several_constants;
         for product in found {
@@ -71,12 +72,12 @@ impl Related {
     /// The true gcd or lcm, given that of the program. `None` if it is the same.
     pub fn common(
         &self,
-        lowering: &mut Lowering,
+        host: &mut dyn Host,
         program: &Program,
         found: &Polynomial,
         common: Common,
     ) -> Fallible<Option<Answer>> {
-        let mut tower = Tower::new(lowering, &self.symbols, self.place);
+        let mut tower = Tower::new(host, &self.symbols, self.place);
         let mut result =
             self.symbols.polynomial(found, program.variables(), program.ground.radicands());
         let mut inputs: Vec<_> =
@@ -101,10 +102,10 @@ impl Related {
     /// The partial fractions of each box: how many it has, and all of them in one list.
     pub fn fractions(
         &self,
-        lowering: &mut Lowering,
+        host: &mut dyn Host,
         variable: &str,
     ) -> Fallible<(Vec<usize>, Answer<Factored>)> {
-        let mut tower = Tower::new(lowering, &self.symbols, self.place);
+        let mut tower = Tower::new(host, &self.symbols, self.place);
         let mut nodes = Vec::new();
         for Quotient { numerator, denominator } in &self.quotients {
             let poles = tower.true_factors(&[(denominator.clone(), -1)])?;
@@ -112,10 +113,13 @@ impl Related {
         }
         // The poles are coprime and are not multiplied out, so the engine finds just these.
         let program = tower.compile(&nodes)?;
-        let monitor = tower.lowering.context.monitor;
-        let sums = tower
-            .lowering
-            .run_engine(self.place, |options| apart::apart(&program, variable, options, monitor))?;
+        let mut sums = Vec::new();
+        tower.host.run_engine(self.place, &mut |options, monitor| {
+            let (found, costs) =
+                value_and_costs(apart::apart(&program, variable, options, monitor)?);
+            sums = found;
+            Ok(costs)
+        })?;
         let axis = self.symbols.names.iter().position(|name| name == variable);
         let is_pole = |(factor, power): &(Polynomial, i64)| {
             *power < 0 && axis.is_some_and(|axis| holds(factor, axis))
@@ -163,7 +167,7 @@ impl Symbols {
     }
 }
 
-impl Tower<'_, '_> {
+impl Tower<'_> {
     fn has_raised_root(&self, polynomial: &Polynomial) -> bool {
         self.relations.iter().any(|relation| polynomial.exponent_range(relation.root).1 > 1)
     }
@@ -244,42 +248,36 @@ impl Tower<'_, '_> {
     }
 }
 
-impl Lowering<'_> {
-    /// Cancels the common factors that only the roots' relations show.
-    pub(in crate::functions) fn without_hidden_factors(
-        &mut self,
-        answer: Answer,
-        has_dependent_roots: bool,
-        place: Place,
-    ) -> Fallible<Answer> {
-        // From the fifth on, constant roots too were variables to the engine.
-        let has_roots = answer.ground.radicands().len() > 4
-            || answer.atoms.by_name.values().any(|atom| atom.function == Function::Root);
-        let mut denominators = answer.entries.iter().flat_map(|entry| &entry.denominator);
-        if !has_roots || denominators.all(|below| below.is_constant()) {
-            return Ok(answer);
-        }
-        let Related { symbols, mut quotients, .. } =
-            Related::new(&answer, has_dependent_roots, place);
-        let mut tower = Tower::new(self, &symbols, place);
-        let mut has_changed = false;
-        for quotient in &mut quotients {
-            match tower.cancelled(quotient) {
-                Ok(Some(cancelled)) => {
-                    *quotient = cancelled;
-                    has_changed = true;
-                }
-                Ok(None) => {}
-                Err(error) if error.is_interruption => return Err(error),
-                // The value is right as it stands.
-                Err(_) => tower.lowering.note_once(
-                    "the sides of this quotient may share a factor, which the signs of its roots or their size hide",
-                ),
-            }
-        }
-        if !has_changed {
-            return Ok(answer);
-        }
-        Ok(Answer { labels: answer.labels, ..symbols.answer(&quotients, answer.shape) })
+/// Cancels the common factors that only the roots' relations show.
+pub fn without_hidden_factors(
+    host: &mut dyn Host,
+    answer: Answer,
+    has_dependent_roots: bool,
+    place: Place,
+) -> Fallible<Answer> {
+    // Constant roots beyond those in its field were variables to the engine too.
+    let has_roots = answer.ground.radicands().len() > MOST_ROOTS_IN_FIELD
+        || answer.atoms.by_name.values().any(|atom| atom.function == Function::Root);
+    let mut denominators = answer.entries.iter().flat_map(|entry| &entry.denominator);
+    if !has_roots || denominators.all(|below| below.is_constant()) {
+        return Ok(answer);
     }
+    let Related { symbols, mut quotients, .. } = Related::new(&answer, has_dependent_roots, place);
+    let mut tower = Tower::new(host, &symbols, place);
+    let mut has_changed = false;
+    for quotient in &mut quotients {
+        match tower.cancelled(quotient) {
+            Ok(Some(cancelled)) => {
+                *quotient = cancelled;
+                has_changed = true;
+            }
+            Ok(None) => {}
+            Err(error) if error.is_interruption => return Err(error),
+            // The value is right as it stands.
+            Err(_) => tower.host.note_once(
+                "the sides of this quotient may share a factor, which the signs of its roots or their size hide",
+            ),
+        }
+    }
+    Ok(if has_changed { symbols.answer(&quotients, answer.shape) } else { answer })
 }

@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::symbols::holds;
 use super::tower::{Element, Tower, rational};
-use crate::functions::form::common_measure;
+use crate::functions::fraction::common_measure;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
 use crate::syntax::diagnostic::Fallible;
@@ -32,7 +32,7 @@ fn leading(polynomial: &Polynomial, symbols: impl Iterator<Item = usize>) -> Pol
     coefficients.pop_last().map_or_else(|| polynomial.clone(), |last| last.1)
 }
 
-impl Tower<'_, '_> {
+impl Tower<'_> {
     /// The greatest common divisor of polynomials that are not zero.
     pub fn gcd(&mut self, polynomials: &[Polynomial]) -> Fallible<Polynomial> {
         let one = self.symbols.one();
@@ -184,7 +184,7 @@ impl Tower<'_, '_> {
             }
         }
         let mut kept = Univariate::new();
-        for index in self.lowering.non_zero(&nodes, self.place)? {
+        for index in self.host.non_zero(&nodes, self.place)? {
             let (exponent, roots) = parts[index].clone();
             kept.entry(exponent).or_default().insert(roots, nodes[index]);
         }
@@ -197,13 +197,13 @@ impl Tower<'_, '_> {
         for coefficient in polynomial.values_mut() {
             *coefficient = self.product(coefficient, &inverse)?;
         }
-        polynomial.insert(degree, rational(self.lowering.graph.integer(1)));
+        polynomial.insert(degree, rational(self.host.graph_mut().integer(1)));
         Ok(polynomial)
     }
 
     fn remainder(&mut self, mut dividend: Univariate, monic: &Univariate) -> Fallible<Univariate> {
         let degree = monic.keys().last().copied().unwrap_or(0);
-        let minus_one = rational(self.lowering.graph.integer(-1));
+        let minus_one = rational(self.host.graph_mut().integer(-1));
         while let Some(last) = dividend.last_entry()
             && *last.key() >= degree
         {

@@ -4,6 +4,7 @@
 
 use super::symbols::{Relation, holds};
 use super::tower::Tower;
+use crate::base::monitor::Monitor;
 use crate::field::primes::primes_from;
 use crate::field::random::Random;
 use crate::field::word::WordField;
@@ -37,6 +38,7 @@ impl Point {
         let mut point = Self { field, values: field.random_units(random, symbols) };
         let mut is_fixed = vec![false; symbols];
         for relation in relations {
+            // The symbols that no earlier relation has used are drawn until the radicand is a square.
             let loose: Vec<_> = (0..symbols)
                 .filter(|&symbol| !is_fixed[symbol] && relation.holds(symbol))
                 .collect();
@@ -83,20 +85,44 @@ impl Point {
         terms.retain(|term| term.1 != 0);
         Some(Lacunary::new(terms))
     }
+
+    /// That of the quotients' images. `None` if a degree falls, or an image is too long.
+    fn degree_of_gcd(
+        &self,
+        quotients: &[[&Polynomial; 2]],
+        axis: usize,
+        monitor: &Monitor,
+    ) -> Option<u64> {
+        let ring = Ring::new(self.field, monitor);
+        let mut common: Option<Lacunary<u64>> = None;
+        // The common power of the axis is counted apart.
+        let mut common_power = u64::MAX;
+        for [dividend, divisor] in quotients {
+            let mut dividend = self.image(dividend, axis)?;
+            let mut divisor = self.image(divisor, axis)?;
+            common_power = common_power.min(dividend.strip().checked_sub(divisor.strip())?);
+            let quotient = dividend.exact_quotient(&ring, &divisor, usize::MAX)?;
+            common = Some(match common {
+                Some(common) => common.gcd(&ring, &quotient)?,
+                None => quotient,
+            });
+        }
+        Some(common?.degree() + common_power)
+    }
 }
 
-impl Tower<'_, '_> {
-    fn point(&mut self, index: usize) -> Option<&Point> {
-        while self.images.0.len() <= index {
+impl Tower<'_> {
+    /// Seeks points until so many have been sought.
+    fn seek_points(&mut self, count: usize) {
+        while self.images.0.len() < count {
             let mut random = Random::new(self.images.0.len() as u64);
             let draw = |_| {
-                self.lowering.context.monitor.check();
+                self.host.monitor().check();
                 Point::draw(&self.relations, self.variables.len(), &mut random)
             };
             let point = (0..MOST_PRIMES).find_map(draw);
             self.images.0.push(point);
         }
-        self.images.0[index].as_ref()
     }
 
     /// Whether the quotients, each of a polynomial by a factor of it, are proven to share no factor
@@ -105,25 +131,15 @@ impl Tower<'_, '_> {
         if !quotients.iter().all(|[dividend, _]| holds(dividend, axis)) {
             return true;
         }
-        let monitor = self.lowering.context.monitor;
-        let is_coprime_at = |point: &Point| {
-            let ring = Ring::new(point.field, monitor);
-            let mut common: Option<Lacunary<u64>> = None;
-            let mut shift = u64::MAX;
-            for [dividend, divisor] in quotients {
-                let mut dividend = point.image(dividend, axis)?;
-                let mut divisor = point.image(divisor, axis)?;
-                shift = shift.min(dividend.strip().checked_sub(divisor.strip())?);
-                let quotient = dividend.exact_quotient(&ring, &divisor, usize::MAX)?;
-                common = Some(match common {
-                    Some(common) => common.gcd(&ring, &quotient)?,
-                    None => quotient,
-                });
+        let point_count = if self.symbols.has_dependent_roots { POINTS_FOR_SIGNS } else { 1 };
+        for index in 0..point_count {
+            self.seek_points(index + 1);
+            let Some(point) = &self.images.0[index] else { return false };
+            if point.degree_of_gcd(quotients, axis, self.host.monitor()) != Some(0) {
+                return false;
             }
-            Some(shift == 0 && common?.degree() == 0)
-        };
-        let points = if self.symbols.has_dependent_roots { POINTS_FOR_SIGNS } else { 1 };
-        (0..points).all(|index| self.point(index).and_then(is_coprime_at) == Some(true))
+        }
+        true
     }
 
     /// Whether it is proven that no two factors hold the axis.
@@ -132,11 +148,12 @@ impl Tower<'_, '_> {
         if degree > HIGHEST_FACTORED {
             return false;
         }
-        let monitor = self.lowering.context.monitor;
+        // A true factor's degree is a sum of the degrees of factors in every squarefree image.
         let mut possible = PossibleDegrees::up_to(degree as usize);
         for index in 0..POINTS_FOR_DEGREES {
-            let Some(point) = self.point(index) else { return false };
-            let ring = Ring::new(point.field, monitor);
+            self.seek_points(index + 1);
+            let Some(point) = &self.images.0[index] else { return false };
+            let ring = Ring::new(point.field, self.host.monitor());
             let image =
                 point.image(polynomial, axis).and_then(|image| image.to_dense(&point.field));
             if let Some(image) = image

@@ -35,7 +35,7 @@ impl Piece {
     }
 }
 
-impl Tower<'_, '_> {
+impl Tower<'_> {
     /// Frees each root whose radicand is linear in a symbol that no other relation holds.
     pub fn substitution(&mut self) -> Fallible<Substitution> {
         let mut relations = self.relations.clone();
@@ -45,14 +45,14 @@ impl Tower<'_, '_> {
             let mut parts = radicand.numerator.split(&[Some(symbol)]);
             let mut coefficient = |exponent: i64| match parts.remove(&[exponent][..]) {
                 Some(part) => self.node(&part),
-                None => Ok(self.lowering.graph.integer(0)),
+                None => Ok(self.host.graph_mut().integer(0)),
             };
             let rest = coefficient(0)?;
             let slope = coefficient(1)?;
             let below = self.node(&radicand.denominator)?;
             let root = self.variables[root];
             let place = self.place;
-            let image = self.lowering.build(place, |graph| {
+            let image = self.host.build(place, |graph| {
                 let square = graph.product(vec![below, root, root])?;
                 let factors = vec![graph.difference(square, rest)?, graph.inverse(slope, place)?];
                 graph.product(factors)
@@ -71,7 +71,7 @@ impl Tower<'_, '_> {
         let given = self.node(polynomial)?;
         let mut node = given;
         for step in &substitution.steps {
-            node = self.lowering.build(self.place, |graph| graph.substitute(&[node], &[*step]))?[0];
+            node = self.host.build(self.place, |graph| graph.substitute(&[node], &[*step]))?[0];
         }
         if node == given { Ok(polynomial.clone()) } else { Ok(self.recover(node)?.numerator) }
     }
@@ -101,7 +101,7 @@ impl Tower<'_, '_> {
     }
 
     pub fn note_units(&mut self) {
-        self.lowering.note_once(
+        self.host.note_once(
             "what holds only angles, roots and their variables has no unique factors, so there each function counts as a variable",
         );
     }

@@ -13,11 +13,15 @@ use crate::base::order::Order;
 use crate::blackbox::node::Function;
 use crate::blackbox::program::natural_order;
 use crate::field::ground::Ground;
-use crate::functions::form::{Form, Terms, make_monic};
+use crate::functions::constants::root_name;
+use crate::functions::form::Form;
+use crate::functions::fraction::{Fraction, make_monic};
 use crate::functions::free::AFTER_VARIABLES;
-use crate::functions::surd::{Radicals, Surd};
+use crate::functions::radicals::Radicals;
+use crate::functions::surd::Surd;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
+use crate::poly::terms::Terms;
 use crate::poly::{Polynomial, Quotient};
 
 /// A product of powers. Its constants are among them.
@@ -105,7 +109,7 @@ impl Symbols {
         let radicals = Radicals::new(&radicands);
         let mut constant_names = Vec::new();
         for radicand in radicals.generators() {
-            let name = format!("sqrt({radicand})");
+            let name = root_name(radicand);
             contents.atoms.insert(name.clone(), constant_root(radicand));
             constant_names.push(name);
         }
@@ -229,15 +233,14 @@ impl Symbols {
     }
 
     /// With the roots of constants in the coefficients again.
-    fn terms(&self, polynomial: &Polynomial) -> Terms {
+    fn terms(&self, polynomial: &Polynomial) -> Terms<Surd> {
         let mut terms = Terms::default();
         for (term, coefficient) in polynomial.coefficients().iter().enumerate() {
             let mut exponents: Vec<_> = polynomial.exponents(term).collect();
             let mut value = Surd::from(coefficient.rational_part());
             for (&symbol, key) in self.constants.iter().zip(self.radicals.generators()) {
-                let root = Surd::root(key.clone(), BigRational::one());
-                value =
-                    value.times(&surd_power(&root, std::mem::take(&mut exponents[symbol]) as u64));
+                value = value.times(&Surd::root(key.clone()).power(exponents[symbol] as u64));
+                exponents[symbol] = 0;
             }
             terms.add(exponents, value);
         }
@@ -251,7 +254,8 @@ impl Symbols {
     pub fn answer(&self, quotients: &[Quotient], shape: Shape) -> Answer {
         let mut form = self.form();
         for quotient in quotients {
-            let mut fraction = [self.terms(&quotient.numerator), self.terms(&quotient.denominator)];
+            let mut fraction =
+                Fraction::new(self.terms(&quotient.numerator), self.terms(&quotient.denominator));
             make_monic(&mut fraction);
             form.entries.push(fraction);
         }
@@ -278,15 +282,16 @@ impl Symbols {
                     && let Some(inverse) = lead.inverse()
                 {
                     let base = if *power < 0 { &inverse } else { &lead };
-                    unit = unit.times(&surd_power(base, power.unsigned_abs()));
+                    unit = unit.times(&base.power(power.unsigned_abs()));
                     terms.map(|coefficient| coefficient.times(&inverse));
                 }
                 if terms != one {
-                    form.entries.push([terms, one.clone()]);
+                    form.entries.push(Fraction::new(terms, one.clone()));
                     powers.push(*power);
                 }
             }
-            form.entries.push([Terms::single(vec![0; self.names.len()], unit), one.clone()]);
+            let unit = Terms::single(vec![0; self.names.len()], unit);
+            form.entries.push(Fraction::new(unit, one.clone()));
             all_powers.push(powers);
         }
         let answer = form.answer(Shape::List(form.entries.len()), &self.ground);
@@ -304,15 +309,4 @@ impl Symbols {
     pub fn all_atoms(&self) -> Atoms {
         Atoms { by_name: self.atoms.clone(), ..Atoms::default() }
     }
-}
-
-fn surd_power(base: &Surd, exponent: u64) -> Surd {
-    let mut power = Surd::from(1);
-    for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-        power = power.times(&power);
-        if exponent >> bit & 1 == 1 {
-            power = power.times(base);
-        }
-    }
-    power
 }

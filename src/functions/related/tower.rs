@@ -9,10 +9,9 @@ use super::symbols::{Powers, Relation, Symbols, holds};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::run::error::EngineError;
-use crate::engine::run::request::{INNER_ERROR_BITS, Options};
 use crate::engine::{auto, factor};
-use crate::eval::lower::Lowering;
 use crate::field::ground::Ground;
+use crate::functions::host::Host;
 use crate::poly::{Polynomial, Quotient};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
@@ -26,8 +25,8 @@ pub fn rational(node: NodeId) -> Element {
     Element::from([(BTreeSet::new(), node)])
 }
 
-pub struct Tower<'t, 'l> {
-    pub lowering: &'t mut Lowering<'l>,
+pub struct Tower<'t> {
+    pub host: &'t mut dyn Host,
     pub symbols: &'t Symbols,
     pub place: Place,
     pub relations: Vec<Relation>,
@@ -40,41 +39,32 @@ pub struct Tower<'t, 'l> {
     squares: BTreeMap<usize, Element>,
 }
 
-impl<'t, 'l> Tower<'t, 'l> {
+impl<'t> Tower<'t> {
     /// With all the relations.
-    pub fn new(lowering: &'t mut Lowering<'l>, symbols: &'t Symbols, place: Place) -> Self {
-        Self::with_relations(lowering, symbols, symbols.relations.clone(), place)
+    pub fn new(host: &'t mut dyn Host, symbols: &'t Symbols, place: Place) -> Self {
+        Self::with_relations(host, symbols, symbols.relations.clone(), place)
     }
 
     fn with_relations(
-        lowering: &'t mut Lowering<'l>,
+        host: &'t mut dyn Host,
         symbols: &'t Symbols,
         relations: Vec<Relation>,
         place: Place,
     ) -> Self {
         let all = 0..symbols.names.len();
-        let variable = |symbol| lowering.graph.variable(&symbols.variable_name(symbol));
+        let variable = |symbol| host.variable(&symbols.variable_name(symbol));
         let variables = all.clone().map(variable).collect();
         let is_free = |&symbol: &usize| {
             !relations.iter().any(|relation| relation.root == symbol || relation.holds(symbol))
         };
         let free = all.filter(is_free).collect();
         let images = Images::default();
-        Self {
-            lowering,
-            symbols,
-            place,
-            relations,
-            free,
-            variables,
-            images,
-            squares: BTreeMap::new(),
-        }
+        Self { host, symbols, place, relations, free, variables, images, squares: BTreeMap::new() }
     }
 
     /// The same symbols, with only these relations.
-    pub fn keeping(&mut self, relations: Vec<Relation>) -> Tower<'_, 'l> {
-        Tower::with_relations(self.lowering, self.symbols, relations, self.place)
+    pub fn keeping(&mut self, relations: Vec<Relation>) -> Tower<'_> {
+        Tower::with_relations(self.host, self.symbols, relations, self.place)
     }
 
     pub fn is_unit(&self, polynomial: &Polynomial) -> bool {
@@ -89,7 +79,7 @@ impl<'t, 'l> Tower<'t, 'l> {
     /// A box in which each symbol is a variable.
     pub fn node(&mut self, polynomial: &Polynomial) -> Fallible<NodeId> {
         let place = self.place;
-        self.lowering.build(place, |graph| {
+        self.host.build(place, |graph| {
             let unused = graph.integer(0);
             let polynomial = Arc::new(polynomial.clone());
             graph.algebraic_polynomial(polynomial, unused, self.variables.clone(), place)
@@ -101,26 +91,21 @@ impl<'t, 'l> Tower<'t, 'l> {
         let mut factors = Vec::new();
         for (polynomial, power) in powers {
             let base = self.node(polynomial)?;
-            factors.push(
-                self.lowering.build(place, |graph| graph.power(base, &(*power).into(), place))?,
-            );
+            factors
+                .push(self.host.build(place, |graph| graph.power(base, &(*power).into(), place))?);
         }
-        self.lowering.build(place, |graph| graph.product(factors))
+        self.host.build(place, |graph| graph.product(factors))
     }
 
     pub fn compile(&mut self, nodes: &[NodeId]) -> Fallible<Program> {
-        self.lowering.compile(nodes, &Ground::Rationals)
-    }
-
-    fn options(&self) -> Options {
-        Options { error_bits: INNER_ERROR_BITS, ..self.lowering.options() }
+        self.host.compile(nodes, &Ground::Rationals)
     }
 
     /// The box in lowest terms, with no use of a relation.
     pub fn recover(&mut self, node: NodeId) -> Fallible<Quotient> {
         let program = self.compile(&[node])?;
-        let outcome = auto::rinterp(&program, &self.options(), self.lowering.context.monitor);
-        let found = self.lowering.account(outcome, self.place)?.remove(0);
+        let outcome = auto::rinterp(&program, &self.host.inner_options(), self.host.monitor());
+        let found = self.host.account(outcome, self.place)?.remove(0);
         let [numerator, denominator] = [found.numerator, found.denominator]
             .map(|side| self.symbols.polynomial(&side, program.variables(), &[]));
         Ok(Quotient { numerator, denominator })
@@ -129,8 +114,8 @@ impl<'t, 'l> Tower<'t, 'l> {
     /// The factors of the box, with no use of a relation.
     pub fn plain_factors(&mut self, node: NodeId) -> Fallible<Powers> {
         let program = self.compile(&[node])?;
-        let outcome = factor::factor(&program, &self.options(), self.lowering.context.monitor);
-        let product = self.lowering.account(outcome, self.place)?.remove(0);
+        let outcome = factor::factor(&program, &self.host.inner_options(), self.host.monitor());
+        let product = self.host.account(outcome, self.place)?.remove(0);
         Ok(self.symbols.powers(&product, program.variables(), &program.ground))
     }
 
@@ -151,7 +136,7 @@ impl<'t, 'l> Tower<'t, 'l> {
     }
 
     pub fn element_of_powers(&mut self, powers: &[(Polynomial, i64)]) -> Fallible<Element> {
-        let mut product = rational(self.lowering.graph.integer(1));
+        let mut product = rational(self.host.graph_mut().integer(1));
         for (polynomial, exponent) in powers {
             let base = self.element(polynomial)?;
             let power = self.power(&base, *exponent)?;
@@ -167,7 +152,7 @@ impl<'t, 'l> Tower<'t, 'l> {
     }
 
     pub fn expanded(&mut self, element: &Element) -> Fallible<Quotient> {
-        let node = self.lowering.build(self.place, |graph| {
+        let node = self.host.build(self.place, |graph| {
             let mut terms = Vec::new();
             for (roots, &coefficient) in element {
                 let roots = roots.iter().map(|&root| self.variables[self.relations[root].root]);
@@ -193,18 +178,17 @@ impl<'t, 'l> Tower<'t, 'l> {
         for (roots, coefficient) in summands.into_iter().flatten() {
             grouped.entry(roots).or_default().push(coefficient);
         }
-        self.lowering.build(self.place, |graph| {
+        self.host.build(self.place, |graph| {
             grouped.into_iter().map(|(roots, terms)| Ok((roots, graph.sum(terms)?))).collect()
         })
     }
 
     pub fn product(&mut self, left: &Element, right: &Element) -> Fallible<Element> {
-        self.lowering.spend((left.len() * right.len()) as u128, self.place)?;
+        self.host.spend((left.len() * right.len()) as u128, self.place)?;
         let mut summands = Vec::new();
         for (left_roots, &a) in left {
             for (right_roots, &b) in right {
-                let coefficient =
-                    self.lowering.build(self.place, |graph| graph.product(vec![a, b]))?;
+                let coefficient = self.host.build(self.place, |graph| graph.product(vec![a, b]))?;
                 let mut summand = Element::from([(left_roots ^ right_roots, coefficient)]);
                 for &root in left_roots.intersection(right_roots) {
                     let square = self.square(root)?;
@@ -219,7 +203,7 @@ impl<'t, 'l> Tower<'t, 'l> {
     pub fn power(&mut self, base: &Element, exponent: i64) -> Fallible<Element> {
         let base = if exponent < 0 { self.inverse(base)? } else { base.clone() };
         let exponent = exponent.unsigned_abs();
-        let mut power = rational(self.lowering.graph.integer(1));
+        let mut power = rational(self.host.graph_mut().integer(1));
         for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
             power = self.product(&power, &power)?;
             if exponent >> bit & 1 == 1 {
@@ -238,7 +222,7 @@ impl<'t, 'l> Tower<'t, 'l> {
     ) -> Fallible<(Element, Element)> {
         let mut conjugate = value.clone();
         for (_, coefficient) in conjugate.iter_mut().filter(|term| term.0.contains(&root)) {
-            *coefficient = self.lowering.build(self.place, |graph| graph.negate(*coefficient))?;
+            *coefficient = self.host.build(self.place, |graph| graph.negate(*coefficient))?;
         }
         let mut norm = self.product(value, &conjugate)?;
         norm.retain(|roots, _| !roots.contains(&root));
@@ -259,13 +243,13 @@ impl<'t, 'l> Tower<'t, 'l> {
         }
         let norm = self.rational_part(value);
         // A norm is zero if the value is so for some of the signs.
-        if self.symbols.has_dependent_roots && self.lowering.non_zero(&[norm], place)?.is_empty() {
+        if self.symbols.has_dependent_roots && self.host.non_zero(&[norm], place)?.is_empty() {
             return Err(Diagnostic::of_engine(place, EngineError::DependsOnSign));
         }
-        self.lowering.build(place, |graph| graph.inverse(norm, place)).map(rational)
+        self.host.build(place, |graph| graph.inverse(norm, place)).map(rational)
     }
 
     pub fn rational_part(&mut self, value: &Element) -> NodeId {
-        value.get(&BTreeSet::new()).copied().unwrap_or_else(|| self.lowering.graph.integer(0))
+        value.get(&BTreeSet::new()).copied().unwrap_or_else(|| self.host.graph_mut().integer(0))
     }
 }

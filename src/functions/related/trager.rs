@@ -30,7 +30,7 @@ fn derivative(polynomial: &Polynomial, axis: usize) -> Polynomial {
     Polynomial::from_terms(polynomial.variable_count(), terms)
 }
 
-impl Tower<'_, '_> {
+impl Tower<'_> {
     /// A factor that is no unit and leaves none, if there is any.
     pub fn proper_factor(&mut self, polynomial: &Polynomial) -> Fallible<Option<Polynomial>> {
         let degree = |axis: &usize| polynomial.exponent_range(*axis).1;
@@ -107,7 +107,7 @@ impl Tower<'_, '_> {
     ) -> Fallible<Polynomial> {
         let node = self.node(polynomial)?;
         let variable = self.variables[axis];
-        let moved = self.lowering.build(self.place, |graph| {
+        let moved = self.host.build(self.place, |graph| {
             let mut terms: Vec<NodeId> = vec![variable];
             for (&root, exponent) in roots.iter().zip(0..) {
                 let multiple = graph.integer(step * step.abs().pow(exponent));
