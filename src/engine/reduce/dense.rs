@@ -9,6 +9,7 @@ use super::bounds::{Bounds, spans_up_to};
 use super::grid::{AtPoint, Batch, Grid};
 use super::homogeneity::Homogeneity;
 use super::table::Numerator;
+use crate::base::monitor::Monitor;
 use crate::base::order::Order;
 use crate::base::parallel;
 use crate::blackbox::graph::MAX_CONSTANT_BITS;
@@ -80,26 +81,36 @@ pub fn numerators(
         if primes.fields().len() == 1 {
             enforce_term_limits(run, &outputs)?;
         }
-        let monitor = run.monitor;
-        monitor.set_stage("lifting");
-        let mut tasks = Vec::from_iter(outputs.iter_mut().enumerate());
-        tasks.retain(|(_, progress)| progress.found.is_none());
-        parallel::for_each(tasks.into_iter(), |(output, progress)| {
-            monitor.check();
-            if let Some(guess) = primes.guess(&progress.residues)
-                && test.passes(output, &guess)
-            {
-                // The reference values are not zero, so neither is a polynomial that passes.
-                let integers = polynomial(grid, output, program.variables().len(), guess.integers);
-                progress.found = Some(Numerator::of_integers(integers, guess.denominator));
-                progress.residues.clear();
-            }
-        });
+        guess_open_outputs(&test, &primes, &mut outputs, run.monitor);
         open.retain(|&output| outputs[output].found.is_none());
     }
     let count = primes.fields().len();
     run.step("table", || format!("After {count} prime(s), every numerator fits a further point."));
     Ok(outputs.into_iter().filter_map(|progress| progress.found).collect())
+}
+
+/// Closes each numerator whose residues give a guess that passes the test.
+fn guess_open_outputs(
+    test: &PointTest,
+    primes: &MixedRadix,
+    outputs: &mut [Progress],
+    monitor: &Monitor,
+) {
+    monitor.set_stage("lifting");
+    let variables = test.reference.point.len();
+    let mut tasks = Vec::from_iter(outputs.iter_mut().enumerate());
+    tasks.retain(|(_, progress)| progress.found.is_none());
+    parallel::for_each(tasks.into_iter(), |(output, progress)| {
+        monitor.check();
+        if let Some(guess) = primes.guess(&progress.residues)
+            && test.passes(output, &guess)
+        {
+            // The reference values are not zero, so neither is a polynomial that passes.
+            let integers = polynomial(test.grid, output, variables, guess.integers);
+            progress.found = Some(Numerator::of_integers(integers, guess.denominator));
+            progress.residues.clear();
+        }
+    });
 }
 
 /// Interpolates the batches modulo the next round of primes.

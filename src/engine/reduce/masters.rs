@@ -18,7 +18,7 @@ use crate::field::random::Random;
 
 /// So many plans are tried, and share the allowed error.
 const ATTEMPTS: usize = 2;
-/// A plan's error is this far below that of its command, whose own check takes three quarters.
+/// A plan's error is this far below that of its command, whose final check takes three quarters.
 const RESERVE_BITS: u32 = 3;
 
 /// The plan for almost all values of the variables. The program's outputs are the coefficients.

@@ -9,6 +9,7 @@ use crate::base::monitor::Monitor;
 use crate::blackbox::graph::MAX_DEGREE;
 use crate::blackbox::node::{Node, NodeId, augmented_rows};
 use crate::blackbox::program::Program;
+use crate::poly::Polynomial;
 
 /// No product of two sets is formed from more pairs than this.
 const MOST_PAIRS: usize = 1 << 20;
@@ -30,31 +31,26 @@ pub fn possible_exponents(
             Node::Variable(_) => [i64::from(id.index() == variable)].into(),
             Node::Constant(_) | Node::Generator => [0].into(),
             Node::Sum(terms) => union(terms.iter().map(of)),
-            Node::Product(factors) => product(factors.iter().map(|id| Some(of(id).clone())))?,
+            Node::Product(factors) => product(factors.iter().map(|id| of(id).clone()))?,
             Node::Power(base, exponent) => power(of(base), *exponent)?,
+            // Only the inverse of a monomial is a Laurent polynomial.
             Node::Inverse(divisor, _) if of(divisor).len() == 1 => {
                 of(divisor).iter().map(|exponent| -exponent).collect()
             }
             Node::Output(all, _) => of(all).clone(),
+            // Each term of a determinant takes one entry from every row.
             Node::Determinant(entries) => {
                 let rows = entries.chunks(entries.len().isqrt());
-                product(rows.map(|row| Some(union(row.iter().map(of)))))?
+                product(rows.map(|row| union(row.iter().map(of))))?
             }
             Node::Cramer(size, entries) => {
-                product(augmented_rows(*size, entries).map(|row| Some(union(row.map(of)))))?
+                product(augmented_rows(*size, entries).map(|row| union(row.map(of))))?
             }
             Node::Pfaffian(entries) => {
                 power(&union(entries.iter().map(of)), entries.len().isqrt() as u64 / 2)?
             }
             Node::Polynomial(kept, arguments) => {
-                let mut all = Exponents::new();
-                for term in 0..kept.0.len() {
-                    monitor.check();
-                    let powers = arguments.iter().zip(kept.0.exponents(term));
-                    all.extend(product(powers.map(|(id, e)| power(of(id), e.try_into().ok()?)))?);
-                    (all.len() <= MOST_PAIRS).then_some(())?;
-                }
-                all
+                of_polynomial(&kept.0, &Vec::from_iter(arguments.iter().map(of)), monitor)?
             }
             _ => return None,
         };
@@ -66,19 +62,55 @@ fn union<'a>(sets: impl Iterator<Item = &'a Exponents>) -> Exponents {
     sets.flatten().copied().collect()
 }
 
-fn times(a: &Exponents, b: &Exponents) -> Option<Exponents> {
-    (a.len() * b.len() <= MOST_PAIRS).then_some(())?;
-    let sums = a.iter().flat_map(|x| b.iter().map(move |y| x + y));
-    sums.map(|sum| (sum.unsigned_abs() <= MAX_DEGREE).then_some(sum)).collect()
+/// The exponents of a product of two polynomials. `None` if they are too many or too high.
+fn times(left: &Exponents, right: &Exponents) -> Option<Exponents> {
+    if left.len() * right.len() > MOST_PAIRS {
+        return None;
+    }
+    let sums: Exponents = left.iter().flat_map(|a| right.iter().map(move |b| a + b)).collect();
+    if sums.iter().any(|sum| sum.unsigned_abs() > MAX_DEGREE) {
+        return None;
+    }
+    Some(sums)
 }
 
-fn product(mut factors: impl Iterator<Item = Option<Exponents>>) -> Option<Exponents> {
-    factors.try_fold([0].into(), |product, factor| times(&product, &factor?))
+fn product(factors: impl Iterator<Item = Exponents>) -> Option<Exponents> {
+    let mut product = Exponents::from([0]);
+    for factor in factors {
+        product = times(&product, &factor)?;
+    }
+    Some(product)
 }
 
+/// By repeated squaring.
 fn power(base: &Exponents, exponent: u64) -> Option<Exponents> {
-    (0..u64::BITS - exponent.leading_zeros()).rev().try_fold([0].into(), |power, bit| {
-        let square = times(&power, &power)?;
-        if exponent >> bit & 1 == 1 { times(&square, base) } else { Some(square) }
-    })
+    let mut power = Exponents::from([0]);
+    for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+        power = times(&power, &power)?;
+        if exponent >> bit & 1 == 1 {
+            power = times(&power, base)?;
+        }
+    }
+    Some(power)
+}
+
+/// The exponents of a known polynomial, given those of its arguments.
+fn of_polynomial(
+    polynomial: &Polynomial,
+    arguments: &[&Exponents],
+    monitor: &Monitor,
+) -> Option<Exponents> {
+    let mut all = Exponents::new();
+    for term in 0..polynomial.len() {
+        monitor.check();
+        let mut of_term = Exponents::from([0]);
+        for (argument, exponent) in arguments.iter().zip(polynomial.exponents(term)) {
+            of_term = times(&of_term, &power(argument, exponent.try_into().ok()?)?)?;
+        }
+        all.extend(of_term);
+        if all.len() > MOST_PAIRS {
+            return None;
+        }
+    }
+    Some(all)
 }
