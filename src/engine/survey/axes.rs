@@ -20,7 +20,7 @@ use crate::engine::run::domain::Probing;
 use crate::engine::run::error::{Attempt, EngineError, Setback};
 use crate::engine::run::request::Method;
 use crate::engine::run::state::Run;
-use crate::field::FiniteField;
+use crate::field::{Field, FiniteField};
 use crate::poly::dense::Ring;
 use crate::poly::dense::recurrence::Recurrence;
 use crate::poly::dense::tree::Vandermonde;
@@ -30,6 +30,9 @@ use crate::poly::side::Sides;
 
 /// From this many points on, the program's structure is used too.
 pub const SPARSE_POINTS: usize = 512;
+
+/// Each output of a box on a curve, at the given values of its parameter.
+type OnCurve<'a, F> = dyn Fn(&[<F as Field>::Elem]) -> Attempt<Values<F>> + 'a;
 
 /// A program under survey.
 pub struct Subject<'a, F: FiniteField> {
@@ -166,7 +169,7 @@ impl<'a, F: FiniteField> Survey<'a, F> {
     pub fn fit_curve(
         &mut self,
         evaluator: &Evaluator<F>,
-        sample: &dyn Fn(&[F::Elem]) -> Attempt<Values<F>>,
+        sample: &OnCurve<F>,
     ) -> Attempt<Vec<Section<F>>> {
         let growth = growth_for(evaluator);
         let sampling = Sampling {

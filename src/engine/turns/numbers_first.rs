@@ -43,7 +43,7 @@ pub fn then<T: Output>(
         Err(_) => {
             // Only the program as it was written knows where the user divides by zero.
             refuse_division_by_zero(run, program)?;
-            worked_out.is_confirmed(run, program)?
+            worked_out.confirm(run, program)?
         }
     };
     if stands { ending } else { find(run, program) }

@@ -43,7 +43,7 @@ pub struct WorkedOut {
 
 impl WorkedOut {
     /// Whether each guess equals the elimination in `program` that it stands for.
-    pub fn is_confirmed(mut self, run: &mut Run, program: &Program) -> Result<bool, EngineError> {
+    pub fn confirm(mut self, run: &mut Run, program: &Program) -> Result<bool, EngineError> {
         let mut differences = Vec::new();
         for (node, guess) in self.pairs {
             let Ok(difference) = self.graph.difference(node, guess) else { return Ok(false) };
