@@ -121,7 +121,7 @@ impl Field for ExactField {
             if sizes
                 .iter()
                 .zip(MOST_POWER_BITS)
-                .any(|(own, most)| own.saturating_mul(exponent) > most)
+                .any(|(bits, most)| bits.saturating_mul(exponent) > most)
             {
                 let cause =
                     "an exact power inside the box is too large to compute; use method = auto";

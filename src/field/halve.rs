@@ -31,7 +31,7 @@ pub fn halve(pair: &mut [BigInt; 2], most_gap: u64) -> Option<Steps> {
     while pair[1].bits() > floor && pair[0].bits() - pair[1].bits() <= most_gap {
         let most = if length > RECURSION_BITS { length / 2 } else { WORD_BITS };
         let shift = pair[0].bits() - most.min(2 * (pair[0].bits() - floor));
-        let mut leading = pair.each_ref().map(|own| own >> shift);
+        let mut leading = pair.each_ref().map(|number| number >> shift);
         let mut rest = [0, 1].map(|at| &pair[at] - (&leading[at] << shift));
         if let Some(steps) = halve(&mut leading, most_gap) {
             steps.apply(&mut rest);

@@ -135,7 +135,9 @@ impl<F: FiniteField> Logarithms<F> {
     /// The logarithm of each value that is a power of the base. It may lie beyond the range.
     pub fn of(&self, values: Vec<F::Elem>) -> Vec<Option<u64>> {
         let mut answers = vec![None; values.len()];
-        self.found(values).into_iter().for_each(|(index, own)| answers[index as usize] = Some(own));
+        self.found(values)
+            .into_iter()
+            .for_each(|(index, logarithm)| answers[index as usize] = Some(logarithm));
         answers
     }
 

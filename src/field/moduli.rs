@@ -69,7 +69,10 @@ impl<'a> Moduli<'a> {
     pub fn new(modulus: &'a BigUint, fields: &'a [WordField]) -> Self {
         let (tree, mut inverses) = (Tree::new(fields), Vec::new());
         tree.cofactors(modulus, &mut inverses);
-        inverses.iter_mut().zip(fields).for_each(|(own, field)| *own = field.signed_power(own, -1));
+        inverses
+            .iter_mut()
+            .zip(fields)
+            .for_each(|(cofactor, field)| *cofactor = field.signed_power(cofactor, -1));
         Self { modulus, tree, inverses }
     }
 
@@ -80,9 +83,9 @@ impl<'a> Moduli<'a> {
 
     /// Makes a residue one modulo the product, given its image modulo each new prime.
     pub fn extend(&self, value: &mut BigUint, images: impl Iterator<Item = u64>) {
-        let weight = |at: usize, image: u64, own: u64| {
+        let weight = |at: usize, image: u64, known: u64| {
             let field = &self.tree.fields[at];
-            field.mul(&field.sub(&image, &own), &self.inverses[at])
+            field.mul(&field.sub(&image, &known), &self.inverses[at])
         };
         if let [field] = self.tree.fields {
             return images

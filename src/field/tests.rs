@@ -112,7 +112,7 @@ fn packed_fields_multiply_as_plain_extensions_do_on_one_lane_and_on_many() {
         let coordinates = Vec::from_iter((0..74).map(&mut draw));
         let work = |field| {
             let galois::AnyField::General(field) = field else { panic!("it is an extension") };
-            let all = Vec::from_iter(coordinates.iter().map(|own| field.element(own)));
+            let all = Vec::from_iter(coordinates.iter().map(|digits| field.element(digits)));
             let ((a, b), monitor) = (all.split_at(37), Monitor::default());
             let mut sums = Ring::new(field.clone(), &monitor).multiply(a, b);
             slices::add_products(&field, &mut sums[..37], b, b);

@@ -103,10 +103,10 @@ fn a_factor_with_the_generator_cancels_and_the_result_reads_back() {
             None => boxes.graph.variable("a"),
         };
         // Each is linear in a variable of its own, so no two share a factor.
-        let [above, below, common] = [0, 1, 2].map(|own| {
+        let [above, below, common] = [0, 1, 2].map(|index| {
             let plain = boxes.sparse(2, 1, 3);
             let plain = Plain(plain.0.into_iter().map(|(m, c)| ([0, 0, 0, m[0] + 1], c)).collect());
-            let parts = vec![boxes.spell(&plain), boxes.graph.variable(&format!("x{own}"))];
+            let parts = vec![boxes.spell(&plain), boxes.graph.variable(&format!("x{index}"))];
             let sum = boxes.graph.sum(parts).unwrap();
             let scaled = boxes.graph.product(vec![generator, sum]).unwrap();
             let one = boxes.graph.integer(1);
@@ -189,8 +189,8 @@ fn a_box_that_holds_a_long_result_is_its_expansion() {
         let found = interp(&program, &Options::default(), &monitor).unwrap().value.remove(0);
         assert!(found.len() > 150);
         let kept = as_box(&mut boxes, &program, &found, long);
-        let [with_kept, without] = [kept, long].map(|own| {
-            let node = boxes.graph.product(vec![own, short]).unwrap();
+        let [with_kept, without] = [kept, long].map(|factor| {
+            let node = boxes.graph.product(vec![factor, short]).unwrap();
             boxes.compile(&[node])
         });
         let expected = interp(&without, &with_method(Method::Expand), &monitor).unwrap().value;

@@ -117,7 +117,7 @@ inside! {
 }
 
 /// Defines methods whose bodies see the field in its own form.
-macro_rules! in_own_form {
+macro_rules! by_form {
     ($(fn $method:ident($field:ident $(, $argument:ident: $type:ty)*) -> $output:ty = $body:expr;)*) => {$(
         #[inline(never)]
         fn $method(&self, $($argument: $type),*) -> $output {
@@ -135,33 +135,33 @@ impl Field for GeneralField {
     type Elem = Element;
     type Sum = Partial;
 
-    in_own_form! {
-        fn describe(own, out: &mut Vec<u8>) -> () = own.describe(out);
-        fn put(own, a: &Element, out: &mut Vec<u8>) -> () = own.put(Inside::of(a), out);
-        fn take(own, input: &mut &[u8]) -> Option<Element> = own.take(input).map(Inside::wrap);
-        fn modulus(own) -> Option<BigUint> = own.modulus();
-        fn as_rational(own, a: &Element) -> Option<BigRational> = own.as_rational(Inside::of(a));
-        fn zero(own) -> Element = own.zero().wrap();
-        fn one(own) -> Element = own.one().wrap();
-        fn integer(own, value: &BigInt) -> Element = own.integer(value).wrap();
-        fn small(own, value: i64) -> Element = own.small(value).wrap();
-        fn is_zero(own, a: &Element) -> bool = own.is_zero(Inside::of(a));
-        fn neg(own, a: &Element) -> Element = own.neg(Inside::of(a)).wrap();
-        fn add(own, a: &Element, b: &Element) -> Element = own.add(Inside::of(a), Inside::of(b)).wrap();
-        fn sub(own, a: &Element, b: &Element) -> Element = own.sub(Inside::of(a), Inside::of(b)).wrap();
-        fn mul(own, a: &Element, b: &Element) -> Element = own.mul(Inside::of(a), Inside::of(b)).wrap();
-        fn inverse(own, a: &Element) -> Option<Element> = own.inverse(Inside::of(a)).map(Inside::wrap);
-        fn power(own, a: &Element, exponent: u64) -> Element = own.power(Inside::of(a), exponent).wrap();
-        fn start_sum(own, first: &Element) -> Partial = own.start_sum(Inside::of(first)).wrap();
-        fn add_product(own, sum: &mut Partial, a: &Element, b: &Element) -> () =
-            own.add_product(Inside::of_mut(sum), Inside::of(a), Inside::of(b));
-        fn finish_sum(own, sum: Partial) -> Element = own.finish_sum(Inside::unwrap(sum)).wrap();
+    by_form! {
+        fn describe(form, out: &mut Vec<u8>) -> () = form.describe(out);
+        fn put(form, a: &Element, out: &mut Vec<u8>) -> () = form.put(Inside::of(a), out);
+        fn take(form, input: &mut &[u8]) -> Option<Element> = form.take(input).map(Inside::wrap);
+        fn modulus(form) -> Option<BigUint> = form.modulus();
+        fn as_rational(form, a: &Element) -> Option<BigRational> = form.as_rational(Inside::of(a));
+        fn zero(form) -> Element = form.zero().wrap();
+        fn one(form) -> Element = form.one().wrap();
+        fn integer(form, value: &BigInt) -> Element = form.integer(value).wrap();
+        fn small(form, value: i64) -> Element = form.small(value).wrap();
+        fn is_zero(form, a: &Element) -> bool = form.is_zero(Inside::of(a));
+        fn neg(form, a: &Element) -> Element = form.neg(Inside::of(a)).wrap();
+        fn add(form, a: &Element, b: &Element) -> Element = form.add(Inside::of(a), Inside::of(b)).wrap();
+        fn sub(form, a: &Element, b: &Element) -> Element = form.sub(Inside::of(a), Inside::of(b)).wrap();
+        fn mul(form, a: &Element, b: &Element) -> Element = form.mul(Inside::of(a), Inside::of(b)).wrap();
+        fn inverse(form, a: &Element) -> Option<Element> = form.inverse(Inside::of(a)).map(Inside::wrap);
+        fn power(form, a: &Element, exponent: u64) -> Element = form.power(Inside::of(a), exponent).wrap();
+        fn start_sum(form, first: &Element) -> Partial = form.start_sum(Inside::of(first)).wrap();
+        fn add_product(form, sum: &mut Partial, a: &Element, b: &Element) -> () =
+            form.add_product(Inside::of_mut(sum), Inside::of(a), Inside::of(b));
+        fn finish_sum(form, sum: Partial) -> Element = form.finish_sum(Inside::unwrap(sum)).wrap();
     }
 
     fn vectorize<K: Kernel<Self>>(&self, kernel: K) -> K::Output {
         match &*self.0 {
-            Form::Packed(own) => {
-                kernel.run(PackedLanes { field: self, own, spare: &Cell::new(None) })
+            Form::Packed(packed) => {
+                kernel.run(PackedLanes { field: self, packed, spare: &Cell::new(None) })
             }
             _ => kernel.run(Scalar(self)),
         }
@@ -169,13 +169,13 @@ impl Field for GeneralField {
 }
 
 impl FiniteField for GeneralField {
-    in_own_form! {
-        fn characteristic(own) -> BigUint = own.characteristic();
-        fn degree(own) -> usize = own.degree();
-        fn random(own, random: &mut Random) -> Element = own.random(random).wrap();
-        fn coordinates(own, a: &Element) -> Vec<BigUint> = own.coordinates(Inside::of(a));
-        fn element(own, coordinates: &[BigUint]) -> Element = own.element(coordinates).wrap();
-        fn as_residue(own, a: &Element) -> Option<u64> = own.as_residue(Inside::of(a));
+    by_form! {
+        fn characteristic(form) -> BigUint = form.characteristic();
+        fn degree(form) -> usize = form.degree();
+        fn random(form, random: &mut Random) -> Element = form.random(random).wrap();
+        fn coordinates(form, a: &Element) -> Vec<BigUint> = form.coordinates(Inside::of(a));
+        fn element(form, coordinates: &[BigUint]) -> Element = form.element(coordinates).wrap();
+        fn as_residue(form, a: &Element) -> Option<u64> = form.as_residue(Inside::of(a));
     }
 }
 
@@ -183,7 +183,7 @@ impl FiniteField for GeneralField {
 #[derive(Clone, Copy)]
 struct PackedLanes<'a> {
     field: &'a GeneralField,
-    own: &'a PackedField,
+    packed: &'a PackedField,
     /// A finished sum is zero, and serves again: clearing a new one takes longer than a product.
     spare: &'a Cell<Option<Box<Scratch>>>,
 }
@@ -222,7 +222,7 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
     fn load(self, from: &[Element]) -> Pack {
         let mut pack = ZEROS;
         for (lane, element) in from[..WIDTH].iter().enumerate() {
-            let words = pack.0.iter_mut().zip(Rows::of(element)).take(self.own.shape.words);
+            let words = pack.0.iter_mut().zip(Rows::of(element)).take(self.packed.shape.words);
             words.for_each(|(row, word)| row[lane] = word[0]);
         }
         pack
@@ -248,7 +248,7 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
     #[inline(never)]
     fn store_some(self, pack: &Pack, to: &mut [Element]) {
         for (lane, element) in to.iter_mut().enumerate().take(WIDTH) {
-            let words = Rows::of_mut(element).iter_mut().zip(&pack.0).take(self.own.shape.words);
+            let words = Rows::of_mut(element).iter_mut().zip(&pack.0).take(self.packed.shape.words);
             words.for_each(|(word, row)| word[0] = row[lane]);
         }
     }
@@ -256,14 +256,14 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
     #[inline(never)]
     fn add(self, a: &Pack, b: &Pack) -> Pack {
         let mut sum = ZEROS;
-        self.own.step(&mut Step::Add(&mut sum, a, b));
+        self.packed.step(&mut Step::Add(&mut sum, a, b));
         sum
     }
 
     #[inline(never)]
     fn sub(self, a: &Pack, b: &Pack) -> Pack {
         let mut difference = ZEROS;
-        self.own.step(&mut Step::Subtract(&mut difference, a, b));
+        self.packed.step(&mut Step::Subtract(&mut difference, a, b));
         difference
     }
 
@@ -277,13 +277,13 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
     #[inline(never)]
     fn start_sum(self, first: &Pack) -> Self::Sum {
         let mut sum = self.new_sum();
-        self.own.step(&mut Step::Start(&mut sum, first));
+        self.packed.step(&mut Step::Start(&mut sum, first));
         sum
     }
 
     #[inline(always)]
     fn add_product(self, sum: &mut Self::Sum, a: &Pack, b: &Pack) {
-        self.own.step(&mut Step::AddProduct(sum, a, b));
+        self.packed.step(&mut Step::AddProduct(sum, a, b));
     }
 
     #[inline(always)]
@@ -295,7 +295,7 @@ impl Lanes<GeneralField> for PackedLanes<'_> {
 
     #[inline(never)]
     fn finish_into(self, mut sum: Self::Sum, pack: &mut Pack) {
-        self.own.step(&mut Step::Finish(&mut sum, pack));
+        self.packed.step(&mut Step::Finish(&mut sum, pack));
         self.spare.set(Some(sum));
     }
 

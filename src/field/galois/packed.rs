@@ -57,11 +57,15 @@ impl PackedField {
     }
 
     fn packed(&self, residues: &[u64]) -> Rows<1> {
-        self.shape.pack(residues.iter().map(|own| self.prime_field.mul(own, &self.scales[0])))
+        self.shape
+            .pack(residues.iter().map(|residue| self.prime_field.mul(residue, &self.scales[0])))
     }
 
     fn residues(&self, a: &Rows<1>) -> Limbs<u64> {
-        self.shape.unpack(a).map(|own| self.prime_field.mul(&own, &self.scales[1])).collect()
+        self.shape
+            .unpack(a)
+            .map(|residue| self.prime_field.mul(&residue, &self.scales[1]))
+            .collect()
     }
 
     /// Takes a step on the processor's widest instructions.

@@ -217,8 +217,8 @@ impl<const N: usize> Arithmetic<N> {
     /// Makes a sum of zero equal to `first`.
     #[inline(always)]
     pub fn start<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, first: &Rows<N>) {
-        for (row, own) in sum.rows.iter_mut().zip(&first[..self.shape.words]) {
-            *row = cpu.words(cpu.add(cpu.load(row), cpu.load(own)));
+        for (row, start) in sum.rows.iter_mut().zip(&first[..self.shape.words]) {
+            *row = cpu.words(cpu.add(cpu.load(row), cpu.load(start)));
         }
     }
 
@@ -281,8 +281,8 @@ impl<const N: usize> Arithmetic<N> {
             columns = upper + self.overflow.len() - 1;
         }
         self.settle(cpu, shape, sum, 0..words - spill);
-        for (row, own) in result[..words].iter_mut().zip(&mut sum.rows) {
-            *row = self.reduced(cpu, shape, &replace(own, [0; N]));
+        for (row, unreduced) in result[..words].iter_mut().zip(&mut sum.rows) {
+            *row = self.reduced(cpu, shape, &replace(unreduced, [0; N]));
         }
         sum.load = 0;
     }
@@ -303,13 +303,14 @@ impl<const N: usize> Arithmetic<N> {
     fn accumulate<I: Instructions<N>>(&self, cpu: I, sum: &mut Sum<N>, a: &[Row<N>], b: &[Row<N>]) {
         macro_rules! add_with {
             ($join:ident) => {
-                for (column, own) in sum.columns[..a.len() + b.len() - 1].iter_mut().enumerate() {
-                    let mut total = cpu.load_wide(own);
+                for (column, stored) in sum.columns[..a.len() + b.len() - 1].iter_mut().enumerate()
+                {
+                    let mut total = cpu.load_wide(stored);
                     for at in (column + 1).saturating_sub(b.len())..a.len().min(column + 1) {
                         let product = cpu.product(cpu.load(&a[at]), cpu.load(&b[column - at]));
                         total = cpu.$join(total, product);
                     }
-                    *own = cpu.wide_words(total);
+                    *stored = cpu.wide_words(total);
                 }
             };
         }
@@ -338,8 +339,8 @@ impl<const N: usize> Arithmetic<N> {
             }
             window[WORDS - 1] = cpu.load_wide(&[0; N]);
         }
-        for (column, own) in sum.columns[WORDS..2 * WORDS - 1].iter_mut().zip(window) {
-            *column = cpu.wide_words(cpu.wide_add(cpu.load_wide(column), own));
+        for (column, carried) in sum.columns[WORDS..2 * WORDS - 1].iter_mut().zip(window) {
+            *column = cpu.wide_words(cpu.wide_add(cpu.load_wide(column), carried));
         }
     }
 
@@ -356,7 +357,7 @@ impl<const N: usize> Arithmetic<N> {
         let (mut carry, end) = (cpu.splat(0), columns.end);
         for column in columns {
             let total = cpu.load_wide(&replace(&mut sum.columns[column], [0; N]));
-            let ([low, mut high], own) = (cpu.halves(total), &mut sum.rows[column]);
+            let ([low, mut high], stored) = (cpu.halves(total), &mut sum.rows[column]);
             if let width @ ..32 = slots * slot_bits {
                 high = cpu.add(
                     cpu.shift_up(high, cpu.splat(32 - width)),
@@ -366,12 +367,14 @@ impl<const N: usize> Arithmetic<N> {
             match style {
                 Style::Parity => {
                     let mask = cpu.splat(self.ones);
-                    *own = cpu.words(cpu.xor(cpu.load(own), cpu.xor(cpu.and(low, mask), carry)));
+                    *stored =
+                        cpu.words(cpu.xor(cpu.load(stored), cpu.xor(cpu.and(low, mask), carry)));
                     carry = cpu.and(high, mask);
                 }
                 Style::Slots => {
                     let low = cpu.and(low, cpu.splat(self.full * self.ones));
-                    (*own, carry) = (cpu.words(cpu.add(cpu.load(own), cpu.add(low, carry))), high);
+                    (*stored, carry) =
+                        (cpu.words(cpu.add(cpu.load(stored), cpu.add(low, carry))), high);
                 }
                 Style::Whole => {
                     let multiple = cpu.mul(low, cpu.splat(self.reciprocal));
@@ -379,7 +382,7 @@ impl<const N: usize> Arithmetic<N> {
                     let high = below(cpu, below(cpu, high, 2 * prime), prime);
                     let residue =
                         below(cpu, cpu.sub(cpu.add(high, cpu.splat(prime)), correction), prime);
-                    *own = cpu.words(below(cpu, cpu.add(cpu.load(own), residue), prime));
+                    *stored = cpu.words(below(cpu, cpu.add(cpu.load(stored), residue), prime));
                 }
             }
         }
