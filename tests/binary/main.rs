@@ -24,7 +24,7 @@ mod mangled;
 mod manners;
 mod methods;
 mod numbers;
-#[cfg(feature = "mpi")]
+#[cfg(unix)]
 mod ranks;
 mod reader;
 mod reduction;

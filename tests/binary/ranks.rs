@@ -1,4 +1,7 @@
 //! Three ranks on the loopback interface, against one process.
+//!
+//! `cargo test --features mpi` runs these on its own binary. Without the feature, `--ignored` runs
+//! them on the command that `SPARSELY_WITH_MPI` names, which spares `.ci/run` a build.
 
 use std::process::Command;
 
@@ -6,13 +9,15 @@ use crate::checkpoint::Job;
 use crate::support::{BINARY, lines_in, run, sparsely, spy};
 
 fn on_ranks(ranks: &str, command: &Command) -> Command {
+    let binary = std::env::var("SPARSELY_WITH_MPI").unwrap_or_else(|_| BINARY.into());
     let mut launcher = Command::new("mpiexec");
-    launcher.args(["-iface", "lo", "-n", ranks, BINARY, "--threads", "1"]).args(command.get_args());
+    launcher.args(["-iface", "lo", "-n", ranks, &binary, "--threads", "1"]).args(command.get_args());
     launcher.stdin(std::process::Stdio::null());
     launcher
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn determinants_in_every_kind_of_field_come_out_as_from_one_process() {
     let script = "T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))
         interp T(10); interp T(5), method = bt, terms = 40; rinterp T(9)/(T(2) + I) over Q(I)
@@ -23,6 +28,7 @@ fn determinants_in_every_kind_of_field_come_out_as_from_one_process() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn factors_and_their_kin_come_out_as_from_one_process() {
     let script = "T(n) = det(matrix(n, n, (i, j) -> t[abs(i - j)]))
         factor T(9); factor T(5) over GF(3); factor opaque(T(4)*(t[0]^2 + t[1]^2)) over Q(I)
@@ -32,6 +38,7 @@ fn factors_and_their_kin_come_out_as_from_one_process() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn every_rank_is_asked_for_the_factors_of_an_external_program() {
     let job = Job::factoring(&["delay=0.001"]);
     let expected = job.uninterrupted().0;
@@ -41,6 +48,7 @@ fn every_rank_is_asked_for_the_factors_of_an_external_program() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn a_reduction_comes_out_as_from_one_process() {
     let script =
         "reduce([(d - n)*T[n] + (s + n*t)*T[n + 1] - u*T[n + 2] for n in 1..24], [T[25], T[26]])";
@@ -49,6 +57,7 @@ fn a_reduction_comes_out_as_from_one_process() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn every_rank_asks_its_own_copy_of_an_external_program() {
     let job = Job::new(&["delay=0.001"]);
     let (expected, questions) = job.uninterrupted();
@@ -59,6 +68,7 @@ fn every_rank_asks_its_own_copy_of_an_external_program() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn a_job_that_is_ended_resumes_on_another_number_of_ranks() {
     use rustix::process::{Pid, Signal, kill_process};
     let job = Job::new(&["delay=0.001"]);
@@ -72,6 +82,7 @@ fn a_job_that_is_ended_resumes_on_another_number_of_ranks() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn an_error_on_any_rank_ends_the_job_with_its_message() {
     let folder = tempfile::tempdir().unwrap();
     let formula =
@@ -89,6 +100,7 @@ fn an_error_on_any_rank_ends_the_job_with_its_message() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "mpi"), ignore = "needs a build with MPI")]
 fn a_program_of_many_megabytes_reaches_the_ranks_in_pieces() {
     let folder = tempfile::tempdir().unwrap();
     // Each constant takes a megabyte.
