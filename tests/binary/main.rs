@@ -18,6 +18,7 @@ mod formats;
 mod functions;
 mod hard_factors;
 mod language;
+mod layers;
 mod limits;
 mod lowering;
 mod mangled;
