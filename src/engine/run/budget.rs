@@ -187,10 +187,11 @@ impl Run<'_> {
     pub fn enforce_limits(&self, program: &Program, result: &Polynomial) -> Result<(), Halt> {
         self.enforce_term_limits([result.len()])?;
         self.enforce_total_terms(result.len() as u64)?;
+        let highest_allowed = MAX_DEGREE.min(self.options.degree.unwrap_or(u64::MAX));
         let spans = program.variables().iter().zip(result.layout().spans());
         for (variable, (name, span)) in spans.enumerate() {
             // The layout bounds the exponents for free. Only if that is too high are they read.
-            if self.enforce_degree_limits(name, span.high.max(-span.low) as u64).is_err() {
+            if span.high.max(-span.low) as u64 > highest_allowed {
                 let (low, high) = result.exponent_range(variable);
                 self.enforce_degree_limits(name, high.max(-low) as u64)?;
             }
