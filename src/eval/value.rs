@@ -75,11 +75,26 @@ pub fn is_vector(shape: Shape) -> bool {
     matches!(shape, Shape::List(_) | Shape::Matrix(1, _) | Shape::Matrix(_, 1))
 }
 
+/// A parameter or an index, with its present value.
+#[derive(Debug, Clone)]
+pub struct Local {
+    pub name: Name,
+    pub value: Value,
+    /// Whether the value is a basis, whose rows are its items even if there is only one.
+    pub is_basis: bool,
+}
+
+impl Local {
+    pub fn new(name: &Name, value: Value) -> Self {
+        Self { name: name.clone(), value, is_basis: false }
+    }
+}
+
 /// A function of the user's, with the names that it saw where it was written.
 #[derive(Debug)]
 pub struct Closure {
     pub function: Arc<Function>,
-    pub locals: Vec<(Name, Value)>,
+    pub locals: Vec<Local>,
     /// It sees the definitions made before this moment.
     pub moment: u64,
     /// The name by which it calls itself, if it does.

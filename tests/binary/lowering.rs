@@ -19,6 +19,14 @@ fn a_remembered_call_is_read_as_the_first_was() {
 }
 
 #[test]
+fn a_basis_of_one_vector_stays_a_basis_as_an_argument() {
+    assert_results(&[
+        ("f(M) = length(M); [f(nullspace([[a, b]])), f([[a, b]])]", "[1, 2]"),
+        ("g(M) = M[1]; f(M) = g(M); N = nullspace([[1, 2]]); f(N)", "[-2, 1]"),
+    ]);
+}
+
+#[test]
 fn a_binomial_is_refused_by_its_true_size() {
     assert_results(&[
         ("binomial(2^15, 2^14) - 2*binomial(2^15 - 1, 2^14)", "0"),

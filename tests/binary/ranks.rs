@@ -11,7 +11,9 @@ use crate::support::{BINARY, lines_in, run, sparsely, spy};
 fn on_ranks(ranks: &str, command: &Command) -> Command {
     let binary = std::env::var("SPARSELY_WITH_MPI").unwrap_or_else(|_| BINARY.into());
     let mut launcher = Command::new("mpiexec");
-    launcher.args(["-iface", "lo", "-n", ranks, &binary, "--threads", "1"]).args(command.get_args());
+    launcher
+        .args(["-iface", "lo", "-n", ranks, &binary, "--threads", "1"])
+        .args(command.get_args());
     launcher.stdin(std::process::Stdio::null());
     launcher
 }

@@ -8,7 +8,7 @@ use super::declare::wrong_number_of_names;
 use crate::answer::Shape;
 use crate::blackbox::node::Place;
 use crate::eval::names::Marks;
-use crate::eval::value::{Array, Value};
+use crate::eval::value::{Array, Local, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Comprehension, Expr, Name, Operator};
 
@@ -167,7 +167,7 @@ impl Lowering<'_> {
     /// Gives one local name to the value, or one to each of its items.
     fn bind(&mut self, names: &[Name], value: Value, place: Place) -> Fallible<()> {
         if let [name] = names {
-            self.scope.locals.push((name.clone(), value));
+            self.scope.locals.push(Local::new(name, value));
             return Ok(());
         }
         let items = self.as_items(value, place)?;
@@ -175,7 +175,7 @@ impl Lowering<'_> {
             return Err(wrong_number_of_names(names.len(), items.len(), place));
         }
         for (name, item) in names.iter().zip(items) {
-            self.scope.locals.push((name.clone(), item));
+            self.scope.locals.push(Local::new(name, item));
         }
         Ok(())
     }

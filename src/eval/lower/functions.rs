@@ -15,7 +15,7 @@ use super::{Lowering, hints};
 use crate::answer::Shape;
 use crate::blackbox::node::{NodeId, Place};
 use crate::eval::names::Marks;
-use crate::eval::value::{Closure, Value};
+use crate::eval::value::{Closure, Local, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Clause, Expr, ExprKind, Function, Name};
 
@@ -144,8 +144,24 @@ impl Lowering<'_> {
         arguments: &[Expr],
         place: Place,
     ) -> Fallible<Value> {
-        let arguments = self.values(arguments)?;
-        self.apply(function, arguments, place)
+        let mut values = Vec::with_capacity(arguments.len());
+        let mut bases = Vec::new();
+        for argument in arguments {
+            let (value, marks) = self.marked_value(argument)?;
+            if marks.has(Marks::BASIS) && value.is_array() {
+                bases.push(values.len());
+            }
+            values.push(value);
+        }
+        // A remembered call knows its arguments only by their entries, so it cannot serve here.
+        if let Value::Function(closure) = function
+            && !bases.is_empty()
+            && closure.function.parameters.len() == values.len()
+        {
+            self.spend(1, place)?;
+            return self.lower_body(closure, values, &bases);
+        }
+        self.apply(function, values, place)
     }
 
     /// The value of a defined or an unknown function.
@@ -183,7 +199,7 @@ impl Lowering<'_> {
             return Err(Diagnostic::at(place, message));
         }
         let Some(key) = self.call_key(closure, &arguments) else {
-            return self.lower_body(closure, arguments);
+            return self.lower_body(closure, arguments, &[]);
         };
         if let Some(known) = self.calls.remembered.get(&key) {
             self.traits.marks.add(known.marks);
@@ -229,14 +245,21 @@ impl Lowering<'_> {
         Some(CallKey { function: closure.function.body.place, arguments: keys })
     }
 
-    fn lower_body(&mut self, closure: &Arc<Closure>, arguments: Vec<Value>) -> Fallible<Value> {
+    /// `bases` are the positions of the arguments that are bases.
+    fn lower_body(
+        &mut self,
+        closure: &Arc<Closure>,
+        arguments: Vec<Value>,
+        bases: &[usize],
+    ) -> Fallible<Value> {
         let mut locals = Vec::with_capacity(closure.locals.len() + 1 + arguments.len());
         locals.extend_from_slice(&closure.locals);
         if let Some(name) = &closure.recursive_name {
-            locals.push((name.clone(), Value::Function(closure.clone())));
+            locals.push(Local::new(name, Value::Function(closure.clone())));
         }
-        for (parameter, argument) in closure.function.parameters.iter().zip(arguments) {
-            locals.push((parameter.clone(), argument));
+        for (position, value) in arguments.into_iter().enumerate() {
+            let name = closure.function.parameters[position].clone();
+            locals.push(Local { name, value, is_basis: bases.contains(&position) });
         }
         self.value_in(Scope { locals, moment: closure.moment }, &closure.function.body)
     }
@@ -253,7 +276,7 @@ impl Lowering<'_> {
         let outer_nesting = std::mem::replace(&mut self.calls.nesting, call.nesting);
         let outer_marks = std::mem::take(&mut self.traits.marks);
         let counts_before = self.counts_made;
-        let value = self.lower_body(&call.closure, call.arguments);
+        let value = self.lower_body(&call.closure, call.arguments, &[]);
         let marks = self.traits.marks;
         self.traits.marks.add(outer_marks);
         self.calls.nesting = outer_nesting;

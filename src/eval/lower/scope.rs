@@ -9,14 +9,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use crate::blackbox::node::{Function, NodeId, Place};
 use crate::eval::names::{Binding, Marks};
-use crate::eval::value::Value;
+use crate::eval::value::{Local, Value};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::tree::{Expr, Name};
 
 /// The names that an expression sees.
 pub struct Scope {
     /// Parameters and indices, the innermost last.
-    pub locals: Vec<(Name, Value)>,
+    pub locals: Vec<Local>,
     /// It sees the definitions made before this moment.
     pub moment: u64,
 }
@@ -27,8 +27,11 @@ impl Scope {
     }
 
     pub fn local(&self, name: &str) -> Option<&Value> {
-        let (_, value) = self.locals.iter().rfind(|(local, _)| **local == *name)?;
-        Some(value)
+        Some(&self.innermost(name)?.value)
+    }
+
+    fn innermost(&self, name: &str) -> Option<&Local> {
+        self.locals.iter().rfind(|local| *local.name == *name)
     }
 }
 
@@ -74,7 +77,7 @@ impl Lowering<'_> {
         value: Value,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        self.scope.locals.push((name.clone(), value));
+        self.scope.locals.push(Local::new(name, value));
         let result = work(self);
         self.scope.locals.pop();
         result
@@ -110,8 +113,11 @@ impl Lowering<'_> {
 
     #[inline(never)]
     pub(super) fn name(&mut self, name: &Name, place: Place) -> Fallible<Value> {
-        if let Some(value) = self.scope.local(name) {
-            return Ok(value.clone());
+        if let Some(local) = self.scope.innermost(name) {
+            if local.is_basis {
+                self.traits.marks.add(Marks::BASIS);
+            }
+            return Ok(local.value.clone());
         }
         match self.names.before(name, self.scope.moment) {
             Some((moment, binding)) => self.defined_name(name, moment, binding, place),
@@ -161,7 +167,7 @@ impl Lowering<'_> {
             _ => return,
         };
         for index in 0..self.scope.locals.len() {
-            let local = self.scope.locals[index].0.clone();
+            let local = self.scope.locals[index].name.clone();
             if let Some(variable) = self.graph.find_variable(&local)
                 && self.definitions.searched.insert((moment, local.clone()))
                 && self.graph.reachable(roots).contains(&variable)
