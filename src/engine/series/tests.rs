@@ -50,7 +50,7 @@ fn a_formula_on_truncated_series_agrees_with_long_division() {
         let program = Program::compile(&graph, &[quotient], &Ground::Rationals).unwrap();
 
         let formula = Formula::of(&program, 0).unwrap();
-        let embedding = Embedding { field: field.clone(), generator: 0 };
+        let embedding = Embedding { field: *field, generator: 0 };
         let constants = evaluate_at(&formula.constants, &embedding, &[1], &monitor).unwrap();
         let (sections, _) = formula.sections(&ring, &constants, bound).unwrap();
         assert_eq!(sections[0].shift, -(k as i64));
