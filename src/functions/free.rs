@@ -9,6 +9,8 @@ use super::ask::has_atoms;
 use super::host::Host;
 use super::recover;
 use super::related::commands::Related;
+use super::related::refine::Source;
+use super::written::WrittenProduct;
 use crate::answer::{Answer, Atom, Atoms, Shape};
 use crate::blackbox::graph::Graph;
 use crate::blackbox::node::{Function, Node, NodeId, Place};
@@ -23,6 +25,8 @@ pub const AFTER_VARIABLES: char = '\u{200b}';
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operands {
     Quotients,
+    /// Quotients in which a product is not multiplied out.
+    Products,
     /// A denominator that holds only functions and their variables is dropped.
     Polynomials,
 }
@@ -82,25 +86,57 @@ pub fn freed(
         return Ok(Freed { program, related: None, atoms: images.atoms });
     }
 
-    let mut answer = host.in_lowest_terms(outputs, place)?;
+    freed_in_lowest_terms(host, outputs, operands, place)
+}
+
+fn freed_in_lowest_terms(
+    host: &mut dyn Host,
+    outputs: &[NodeId],
+    operands: Operands,
+    place: Place,
+) -> Fallible<Freed> {
+    // The parts of written products follow the outputs, so that all come out in the same atoms.
+    let mut boxes = outputs.to_vec();
+    let mut written = Vec::new();
+    if operands == Operands::Products {
+        for (output, &node) in outputs.iter().enumerate() {
+            if let Some(product) =
+                host.build(place, |graph| WrittenProduct::of(graph, node, place))?
+            {
+                let first_part = boxes.len();
+                boxes.extend(&product.parts);
+                written.push((output, product, first_part));
+            }
+        }
+    }
+    let mut answer = host.in_lowest_terms(&boxes, place)?;
     if operands == Operands::Polynomials {
         drop_functions_below(&mut answer);
     }
     let mut related = None;
     if !is_independent(&answer) {
         let has_dependent_roots = has_dependent_roots(host, &answer, place)?;
-        related = Some(Related::new(&answer, has_dependent_roots, place));
+        related = Some(Related::new(host, &answer, has_dependent_roots, place)?);
     }
-    if let Some(boxes) = &related
-        && boxes.has_several_constants
-    {
-        let outputs = boxes.nodes(host)?;
-        let program = host.compile(&outputs, &Ground::Rationals)?;
-        let atoms = Arc::new(boxes.symbols.all_atoms());
-        return Ok(Freed { program, related, atoms });
+    let (mut nodes, ground, atoms) = match &related {
+        Some(related) if related.has_several_constants => {
+            (related.nodes(host)?, &Ground::Rationals, Arc::new(related.symbols.all_atoms()))
+        }
+        _ => (with_atoms_as_variables(host, &answer, place)?, &answer.ground, answer.atoms.clone()),
+    };
+    for (output, product, first_part) in written {
+        // Parts that are not constant may have a product that is.
+        let whole = &answer.entries[output];
+        if whole.sides().iter().all(|side| side.is_constant()) {
+            continue;
+        }
+        let parts = &nodes[first_part..][..product.parts.len()];
+        nodes[output] = host.build(place, |graph| product.assembled(graph, parts, place))?;
+        if let Some(related) = &mut related {
+            related.sources[output] = Source::Written;
+        }
     }
-    let outputs = with_atoms_as_variables(host, &answer, place)?;
-    Ok(Freed { program: host.compile(&outputs, &answer.ground)?, related, atoms: answer.atoms })
+    Ok(Freed { program: host.compile(&nodes[..outputs.len()], ground)?, related, atoms })
 }
 
 /// The functions and roots that the nodes hold.

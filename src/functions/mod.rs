@@ -32,6 +32,9 @@ mod restore;
 mod roots;
 mod span;
 mod surd;
+#[cfg(test)]
+mod tests;
 mod translate;
 mod translation;
 mod witness;
+mod written;

@@ -30,6 +30,7 @@ mod ranks;
 mod reader;
 mod reduction;
 mod reduction_runs;
+mod related_powers;
 mod saving;
 mod shapes;
 mod soundness;

@@ -144,3 +144,50 @@ fn extend_basis(basis: &mut Vec<BigUint>, mut vector: BigUint) -> bool {
     basis.push(vector);
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::blackbox::graph::Graph;
+    use crate::blackbox::program::Program;
+    use crate::engine::questions::levels::levels;
+    use crate::field::ground::Ground;
+
+    /// Each radicand is a sum of products of letters and digits. The roots are `p`, `q`, `r` and `s`.
+    fn dependent_among(radicands: &[&str]) -> String {
+        let mut graph = Graph::default();
+        let mut outputs = Vec::new();
+        for radicand in radicands {
+            let mut terms = Vec::new();
+            for term in radicand.split(" + ") {
+                let factors = term.chars().map(|letter| match letter.to_digit(10) {
+                    Some(digit) => graph.integer(digit.into()),
+                    None => graph.variable(&letter.to_string()),
+                });
+                let factors = factors.collect();
+                terms.push(graph.product(factors).unwrap());
+            }
+            outputs.push(graph.sum(terms).unwrap());
+        }
+        for name in &["p", "q", "r", "s"][..radicands.len()] {
+            outputs.push(graph.variable(name));
+        }
+        let program = Program::compile(&graph, &outputs, &Ground::Rationals).ok().unwrap();
+        let (radicands, symbols) = program.outputs().split_at(radicands.len());
+        let levels = levels(&program, radicands, symbols);
+        let names = program.variables();
+        let dependent = dependent_roots(&levels, names.len(), &Monitor::default()).unwrap();
+        dependent.into_iter().map(|variable| names[variable].as_str()).collect()
+    }
+
+    #[test]
+    fn known_relations_are_found_and_no_others() {
+        assert_eq!(dependent_among(&["x", "y", "x + y", "2"]), "");
+        assert_eq!(dependent_among(&["x", "p + 1", "q + y"]), "");
+        assert_eq!(dependent_among(&["xx + 2x + 1", "x"]), "p");
+        assert_eq!(dependent_among(&["x", "y", "xy", "x + 1"]), "r");
+        assert_eq!(dependent_among(&["2", "3", "6"]), "r");
+        // 3 + 2·sqrt(2) is the square of 1 + sqrt(2).
+        assert_eq!(dependent_among(&["2", "3 + 2p"]), "q");
+    }
+}

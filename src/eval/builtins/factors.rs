@@ -90,7 +90,7 @@ fn factor(lowering: &mut Lowering, call: &Call) -> Fallible<Value> {
 
 fn factored(lowering: &mut Lowering, value: &Value, call: &Call) -> Fallible<Arc<Answer<Compact>>> {
     let array = with_entries(lowering, value, call.arguments[0].place)?;
-    let freed = lowering.freed(&array.entries, Operands::Quotients, call.place)?;
+    let freed = lowering.freed(&array.entries, Operands::Products, call.place)?;
     let monitor = lowering.context.monitor;
     let products = lowering
         .run_engine(call.place, |options| factor::factor(&freed.program, options, monitor))?;

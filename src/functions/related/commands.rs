@@ -2,8 +2,11 @@
 
 use num_traits::Signed;
 
+use super::common_atoms::symbols_of;
 use super::euclid::primitive;
-use super::symbols::{Powers, Symbols, holds};
+use super::refine::Source;
+use super::substitution::Solving;
+use super::symbols::{Powers, Symbols, as_powers, degree_on_side, holds, total_degree};
 use super::tower::Tower;
 use crate::answer::{Answer, Shape};
 use crate::blackbox::node::{Function, NodeId, Place};
@@ -14,8 +17,9 @@ use crate::functions::host::{Host, value_and_costs};
 use crate::functions::model::MOST_ROOTS_IN_FIELD;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
+use crate::poly::side::{Side, Sides};
 use crate::poly::{Polynomial, Quotient};
-use crate::syntax::diagnostic::Fallible;
+use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Common {
@@ -27,23 +31,31 @@ pub enum Common {
 pub struct Related {
     pub symbols: Symbols,
     quotients: Vec<Quotient>,
+    /// For each box, whether the program holds it as it is here, or as it was written.
+    pub sources: Vec<Source>,
     /// An engine's field holds one constant root at most, so it then takes them all as variables.
     pub has_several_constants: bool,
     place: Place,
 }
 
 impl Related {
-    pub fn new(answer: &Answer, has_dependent_roots: bool, place: Place) -> Self {
-        let symbols = Symbols::of(answer, has_dependent_roots);
+    pub fn new(
+        host: &mut dyn Host,
+        answer: &Answer,
+        has_dependent_roots: bool,
+        place: Place,
+    ) -> Fallible<Self> {
+        let symbols = symbols_of(host, answer, has_dependent_roots, place)?;
         let quotients = symbols.quotients(answer);
+        let sources = vec![Source::MultipliedOut; quotients.len()];
         let has_several_constants = matches!(answer.ground, Ground::Radicals(_));
-        Self { symbols, quotients, has_several_constants, place }
+        Ok(Self { symbols, quotients, sources, has_several_constants, place })
     }
 
     /// The boxes over Q, with each symbol as a variable.
     pub fn nodes(&self, host: &mut dyn Host) -> Fallible<Vec<NodeId>> {
         let mut tower = Tower::new(host, &self.symbols, self.place);
-        self.quotients.iter().map(|quotient| tower.product_node(&as_powers(quotient))).collect()
+        self.quotients.iter().map(|quotient| tower.quotient_node(quotient)).collect()
     }
 
     /// The true factors, given those of the program. `None` if they are the same.
@@ -55,14 +67,19 @@ impl Related {
     ) -> Fallible<Option<Answer<Factored>>> {
         let mut tower = Tower::new(host, &self.symbols, self.place);
         let mut products = Vec::new();
-        let mut has_changed = self.has_several_constants;
-        for product in found {
-            let mut powers = self.symbols.powers(product, program.variables(), &program.ground);
-            let refined = tower.refined(&powers)?;
-            if refined.is_some() || self.has_several_constants {
+        let mut has_changed = false;
+        for ((product, whole), &source) in found.iter().zip(&self.quotients).zip(&self.sources) {
+            let given = self.symbols.powers(product, program.variables(), &program.ground);
+            let mut powers = tower.with_relations_used(given.clone(), source)?;
+            if source == Source::Written && cancels(&powers, whole) {
+                let node = tower.quotient_node(whole)?;
+                let plain = tower.plain_factors(node)?;
+                powers = tower.with_relations_used(plain, Source::MultipliedOut)?;
+            }
+            // The engine's field held the constant root only while it found the given factors.
+            if powers != given || self.has_several_constants {
                 has_changed = true;
-                powers = refined.unwrap_or(powers);
-                powers = tower.refined_by_constants(&powers)?.unwrap_or(powers);
+                powers = tower.refined_by_constants(powers)?;
             }
             products.push(powers);
         }
@@ -141,8 +158,13 @@ impl Related {
     }
 }
 
-fn as_powers(quotient: &Quotient) -> Powers {
-    vec![(quotient.numerator.clone(), 1), (quotient.denominator.clone(), -1)]
+/// Whether the product's sides share a factor, as its lowest terms show by their lower degrees.
+fn cancels(product: &Powers, lowest_terms: &Quotient) -> bool {
+    let above = degree_on_side(product, Side::Numerator);
+    let below = degree_on_side(product, Side::Denominator);
+    let lowest_below = total_degree(&lowest_terms.denominator);
+    // The denominator alone also falls when a root is cleared from it.
+    lowest_below < below && total_degree(&lowest_terms.numerator) + lowest_below < above + below
 }
 
 impl Symbols {
@@ -189,11 +211,16 @@ impl Tower<'_> {
         Ok(Some(lowered))
     }
 
+    fn with_relations_used(&mut self, given: Powers, source: Source) -> Fallible<Powers> {
+        let refined = self.refined(&given, source)?.unwrap_or(given);
+        Ok(self.with_powers_shown(&refined, source)?.unwrap_or(refined))
+    }
+
     fn true_factors(&mut self, powers: &[(Polynomial, i64)]) -> Fallible<Powers> {
         let product = self.product_node(powers)?;
         let plain = self.plain_factors(product)?;
-        let refined = self.refined(&plain)?.unwrap_or(plain);
-        Ok(self.refined_by_constants(&refined)?.unwrap_or(refined))
+        let refined = self.refined(&plain, Source::MultipliedOut)?.unwrap_or(plain);
+        self.refined_by_constants(refined)
     }
 
     /// A common divisor is the greatest, and a common multiple the least, if the cofactors share
@@ -204,27 +231,30 @@ impl Tower<'_> {
         result: &Polynomial,
         common: Common,
     ) -> Fallible<Polynomial> {
-        let substitution = self.substitution()?;
+        let substitution = self.substitution(Solving::WithoutDivision)?;
         let result = self.substituted(result, &substitution)?;
-        let inputs = inputs.iter().map(|input| self.substituted(input, &substitution));
-        let inputs = inputs.collect::<Fallible<Vec<_>>>()?;
-        let quotient = |input| match common {
-            Common::Divisor => [input, &result],
-            Common::Multiple => [&result, input],
-        };
-        let quotients: Vec<_> = inputs.iter().map(quotient).collect();
+        let mut substituted_inputs = Vec::new();
+        for input in inputs {
+            substituted_inputs.push(self.substituted(input, &substitution)?);
+        }
         let mut freed = self.keeping(substitution.relations);
-        if inputs.iter().any(|input| !input.is_constant() && freed.is_unit(input))
-            && freed.has_functions()
-        {
-            freed.note_units();
+        let mut quotients = Vec::new();
+        for input in &substituted_inputs {
+            if !input.is_constant() && freed.is_unit(input) && freed.has_functions() {
+                freed.note_units();
+            }
+            quotients.push(match common {
+                Common::Divisor => Sides::new(input, &result),
+                Common::Multiple => Sides::new(&result, input),
+            });
         }
         if freed.are_all_coprime(&quotients) {
             return Ok(self.symbols.one());
         }
-        let cofactors =
-            quotients.iter().map(|[dividend, divisor]| freed.cofactor(dividend, divisor));
-        let cofactors = cofactors.collect::<Fallible<Vec<_>>>()?;
+        let mut cofactors = Vec::new();
+        for quotient in quotients {
+            cofactors.push(freed.cofactor(quotient.numerator, quotient.denominator)?);
+        }
         Ok(primitive(&freed.gcd(&cofactors)?))
     }
 
@@ -241,6 +271,7 @@ impl Tower<'_> {
         if self.is_unit(&shared) {
             return Ok(None);
         }
+        // The cofactor is known only up to a unit, so the new numerator is found as the quotient times it.
         let below = self.cofactor(&quotient.denominator, &shared)?;
         let above = self.reduced(&[as_powers(quotient), vec![(below.clone(), 1)]].concat())?;
         let below = self.reduced(&[(below, 1), (above.denominator, 1)])?.numerator;
@@ -262,7 +293,10 @@ pub fn without_hidden_factors(
     if !has_roots || denominators.all(|below| below.is_constant()) {
         return Ok(answer);
     }
-    let Related { symbols, mut quotients, .. } = Related::new(&answer, has_dependent_roots, place);
+    let (symbols, mut quotients) = match Related::new(host, &answer, has_dependent_roots, place) {
+        Ok(related) => (related.symbols, related.quotients),
+        Err(error) => return note_failure_to_cancel(host, error).map(|()| answer),
+    };
     let mut tower = Tower::new(host, &symbols, place);
     let mut has_changed = false;
     for quotient in &mut quotients {
@@ -272,12 +306,19 @@ pub fn without_hidden_factors(
                 has_changed = true;
             }
             Ok(None) => {}
-            Err(error) if error.is_interruption => return Err(error),
-            // The value is right as it stands.
-            Err(_) => tower.host.note_once(
-                "the sides of this quotient may share a factor, which the signs of its roots or their size hide",
-            ),
+            Err(error) => note_failure_to_cancel(tower.host, error)?,
         }
     }
     Ok(if has_changed { symbols.answer(&quotients, answer.shape) } else { answer })
+}
+
+/// The value is right as it stands, so only an interruption is passed on.
+fn note_failure_to_cancel(host: &mut dyn Host, error: Box<Diagnostic>) -> Fallible<()> {
+    if error.is_interruption {
+        return Err(error);
+    }
+    host.note_once(
+        "the sides of this quotient may share a factor, which the signs of its roots or their size hide",
+    );
+    Ok(())
 }

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use num_traits::Signed;
 
-use super::symbols::holds;
+use super::symbols::{holds, total_degree};
 use super::tower::{Element, Tower, rational};
+use crate::base::order::Order;
 use crate::functions::fraction::common_measure;
 use crate::poly::Polynomial;
 use crate::poly::coefficient::Coefficient;
+use crate::poly::side::Sides;
 use crate::syntax::diagnostic::Fallible;
 
 const HIGHEST_DEGREE: i64 = 256;
@@ -36,7 +38,8 @@ impl Tower<'_> {
     /// The greatest common divisor of polynomials that are not zero.
     pub fn gcd(&mut self, polynomials: &[Polynomial]) -> Fallible<Polynomial> {
         let one = self.symbols.one();
-        let quotients: Vec<_> = polynomials.iter().map(|polynomial| [polynomial, &one]).collect();
+        let quotients: Vec<_> =
+            polynomials.iter().map(|polynomial| Sides::new(polynomial, &one)).collect();
         if self.are_all_coprime(&quotients) {
             return Ok(one);
         }
@@ -54,7 +57,7 @@ impl Tower<'_> {
     }
 
     /// As [`Tower::are_coprime`], along every axis.
-    pub fn are_all_coprime(&mut self, quotients: &[[&Polynomial; 2]]) -> bool {
+    pub fn are_all_coprime(&mut self, quotients: &[Sides<&Polynomial>]) -> bool {
         self.free.clone().into_iter().all(|axis| self.are_coprime(quotients, axis))
     }
 
@@ -65,7 +68,7 @@ impl Tower<'_> {
         b: &Polynomial,
     ) -> Fallible<Option<Polynomial>> {
         let mut axes = self.free.clone();
-        axes.sort_by_cached_key(|&axis| a.exponent_range(axis).1 + b.exponent_range(axis).1);
+        axes.order_by_key(|&axis| a.exponent_range(axis).1 + b.exponent_range(axis).1);
         for axis in axes {
             if let Some(factor) = self.common_factor_along(a, b, axis)? {
                 return Ok(Some(factor));
@@ -82,7 +85,7 @@ impl Tower<'_> {
         axis: usize,
     ) -> Fallible<Option<Polynomial>> {
         let one = self.symbols.one();
-        if self.are_coprime(&[[a, &one], [b, &one]], axis) {
+        if self.are_coprime(&[Sides::new(a, &one), Sides::new(b, &one)], axis) {
             return Ok(None);
         }
         let mut dividend = self.univariate(a, axis)?;
@@ -102,6 +105,7 @@ impl Tower<'_> {
             terms.push(self.product(coefficient, &power)?);
         }
         let monic = self.sum(terms)?;
+        // Clearing the denominators brings in factors that lack the axis, which are taken out again.
         let cleared = self.expanded(&monic)?.numerator;
         if !holds(&cleared, axis) {
             return Ok(None);
@@ -130,8 +134,7 @@ impl Tower<'_> {
         if self.is_unit(&polynomial) {
             return Ok(self.symbols.one());
         }
-        let size =
-            |polynomial: &Polynomial| (polynomial.len(), polynomial.exponents(0).sum::<i64>());
+        let size = |polynomial: &Polynomial| (polynomial.len(), total_degree(polynomial));
         let roots: Vec<_> = self.relations.iter().map(|relation| relation.root).collect();
         let lead = leading(&polynomial, self.free.iter().copied());
         let mut best = primitive(&self.reduced(&[(polynomial.clone(), 1), (lead, -1)])?.numerator);

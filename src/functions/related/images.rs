@@ -13,6 +13,7 @@ use crate::poly::Polynomial;
 use crate::poly::dense::Ring;
 use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
 use crate::poly::lacunary::Lacunary;
+use crate::poly::side::Sides;
 
 /// Each root that has no variable of its own exists modulo every other prime.
 const MOST_PRIMES: usize = 1 << 12;
@@ -89,7 +90,7 @@ impl Point {
     /// That of the quotients' images. `None` if a degree falls, or an image is too long.
     fn degree_of_gcd(
         &self,
-        quotients: &[[&Polynomial; 2]],
+        quotients: &[Sides<&Polynomial>],
         axis: usize,
         monitor: &Monitor,
     ) -> Option<u64> {
@@ -97,9 +98,9 @@ impl Point {
         let mut common: Option<Lacunary<u64>> = None;
         // The common power of the axis is counted apart.
         let mut common_power = u64::MAX;
-        for [dividend, divisor] in quotients {
-            let mut dividend = self.image(dividend, axis)?;
-            let mut divisor = self.image(divisor, axis)?;
+        for sides in quotients {
+            let mut dividend = self.image(sides.numerator, axis)?;
+            let mut divisor = self.image(sides.denominator, axis)?;
             common_power = common_power.min(dividend.strip().checked_sub(divisor.strip())?);
             let quotient = dividend.exact_quotient(&ring, &divisor, usize::MAX)?;
             common = Some(match common {
@@ -127,8 +128,8 @@ impl Tower<'_> {
 
     /// Whether the quotients, each of a polynomial by a factor of it, are proven to share no factor
     /// that holds the axis.
-    pub fn are_coprime(&mut self, quotients: &[[&Polynomial; 2]], axis: usize) -> bool {
-        if !quotients.iter().all(|[dividend, _]| holds(dividend, axis)) {
+    pub fn are_coprime(&mut self, quotients: &[Sides<&Polynomial>], axis: usize) -> bool {
+        if !quotients.iter().all(|quotient| holds(quotient.numerator, axis)) {
             return true;
         }
         let point_count = if self.symbols.has_dependent_roots { POINTS_FOR_SIGNS } else { 1 };

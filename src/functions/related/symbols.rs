@@ -21,6 +21,7 @@ use crate::functions::radicals::Radicals;
 use crate::functions::surd::Surd;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
+use crate::poly::side::Side;
 use crate::poly::terms::Terms;
 use crate::poly::{Polynomial, Quotient};
 
@@ -46,6 +47,20 @@ impl Relation {
 
 pub fn holds(polynomial: &Polynomial, symbol: usize) -> bool {
     polynomial.exponent_range(symbol).1 > 0
+}
+
+pub fn total_degree(polynomial: &Polynomial) -> i64 {
+    // Terms are sorted by falling degree.
+    if polynomial.is_empty() { 0 } else { polynomial.exponents(0).sum() }
+}
+
+pub fn as_powers(quotient: &Quotient) -> Powers {
+    vec![(quotient.numerator.clone(), 1), (quotient.denominator.clone(), -1)]
+}
+
+/// The total degree of the product's numerator or denominator.
+pub fn degree_on_side(product: &Powers, side: Side) -> i64 {
+    product.iter().map(|(factor, power)| total_degree(factor) * (power * side.sign()).max(0)).sum()
 }
 
 pub struct Symbols {
@@ -102,9 +117,13 @@ fn constant_root(radicand: &BigInt) -> Atom {
 }
 
 impl Symbols {
-    pub fn of(answer: &Answer, has_dependent_roots: bool) -> Self {
+    /// Those of a result, and of a further one, with the radicands as their roots' names give them.
+    pub fn of(answer: &Answer, further: Option<&Answer>, has_dependent_roots: bool) -> Self {
         let mut contents = Contents::default();
         contents.add(answer);
+        if let Some(further) = further {
+            contents.add(further);
+        }
         let radicands: Vec<_> = contents.radicands.into_iter().map(BigRational::from).collect();
         let radicals = Radicals::new(&radicands);
         let mut constant_names = Vec::new();
@@ -138,7 +157,7 @@ impl Symbols {
     /// sin² = 1 - cos², for each angle that has both.
     fn circles(&self) -> Vec<Relation> {
         let mut circles = Vec::new();
-        for (name, sine) in self.atoms.iter().filter(|pair| pair.1.function == Function::Sine) {
+        for (name, sine) in self.atoms.iter().filter(|(_, atom)| atom.function == Function::Sine) {
             let cosine = Atom { function: Function::Cosine, ..sine.clone() }.name();
             if !self.atoms.contains_key(&cosine) {
                 continue;
@@ -155,12 +174,19 @@ impl Symbols {
 
     /// Whether the polynomial holds the relation's root, or the cosine that belongs to its sine.
     pub fn involves(&self, relation: &Relation, polynomial: &Polynomial) -> bool {
-        let is_circle = self.atoms[&self.names[relation.root]].function == Function::Sine;
-        let is_shared = |symbol| relation.holds(symbol) && holds(polynomial, symbol);
-        holds(polynomial, relation.root) || is_circle && (0..self.names.len()).any(is_shared)
+        holds(polynomial, relation.root)
+            || self.cosine_of(relation).is_some_and(|cosine| holds(polynomial, cosine))
     }
 
-    fn position(&self, name: &str) -> usize {
+    /// The cosine's symbol, if the relation's root is a sine.
+    pub fn cosine_of(&self, relation: &Relation) -> Option<usize> {
+        if self.atoms[&self.names[relation.root]].function != Function::Sine {
+            return None;
+        }
+        (0..self.names.len()).find(|&symbol| relation.holds(symbol))
+    }
+
+    pub fn position(&self, name: &str) -> usize {
         let name = name.trim_start_matches(AFTER_VARIABLES);
         self.names.iter().position(|known| known == name).expect("every symbol is listed")
     }
@@ -177,6 +203,27 @@ impl Symbols {
 
     pub fn one(&self) -> Polynomial {
         Polynomial::constant(self.names.len(), Coefficient::Small(1))
+    }
+
+    pub fn power_of(&self, symbol: usize, exponent: i64) -> Polynomial {
+        self.sum_of_powers(&[(symbol, exponent)])
+    }
+
+    /// Each term is a different power of a symbol.
+    pub fn sum_of_powers(&self, powers: &[(usize, i64)]) -> Polynomial {
+        let mut terms = Vec::new();
+        for &(symbol, exponent) in powers {
+            let mut exponents = vec![0; self.names.len()];
+            exponents[symbol] = exponent;
+            terms.push((exponents, Coefficient::Small(1)));
+        }
+        Polynomial::from_terms(self.names.len(), terms)
+    }
+
+    /// Whether the polynomial holds no symbols but the roots of constants.
+    pub fn is_number(&self, polynomial: &Polynomial) -> bool {
+        (0..self.names.len())
+            .all(|symbol| !holds(polynomial, symbol) || self.constants.contains(&symbol))
     }
 
     /// A polynomial in these variables, whose coefficients are multiples of one and then of the
@@ -264,6 +311,7 @@ impl Symbols {
 
     /// The products as a list of results. A factor is monic, or over Q as it is given.
     pub fn products(&self, products: &[Powers]) -> Answer<Factored> {
+        // All factors and units are written as one list, so that they come out over one field.
         let mut form = Form { is_laurent: true, ..self.form() };
         let one = form.one();
         let mut all_powers = Vec::new();

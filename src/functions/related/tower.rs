@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::images::Images;
-use super::symbols::{Powers, Relation, Symbols, holds};
+use super::symbols::{Powers, Relation, Symbols, as_powers, holds};
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::run::error::EngineError;
@@ -16,7 +16,9 @@ use crate::poly::{Polynomial, Quotient};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
 
 /// Each root may double the coefficients of a value, and the degree of its norm.
-pub const MOST_ROOTS: usize = 8;
+const MOST_ROOTS: usize = 8;
+/// The same limit for a norm that is to be factored.
+pub const MOST_ROOTS_IN_NORM: usize = 4;
 
 /// The coefficient of each product of roots, by the positions of their relations.
 pub type Element = BTreeMap<BTreeSet<usize>, NodeId>;
@@ -97,6 +99,19 @@ impl<'t> Tower<'t> {
         self.host.build(place, |graph| graph.product(factors))
     }
 
+    pub fn quotient_node(&mut self, quotient: &Quotient) -> Fallible<NodeId> {
+        self.product_node(&as_powers(quotient))
+    }
+
+    /// Replaces the first node of each pair by the second, all at once.
+    pub fn substitute(
+        &mut self,
+        node: NodeId,
+        replacements: &[(NodeId, NodeId)],
+    ) -> Fallible<NodeId> {
+        Ok(self.host.build(self.place, |graph| graph.substitute(&[node], replacements))?[0])
+    }
+
     pub fn compile(&mut self, nodes: &[NodeId]) -> Fallible<Program> {
         self.host.compile(nodes, &Ground::Rationals)
     }
@@ -119,13 +134,17 @@ impl<'t> Tower<'t> {
         Ok(self.symbols.powers(&product, program.variables(), &program.ground))
     }
 
+    /// The polynomial with each square of a root replaced by its radicand.
     pub fn element(&mut self, polynomial: &Polynomial) -> Fallible<Element> {
         let roots: Vec<_> = self.relations.iter().map(|relation| Some(relation.root)).collect();
         let mut summands = Vec::new();
         for (exponents, coefficient) in polynomial.split(&roots) {
             let odd = (0..exponents.len()).filter(|&root| exponents[root] % 2 == 1).collect();
             let mut summand = Element::from([(odd, self.node(&coefficient)?)]);
-            for (root, &exponent) in exponents.iter().enumerate().filter(|pair| *pair.1 > 1) {
+            for (root, &exponent) in exponents.iter().enumerate() {
+                if exponent < 2 {
+                    continue;
+                }
                 let square = self.square(root)?;
                 let power = self.power(&square, exponent / 2)?;
                 summand = self.product(&summand, &power)?;
@@ -189,6 +208,7 @@ impl<'t> Tower<'t> {
         for (left_roots, &a) in left {
             for (right_roots, &b) in right {
                 let coefficient = self.host.build(self.place, |graph| graph.product(vec![a, b]))?;
+                // The roots that both hold leave as their radicands.
                 let mut summand = Element::from([(left_roots ^ right_roots, coefficient)]);
                 for &root in left_roots.intersection(right_roots) {
                     let square = self.square(root)?;
@@ -221,7 +241,7 @@ impl<'t> Tower<'t> {
         root: usize,
     ) -> Fallible<(Element, Element)> {
         let mut conjugate = value.clone();
-        for (_, coefficient) in conjugate.iter_mut().filter(|term| term.0.contains(&root)) {
+        for (_, coefficient) in conjugate.iter_mut().filter(|(roots, _)| roots.contains(&root)) {
             *coefficient = self.host.build(self.place, |graph| graph.negate(*coefficient))?;
         }
         let mut norm = self.product(value, &conjugate)?;
@@ -237,6 +257,7 @@ impl<'t> Tower<'t> {
             return Err(self.refusal(&format!("the limit is {MOST_ROOTS} of them in a divisor")));
         }
         if let Some(&last) = roots.last() {
+            // One over the value is its conjugate over its norm, which has one root fewer.
             let (conjugate, norm) = self.conjugate_and_norm(value, last)?;
             let inverse = self.inverse(&norm)?;
             return self.product(&conjugate, &inverse);

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use num_bigint::BigInt;
 
 use super::symbols::holds;
-use super::tower::{MOST_ROOTS, Tower};
+use super::tower::{MOST_ROOTS_IN_NORM, Tower};
 use crate::blackbox::node::NodeId;
 use crate::poly::Polynomial;
 use crate::syntax::diagnostic::Fallible;
@@ -43,6 +43,7 @@ impl Tower<'_> {
         if degree(&axis) == 1 {
             return Ok(None);
         }
+        // A repeated factor divides the derivative too.
         let repeated = self.common_factor_along(polynomial, &derivative(polynomial, axis), axis)?;
         if repeated.is_some() || self.is_irreducible(polynomial, axis) {
             return Ok(repeated);
@@ -51,7 +52,7 @@ impl Tower<'_> {
     }
 
     /// The relations of the polynomial's roots and angles, of the roots under those, and of constants.
-    fn relations_of(&self, polynomial: &Polynomial) -> BTreeSet<usize> {
+    pub fn relations_of(&self, polynomial: &Polynomial) -> BTreeSet<usize> {
         let mut held = BTreeSet::<usize>::new();
         for (position, relation) in self.relations.iter().enumerate().rev() {
             let is_inner = held.iter().any(|&outer| self.relations[outer].holds(relation.root));
@@ -68,9 +69,9 @@ impl Tower<'_> {
         axis: usize,
     ) -> Fallible<Option<Polynomial>> {
         let roots = self.relations_of(polynomial);
-        if roots.len() > MOST_ROOTS / 2 {
+        if roots.len() > MOST_ROOTS_IN_NORM {
             let limit =
-                format!("the limit is {} of them in a factor that may split", MOST_ROOTS / 2);
+                format!("the limit is {MOST_ROOTS_IN_NORM} of them in a factor that may split");
             return Err(self.refusal(&limit));
         }
         for step in 0..SHIFTS {
@@ -81,10 +82,11 @@ impl Tower<'_> {
             }
             let norm = self.rational_part(&norm);
             let mut factors = self.plain_factors(norm)?;
-            factors.retain(|factor| holds(&factor.0, axis));
-            if factors.iter().any(|factor| factor.1 > 1) {
+            factors.retain(|(factor, _)| holds(factor, axis));
+            if factors.iter().any(|&(_, power)| power > 1) {
                 continue;
             }
+            // A squarefree norm has as many factors as the polynomial.
             let [(smallest, _), _, ..] = &factors[..] else { return Ok(None) };
             let multiple = self.shifted(smallest, axis, &roots, -step)?;
             let factor = self.common_factor_along(polynomial, &multiple, axis)?;
