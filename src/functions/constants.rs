@@ -36,6 +36,13 @@ pub struct Constants {
     generator: Surd,
 }
 
+pub struct Rewriting {
+    /// Each root's node, paired with what replaces it.
+    pub replacements: Vec<(NodeId, NodeId)>,
+    /// The independent roots that become variables.
+    pub variables: Vec<Root>,
+}
+
 /// The name of a constant root while it is a variable.
 pub fn root_name(key: &BigInt) -> String {
     format!("sqrt({key})")
@@ -92,12 +99,8 @@ impl Constants {
         value
     }
 
-    /// Each root's node paired with what replaces it, and the roots that become variables.
-    pub fn images(
-        &self,
-        host: &mut dyn Host,
-        place: Place,
-    ) -> Fallible<(Vec<(NodeId, NodeId)>, Vec<Root>)> {
+    /// The roots in the field's generator and in variables.
+    pub fn rewriting(&self, host: &mut dyn Host, place: Place) -> Fallible<Rewriting> {
         let polynomials = self.roots_in_generator(host.monitor());
         host.build(place, |graph| {
             let generator = graph.generator();
@@ -118,7 +121,7 @@ impl Constants {
                 factors.extend(used.into_iter().map(|position| independent[position]));
                 images.push((*node, graph.product(factors)?));
             }
-            Ok((images, variables))
+            Ok(Rewriting { replacements: images, variables })
         })
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::ask::has_atoms;
 use super::host::Host;
+use super::names::AFTER_VARIABLES;
 use super::recover;
 use super::related::commands::Related;
 use super::related::refine::Source;
@@ -17,9 +18,6 @@ use crate::blackbox::node::{Function, Node, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::field::ground::Ground;
 use crate::syntax::diagnostic::Fallible;
-
-/// Opens an atom's name while it is a variable: it sorts after letters, and a message hides it.
-pub const AFTER_VARIABLES: char = '\u{200b}';
 
 /// What a command takes.
 #[derive(Clone, Copy, PartialEq, Eq)]

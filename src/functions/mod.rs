@@ -7,7 +7,7 @@
 //!    exponentials, on the basis of their arguments that `directions` finds.
 //! 2. `model` chooses coordinates for the angles, and `constants` a field for the constant roots.
 //! 3. `recover` runs an engine for a result, and `ask` for a fact. `witness` finds a point for a "no".
-//! 4. `roots` and `restore` use the relations in what the engine has found, and `form` writes it.
+//! 4. `roots` and `restore` use the relations in what the engine has found, and `result` finishes it.
 //!
 //! `free` serves the engines that know of no relation, and `related` finds the factors that those
 //! miss. Whatever this layer needs from the evaluator, it asks of a [`host::Host`].
@@ -26,9 +26,10 @@ mod model;
 pub mod names;
 mod periodic;
 mod radicals;
-pub mod recover;
+mod recover;
 pub mod related;
 mod restore;
+pub mod result;
 mod roots;
 mod span;
 mod surd;

@@ -5,7 +5,7 @@ use num_traits::Signed;
 use rustc_hash::FxHashSet;
 
 use super::circle::{self, CirclePoint};
-use super::constants::Constants;
+use super::constants::{Constants, Rewriting};
 use super::host::Host;
 use super::translation::{Angle, Root, Translation, substitute_in};
 use crate::answer::Atom;
@@ -60,11 +60,11 @@ impl Model {
             chart == Chart::Tangent && (!model.roots.is_empty() || count > MOST_ROOTS_IN_FIELD);
         let in_field = if tries_all_roots { 0 } else { count.min(MOST_ROOTS_IN_FIELD) };
         model.ground = model.constants.choose_field(in_field);
-        let (replacements, constant_roots) = model.constants.images(host, place)?;
+        let Rewriting { replacements, variables } = model.constants.rewriting(host, place)?;
         host.build(place, |graph| {
             substitute_in(graph, &mut model.outputs, &mut model.roots, &replacements)
         })?;
-        model.roots.splice(..0, constant_roots);
+        model.roots.splice(..0, variables);
         Ok(model)
     }
 

@@ -8,6 +8,8 @@ use crate::poly::notation::Speller;
 
 /// The spellings of π.
 pub const PI: [&str; 3] = ["pi", "Pi", "π"];
+/// Opens an atom's name while it is a variable: it sorts after letters, and a message hides it.
+pub const AFTER_VARIABLES: char = '\u{200b}';
 
 /// The text of a result of one entry, with no more brackets than it needs.
 pub fn spelt(argument: &Answer) -> String {

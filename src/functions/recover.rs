@@ -1,20 +1,17 @@
-//! `interp` and `rinterp` of a box with functions.
+//! Brings a box with functions to lowest terms in variables and atoms.
 //!
 //! An engine recovers the model as a rational function, and the relations among the atoms are then
 //! used in its result. An angle is probed in z = exp(I·angle), where lowest terms are unique.
 
 use super::ask::has_dependent_roots;
 use super::form::Form;
-use super::fraction::{Fraction, negated};
+use super::fraction::Fraction;
 use super::host::{Host, value_and_costs};
 use super::model::{Chart, Model};
-use super::related::commands::without_hidden_factors;
 use super::restore::Restorer;
 use super::roots::{Found, clear_roots, reduce_roots};
-use super::surd::Surd;
 use super::translate::translate;
-use super::translation::{RENAME_I_HINT, Translation};
-use crate::answer::{Answer, Shape};
+use super::translation::Translation;
 use crate::blackbox::bounds::spans;
 use crate::blackbox::node::{NodeId, Place};
 use crate::blackbox::program::Program;
@@ -31,62 +28,18 @@ use crate::syntax::tree::Verb;
 /// With fewer angles than this, z is never much worse than sine and cosine.
 const MANY_ANGLES: usize = 7;
 
-/// The result of `verb`, which is `interp` or `rinterp`, in variables and atoms. It has no labels.
-pub fn answer(
-    host: &mut dyn Host,
-    outputs: &[NodeId],
-    shape: Shape,
-    verb: Verb,
-    options: &Options,
-    place: Place,
-) -> Fallible<Outcome<Answer>> {
-    let request = Request { verb, options, place };
-    let (mut form, costs) = value_and_costs(request.find_form(host, outputs)?);
-    if verb == Verb::Interp {
-        divide_by_monomials(&mut form).map_err(|error| request.refusal(error))?;
-    }
-    let answer = form.answer(shape, host.ground());
-    let answer = without_hidden_factors(host, answer, form.has_dependent_roots, place)?;
-    if answer.ground.generator_name().is_some() && answer.variables.iter().any(|name| name == "I") {
-        let message = "this holds both the imaginary unit and a variable I, which would look alike";
-        return Err(Diagnostic::at(place, message).hint(RENAME_I_HINT));
-    }
-    Ok(costs.map(|()| answer))
-}
-
 /// The nodes in lowest terms, as an inner step.
-pub(super) fn form(host: &mut dyn Host, outputs: &[NodeId], place: Place) -> Fallible<Form> {
+pub fn form(host: &mut dyn Host, outputs: &[NodeId], place: Place) -> Fallible<Form> {
     let request = Request { verb: Verb::Rinterp, options: &host.inner_options(), place };
     let outcome = request.find_form(host, outputs)?;
     host.account(Ok(outcome), place)
 }
 
-/// Makes each entry a Laurent polynomial. Fails if a denominator is no monomial.
-fn divide_by_monomials(form: &mut Form) -> Result<(), EngineError> {
-    for entry in &mut form.entries {
-        let below = &entry.denominator;
-        let shift = match below.leading() {
-            Some((exponents, lead)) if below.len() == 1 && *lead == Surd::from(1) => {
-                negated(exponents)
-            }
-            _ => {
-                let variable = match (0..form.symbols.len()).rfind(|&symbol| below.holds(symbol)) {
-                    Some(symbol) => form.symbols[symbol].clone(),
-                    None => "its constant roots".into(),
-                };
-                return Err(EngineError::NotPolynomial { variable });
-            }
-        };
-        *entry = entry.as_ref().map(|side| side.shifted(&shift));
-    }
-    form.is_laurent = true;
-    Ok(())
-}
-
-struct Request<'a> {
-    verb: Verb,
-    options: &'a Options,
-    place: Place,
+pub struct Request<'a> {
+    /// `interp` or `rinterp`.
+    pub verb: Verb,
+    pub options: &'a Options,
+    pub place: Place,
 }
 
 impl Request<'_> {
@@ -94,7 +47,8 @@ impl Request<'_> {
         Diagnostic::of_engine(self.place, error)
     }
 
-    fn find_form(&self, host: &mut dyn Host, outputs: &[NodeId]) -> Fallible<Outcome<Form>> {
+    /// The caller accounts for the main run of the engine. All other steps are charged to the host.
+    pub fn find_form(&self, host: &mut dyn Host, outputs: &[NodeId]) -> Fallible<Outcome<Form>> {
         let translation = translate(host, outputs, self.place)?;
         let for_trials = Model::new(host, &translation, Chart::Tangent, self.place)?;
         let has_many_angles = for_trials.charted_angles.len() >= MANY_ANGLES;

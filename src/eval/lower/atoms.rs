@@ -14,7 +14,7 @@ use crate::eval::value::Array;
 use crate::field::ground::Ground;
 use crate::functions::free::{self, Freed, Operands};
 use crate::functions::host::{EngineCall, Host};
-use crate::functions::{ask, recover};
+use crate::functions::{ask, result};
 use crate::syntax::diagnostic::Fallible;
 use crate::syntax::tree::Verb;
 
@@ -32,7 +32,7 @@ impl Lowering<'_> {
         options: &Options,
         place: Place,
     ) -> Fallible<Outcome<Answer>> {
-        let mut outcome = recover::answer(self, &array.entries, array.shape, verb, options, place)?;
+        let mut outcome = result::answer(self, &array.entries, array.shape, verb, options, place)?;
         outcome.value.labels = array.labels.clone();
         Ok(outcome)
     }

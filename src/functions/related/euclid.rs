@@ -129,7 +129,7 @@ impl Tower<'_> {
         self.shortened(quotient)
     }
 
-    /// The shortest of some multiples by units.
+    /// The shortest of some multiples by units: itself, the monic one, and those times a root.
     fn shortened(&mut self, polynomial: Polynomial) -> Fallible<Polynomial> {
         if self.is_unit(&polynomial) {
             return Ok(self.symbols.one());
@@ -145,9 +145,10 @@ impl Tower<'_> {
             if self.is_monic(&best) || !holds(&best, root) {
                 continue;
             }
+            let mut exponents = vec![0; self.variables.len()];
+            exponents[root] = 1;
             let mut multiple = best.clone();
-            multiple
-                .shift(&Vec::from_iter((0..self.variables.len()).map(|j| i64::from(j == root))));
+            multiple.shift(&exponents);
             let multiple = self.reduced(&[(multiple, 1)])?.numerator;
             // Dividing by a coefficient cancels what all of them share.
             let lead = leading(&multiple, self.free.iter().chain(&roots).copied());

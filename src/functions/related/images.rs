@@ -15,7 +15,7 @@ use crate::poly::dense::irreducible::{ByDegree, PossibleDegrees};
 use crate::poly::lacunary::Lacunary;
 use crate::poly::side::Sides;
 
-/// Each root that has no variable of its own exists modulo every other prime.
+/// A root whose radicand has no variable left to draw exists modulo every other prime.
 const MOST_PRIMES: usize = 1 << 12;
 const DRAWS_FOR_A_ROOT: usize = 24;
 /// Where signs may matter, each point has random ones.

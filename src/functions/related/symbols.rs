@@ -16,7 +16,7 @@ use crate::field::ground::Ground;
 use crate::functions::constants::root_name;
 use crate::functions::form::Form;
 use crate::functions::fraction::{Fraction, make_monic};
-use crate::functions::free::AFTER_VARIABLES;
+use crate::functions::names::AFTER_VARIABLES;
 use crate::functions::radicals::Radicals;
 use crate::functions::surd::Surd;
 use crate::poly::coefficient::Coefficient;
