@@ -8,7 +8,6 @@ pub mod lacunary;
 pub mod layout;
 pub mod notation;
 pub mod padic;
-#[allow(dead_code)]
 pub mod side;
 pub mod sparse;
 mod stored;
