@@ -7,9 +7,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-pub use rayon_core::current_num_threads as threads;
-
 pub type Task<'a, I, T = ()> = &'a (dyn Fn(I) -> T + Sync);
+
+pub fn threads() -> usize {
+    rayon_core::current_num_threads()
+}
 
 /// Calls `task` with each index below `count`. Once one unwinds, no other starts.
 fn run(count: usize, task: Task<usize>) {
