@@ -84,7 +84,11 @@ impl Graph {
             }
             // The slope of a node with several outputs holds the slope of each of them.
             Node::Output(_, index) => match self.node(slopes[0]) {
-                Node::System(..) => Ok(self.intern(Node::Output(slopes[0], index))),
+                Node::System(doubled, _) => {
+                    // One more output would be the determinant, and that of `doubled` is its square.
+                    assert!(index < doubled.outputs.len(), "only a survey takes the determinant");
+                    Ok(self.intern(Node::Output(slopes[0], index)))
+                }
                 Node::Sum(parts) => Ok(parts[index]),
                 _ => unreachable!("`system_rule` and `cramer_rule` give these"),
             },
@@ -244,6 +248,7 @@ impl Graph {
             let correction = self.intern(Node::Output(corrections, index));
             parts.push(self.sum(vec![growth, correction])?);
         }
+        // This node only lists the slopes for `Node::Output` to pick from, and is never evaluated.
         Ok(self.intern(Node::Sum(parts.into())))
     }
 

@@ -28,7 +28,8 @@ use crate::field::random::Random;
 use crate::field::{Field, FiniteField};
 use crate::poly::Polynomial;
 
-/// The true error is this far below the stated one, which leaves room for that of inner steps.
+/// The trials take three quarters of the stated error, and leave the rest to inner steps. This is
+/// log2(4/3), rounded up.
 const RESERVE_BITS: f64 = 0.42;
 const WORD_BITS: u64 = 63;
 /// With less evidence than this from each round, a larger field is the better buy.
@@ -112,6 +113,7 @@ impl<'a> Trials<'a> {
         // powers of their sum double a coefficient too.
         let roots = program.ground.radicands().len() as f64;
         let bits_a_root = if roots > 1.0 { 3.0 } else { 2.0 };
+        // With w/2^(b-1), doubled for the poles, a round of b bits loses two beside the weight.
         let lost_bits = weight_bits + 2.0 + roots * bits_a_root;
         let is_enough = |bits: u64| bits as f64 - lost_bits >= LEAST_BITS_A_ROUND;
         let (field_size, bits) = match &program.ground {

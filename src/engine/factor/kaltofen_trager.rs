@@ -1,5 +1,6 @@
 //! Each factor of a class as a box, after Kaltofen and Trager, "Computing with polynomials given by
-//! black boxes for their evaluations" (1990).
+//! black boxes for their evaluations" (1990). A *class* is a squarefree part (see `squarefree`) of
+//! the *remainder*, which is the box without the factors that are known (see `remainder`).
 //!
 //! The plane to a point x holds the starting line and x. The class's axis is t, and the other
 //! variables move with s, from the starting line at s = 0 to x at s = 1. The factors' values at x
@@ -350,6 +351,7 @@ impl<F: FiniteField> Lanewise<F> for PlanePerPoint<'_, F> {
     fn effort(&self) -> Effort {
         let lines = if self.needs_no_plane() { 1 } else { self.planes.layout.lines() };
         let line = self.planes.lines.effort();
+        // A rough count of the products that interpolating and lifting add to each probe.
         let algebra = 8.0 * (lines + line.probes) as f64;
         Effort { probes: lines * line.probes, cost_of_a_probe: line.cost_of_a_probe + algebra }
     }
