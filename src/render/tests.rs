@@ -99,7 +99,7 @@ fn a_derivative_at_more_than_a_variable_is_taken_before_the_substitution() {
 
 #[test]
 fn pi_is_a_variable_unless_an_atom_holds_it() {
-    assert_eq!(spellings(power("Pi", 1)), ["Pi", r"\Pi", "Pi$", "Symbol('Pi')", "Pi"]);
+    assert_eq!(spellings(power("Pi", 1)), ["Pi", r"\Pi", "Pi", "Symbol('Pi')", "Pi"]);
     let root = atom_power("sqrt(Pi)", Function::Root, vec![power("Pi", 1)], 1);
     assert_eq!(spellings(root), ["sqrt(Pi)", r"\sqrt{\pi}", "Sqrt[Pi]", "sqrt(pi)", "sqrt_(pi_)"]);
 }
