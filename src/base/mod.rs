@@ -7,4 +7,5 @@ pub mod memory;
 pub mod monitor;
 pub mod order;
 pub mod parallel;
+pub mod permutation;
 pub mod wire;

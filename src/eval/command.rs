@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::lower::queries::{self, Subject};
+use super::lower::queries::Subject;
 use super::lower::{Lowering, foresight};
 use super::names::Marks;
 use super::options::read_options;
@@ -209,12 +209,12 @@ fn run_with_atoms(
     if is_test(verb) {
         let ground = lowering.ground.clone();
         let decided = lowering.decide_with_atoms(&array.entries, options, place)?;
-        let ((variables, verdict), outcome) = queries::split(decided);
+        let ((variables, verdict), outcome) = decided.value_and_costs();
         lowering.outcome = Some(outcome);
         return Ok(Request::Decided { ground, variables, shape: array.shape, verdict });
     }
     let recovered = lowering.recover_with_atoms(array, verb, options, place)?;
-    let (answer, outcome) = queries::split(recovered);
+    let (answer, outcome) = recovered.value_and_costs();
     lowering.outcome = Some(outcome);
     Ok(Request::Known(Arc::new(answer)))
 }

@@ -3,7 +3,7 @@
 //! An angle is given by the tangent of its half, so that random points lie on the circle. If roots
 //! of expressions remain, the trials run at true roots, on every branch that may matter.
 
-use super::host::{Host, value_and_costs};
+use super::host::Host;
 use super::model::{Chart, Model};
 use super::translate::translate;
 use super::witness::find_witness;
@@ -129,7 +129,7 @@ pub fn zerotest(
     let translation = translate(host, outputs, place)?;
     let model = Model::new(host, &translation, Chart::Tangent, place)?;
     model.refuse_bounds(&translation, options, place)?;
-    let (output, costs) = value_and_costs(find_non_zero_output(host, &model, options, place)?);
+    let (output, costs) = find_non_zero_output(host, &model, options, place)?.value_and_costs();
     let Some(output) = output else {
         return Ok(costs.map(|()| (translation.variables, Verdict::Zero)));
     };

@@ -89,13 +89,8 @@ impl dyn Host + '_ {
         place: Place,
     ) -> Fallible<T> {
         let outcome = ending.map_err(|error| Diagnostic::of_engine(place, error))?;
-        let (value, costs) = value_and_costs(outcome);
+        let (value, costs) = outcome.value_and_costs();
         self.charge(costs, place)?;
         Ok(value)
     }
-}
-
-pub fn value_and_costs<T>(outcome: Outcome<T>) -> (T, Outcome<()>) {
-    let Outcome { value, method, probes, checks, certainty, steps } = outcome;
-    (value, Outcome { value: (), method, probes, checks, certainty, steps })
 }

@@ -6,7 +6,7 @@
 use super::ask::has_dependent_roots;
 use super::form::Form;
 use super::fraction::Fraction;
-use super::host::{Host, value_and_costs};
+use super::host::Host;
 use super::model::{Chart, Model};
 use super::restore::Restorer;
 use super::roots::{Found, clear_roots, reduce_roots};
@@ -62,7 +62,7 @@ impl Request<'_> {
             Some(early) => early,
             None => self.probe_in_exponentials(host, &translation)?,
         };
-        let (found, costs) = value_and_costs(outcome);
+        let (found, costs) = outcome.value_and_costs();
         let form = self.restore(host, &translation, &model, found)?;
         Ok(costs.map(|()| Form { has_dependent_roots, ..form }))
     }

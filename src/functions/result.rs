@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use super::fraction::negated;
-use super::host::{Host, value_and_costs};
+use super::host::Host;
 use super::recover::Request;
 use super::related::commands::without_hidden_factors;
 use super::surd::Surd;
@@ -25,7 +25,7 @@ pub fn answer(
     place: Place,
 ) -> Fallible<Outcome<Answer>> {
     let request = Request { verb, options, place };
-    let (mut form, costs) = value_and_costs(request.find_form(host, outputs)?);
+    let (mut form, costs) = request.find_form(host, outputs)?.value_and_costs();
     if verb == Verb::Interp {
         divide_by_monomials(&mut form).map_err(|error| Diagnostic::of_engine(place, error))?;
     }

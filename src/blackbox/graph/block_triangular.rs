@@ -2,9 +2,11 @@
 //! 1978). A matching gives each column a row, and the diagonal blocks are the strongly connected
 //! components of the graph in which a column needs the other columns of its row.
 
-/// The rows and the columns of a diagonal block, both rising.
+/// A diagonal block.
 pub struct Block {
+    /// For each of the columns, the row that is matched to it.
     pub rows: Vec<usize>,
+    /// Rising.
     pub columns: Vec<usize>,
 }
 
@@ -24,9 +26,8 @@ pub fn diagonal_blocks(pattern: &[Vec<usize>]) -> Option<Vec<Block>> {
     }
     let mut blocks = Vec::new();
     for mut columns in search.components {
-        let mut rows: Vec<_> = columns.iter().map(|&column| row_of[column]).collect();
-        rows.sort_unstable();
         columns.sort_unstable();
+        let rows = columns.iter().map(|&column| row_of[column]).collect();
         blocks.push(Block { rows, columns });
     }
     Some(blocks)

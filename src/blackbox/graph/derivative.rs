@@ -248,7 +248,6 @@ impl Graph {
             let correction = self.intern(Node::Output(corrections, index));
             parts.push(self.sum(vec![growth, correction])?);
         }
-        // This node only lists the slopes for `Node::Output` to pick from, and is never evaluated.
         Ok(self.intern(Node::Sum(parts.into())))
     }
 

@@ -43,7 +43,8 @@ impl Graph {
         }
         let blocks = diagonal_blocks(&pattern).ok_or(BuildError::DivisionByZero(place))?;
         let mut solution = vec![self.integer(0); sides.len()];
-        for block in blocks {
+        for mut block in blocks {
+            block.rows.sort_unstable();
             let mut entries = Vec::new();
             for row in &block.rows {
                 entries.extend(block.columns.iter().map(|column| square[row * size + column]));

@@ -6,7 +6,7 @@
 //! This file stores the nodes. Each of the others adds one family of ways to build them.
 
 mod arithmetic;
-mod block_triangular;
+pub mod block_triangular;
 mod derivative;
 mod functions;
 mod linear;

@@ -43,7 +43,8 @@ pub fn outputs_at<F: Field>(
     Some(outputs)
 }
 
-/// A permutation of n things with c cycles is a product of n - c transpositions.
+/// A permutation of n things with c cycles is a product of n - c transpositions. The tape counts
+/// swaps instead, so the check shares no fault with it.
 fn is_odd(permutation: &[u32]) -> bool {
     let mut is_seen = vec![false; permutation.len()];
     let mut cycles = 0;

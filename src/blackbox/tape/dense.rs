@@ -10,9 +10,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::elimination::{Obstacle, TrialValue, markowitz_count, pivoting_sign};
+use super::elimination::{Obstacle, TrialValue, markowitz_count};
 use super::{MOST_PRODUCTS, Slot, horner};
 use crate::base::monitor::Monitor;
+use crate::base::permutation;
 use crate::field::Field;
 
 /// An inversion costs about as much as this many updates.
@@ -87,7 +88,7 @@ impl Decomposition {
             column_of_row[pivot.row] = pivot.column as u32;
             factors.push(pivot.slot);
         }
-        factors.push(builder.constant(builder.field.small(pivoting_sign(column_of_row))));
+        factors.push(builder.constant(builder.field.small(permutation::sign(column_of_row))));
         horner::product(builder, &factors)
     }
 

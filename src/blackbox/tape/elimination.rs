@@ -48,18 +48,3 @@ impl<F: Field> TrialValue<F> {
 pub fn markowitz_count(in_row: usize, in_column: usize) -> usize {
     (in_row - 1) * (in_column - 1)
 }
-
-/// The determinant is this sign times the product of the pivots. It is the sign of the permutation
-/// that takes each row to the column of its pivot.
-pub fn pivoting_sign(mut column_of_row: Vec<u32>) -> i64 {
-    let mut sign = 1;
-    for row in 0..column_of_row.len() {
-        // Each swap puts one column in its place.
-        while column_of_row[row] as usize != row {
-            let column = column_of_row[row] as usize;
-            column_of_row.swap(row, column);
-            sign = -sign;
-        }
-    }
-    sign
-}

@@ -58,6 +58,12 @@ impl<T> Outcome<T> {
         let Self { value, method, probes, checks, certainty, steps } = self;
         Outcome { value: map(value), method, probes, checks, certainty, steps }
     }
+
+    /// The value, and the record of how it was found.
+    pub fn value_and_costs(self) -> (T, Outcome<()>) {
+        let Self { value, method, probes, checks, certainty, steps } = self;
+        (value, Outcome { value: (), method, probes, checks, certainty, steps })
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

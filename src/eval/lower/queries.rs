@@ -84,7 +84,7 @@ impl Lowering<'_> {
             return self.account(engine(&self.inner_options()), place);
         };
         let outcome = engine(options).map_err(|error| Diagnostic::of_engine(place, error))?;
-        let (value, outcome) = split(outcome);
+        let (value, outcome) = outcome.value_and_costs();
         // The summary describes the last run, and counts an earlier one as a step towards it.
         if let Some(earlier) = self.outcome.replace(outcome) {
             self.account(Ok(earlier), place)?;
@@ -207,12 +207,6 @@ impl Lowering<'_> {
         let (rows, _) = matrix.shape.size();
         self.ask(&matrix.transposed().entries, Question::FirstBasis { columns: rows }, place)
     }
-}
-
-/// An engine's value, and the record of how it was found.
-pub fn split<T>(outcome: Outcome<T>) -> (T, Outcome<()>) {
-    let Outcome { value, method, probes, checks, certainty, steps } = outcome;
-    (value, Outcome { value: (), method, probes, checks, certainty, steps })
 }
 
 /// The value of a polynomial in no variables.

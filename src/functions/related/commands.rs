@@ -13,7 +13,7 @@ use crate::blackbox::node::{Function, NodeId, Place};
 use crate::blackbox::program::Program;
 use crate::engine::apart;
 use crate::field::ground::Ground;
-use crate::functions::host::{Host, value_and_costs};
+use crate::functions::host::Host;
 use crate::functions::model::MOST_ROOTS_IN_FIELD;
 use crate::poly::coefficient::Coefficient;
 use crate::poly::factored::Factored;
@@ -133,7 +133,7 @@ impl Related {
         let mut sums = Vec::new();
         tower.host.run_engine(self.place, &mut |options, monitor| {
             let (found, costs) =
-                value_and_costs(apart::apart(&program, variable, options, monitor)?);
+                apart::apart(&program, variable, options, monitor)?.value_and_costs();
             sums = found;
             Ok(costs)
         })?;

@@ -7,9 +7,10 @@
 use super::markowitz::{ActiveMatrix, SolvedRow, Summand};
 use super::writer::{OpenSum, Writer};
 use crate::base::monitor::Monitor;
+use crate::base::permutation;
 use crate::blackbox::node::script::{Script, ZERO};
 use crate::blackbox::node::system::{Multiple, System};
-use crate::blackbox::tape::elimination::{Obstacle, TrialValue, pivoting_sign};
+use crate::blackbox::tape::elimination::{Obstacle, TrialValue};
 use crate::field::Field;
 
 /// The script that gives the system's outputs. It fails if the equations are dependent at the
@@ -38,7 +39,7 @@ pub fn learn<F: Field>(
         let position = solution.binary_search_by_key(&master, |summand| summand.column);
         outputs.push(position.map_or(ZERO, |position| solution[position].coefficient));
     }
-    let sign = if system.is_square() { pivoting_sign(column_of_row) } else { 1 };
+    let sign = if system.is_square() { permutation::sign(column_of_row) } else { 1 };
     Ok(writer.finish(outputs, sign))
 }
 

@@ -6,12 +6,13 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use super::integer_roots::MARGIN_BITS;
 use super::transposed_vandermonde::{KRONECKER_LENGTH, ProductTree};
 use crate::base::monitor::Monitor;
 use crate::base::parallel;
+use crate::engine::lift::content::common_denominator;
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::{Field, lift};
 use crate::poly::padic::{PadicRing, Residues};
@@ -140,12 +141,7 @@ fn residues(ring: &PadicRing, fractions: &[BigRational]) -> Option<Residues> {
 
 /// The numerators over the least common denominator, and that denominator.
 fn over_common_denominator(fractions: &[BigRational]) -> (Vec<BigInt>, BigInt) {
-    let mut common = BigUint::one();
-    for fraction in fractions {
-        let denominator = fraction.denom().magnitude();
-        common *= denominator / lift::gcd(&common, denominator);
-    }
-    let common = BigInt::from(common);
+    let common = BigInt::from(common_denominator(&Vec::from_iter(fractions)));
     (fractions.iter().map(|x| &common / x.denom() * x.numer()).collect(), common)
 }
 
