@@ -84,19 +84,19 @@ class Reader:
                 raise refusal(value, "its size is not known")
             value = value.as_explicit()
         if isinstance(value, MatrixBase):
-            return Box(value.shape, [entry(own) for own in value.flat()])
+            return Box(value.shape, [entry(item) for item in value.flat()])
         outer = items(value)
         if outer is None:
             return Box((), [entry(value)])
         if not outer or items(outer[0]) is None:
-            return Box((len(outer),), [entry(own) for own in outer])
+            return Box((len(outer),), [entry(item) for item in outer])
         rows = [items(row) or [] for row in outer]
         for number, row in enumerate(rows, 1):
             if len(row) != len(rows[0]):
                 raise Error(
                     f"row {number} has {len(row)} entries, but the first row has {len(rows[0])}"
                 )
-        return Box((len(rows), len(rows[0])), [entry(own) for row in rows for own in row])
+        return Box((len(rows), len(rows[0])), [entry(item) for row in rows for item in row])
 
     def matrix(self, value: Any) -> Box:
         box = self.box(value)
@@ -117,7 +117,7 @@ class Reader:
         """One list, whatever lists and matrices they came in."""
         outer = None if is_matrix(value) else items(value)
         parts = [value] if outer is None else outer
-        return listed(e for own in parts for e in self.box(own, of_equations=True).entries)
+        return listed(e for part in parts for e in self.box(part, of_equations=True).entries)
 
     def variable(self, value: Any) -> Box:
         variable = self.scalar(value)
@@ -126,9 +126,9 @@ class Reader:
         return Box((), [variable], is_varying=True)
 
     def variables(self, value: Any) -> Box:
-        entries = [self.variable(own).entries[0] for own in self.box(value).entries]
+        entries = [self.variable(item).entries[0] for item in self.box(value).entries]
         if len(set(entries)) < len(entries):
-            twice = next(own for own in entries if entries.count(own) > 1)
+            twice = next(entry for entry in entries if entries.count(entry) > 1)
             raise Error(f"the variable {shown(twice)} is listed twice")
         return Box((len(entries),), entries, is_varying=True)
 

@@ -51,9 +51,11 @@ def interpolate(
         values = [value] if outputs is None else items(value)
         if values is None or len(values) != count:
             raise Error(f"the function gave {shown(value)}, which is no list of {count}")
-        return [_fraction(own) for own in values]
+        return [_fraction(value) for value in values]
 
-    return problem.recover("f", lambda prime, points: [at(prime, own) for own in points]).shaped()
+    return problem.recover(
+        "f", lambda prime, points: [at(prime, point) for point in points]
+    ).shaped()
 
 
 def _fraction(value: object) -> tuple[int, int]:

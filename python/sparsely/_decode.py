@@ -42,7 +42,7 @@ class Decoder:
             for name, atom in zip(answer.variables, answer.atoms, strict=True)
         ]
         if len(set(self._bases)) < len(self._bases):
-            twice = next(own for own in self._bases if self._bases.count(own) > 1)
+            twice = next(base for base in self._bases if self._bases.count(base) > 1)
             raise _confusion(twice)
         self._sums: dict[Terms, Expr] = {}
 
@@ -62,14 +62,16 @@ class Decoder:
         return entries if shape else entries[0]
 
     def _atom(self, name: str, orders: list[int] | None, answers: list[Answer]) -> Expr:
-        arguments = [Decoder(own, self._variable, self._function).shaped() for own in answers]
+        arguments = [
+            Decoder(argument, self._variable, self._function).shaped() for argument in answers
+        ]
         if orders is None:
             return KNOWN[name](*arguments)
         return _derivative(self._function(name), arguments, orders)
 
     def _summand(self, master: str | None, powers: list[tuple[Terms, int]]) -> Expr:
         # Even a first power would have SymPy's cache hash every term.
-        factors = [self._sum(own) if n == 1 else self._sum(own) ** n for own, n in powers]
+        factors = [self._sum(base) if n == 1 else self._sum(base) ** n for base, n in powers]
         factors += [self._variable(master)] if master else []
         if len(factors) == 1:
             return factors[0]
@@ -86,8 +88,8 @@ class Decoder:
 
     def _assemble(self, terms: Terms) -> Expr:
         factors = [(key, self._factor(*key)) for key in terms.factors()]
-        if not all(self._is_inert(key[0], own) for key, own in factors):
-            return Add(*terms.products(factors, _number, lambda own: Mul(*own)))
+        if not all(self._is_inert(key[0], factor) for key, factor in factors):
+            return Add(*terms.products(factors, _number, lambda parts: Mul(*parts)))
         order = cmp_to_key(Basic.compare)
         factors.sort(key=lambda pair: order(pair[1]))
         products = terms.products(factors, _number, _product)

@@ -25,9 +25,9 @@ INNER_NAME = re.compile(r"\bv\d+\b(?:\[[-\d, ]*\])?")
 def family(expr: Basic) -> Any:
     """The `T` of `T[1, 2]` or `T(1, 2)`; None unless all its indices are integers."""
     if isinstance(expr, Indexed):
-        return expr.base if all(own.is_Integer for own in expr.indices) else None
+        return expr.base if all(index.is_Integer for index in expr.indices) else None
     if isinstance(expr, AppliedUndef):
-        return expr.func if all(own.is_Integer for own in expr.args) else None
+        return expr.func if all(argument.is_Integer for argument in expr.args) else None
     return None
 
 
@@ -70,7 +70,7 @@ class Encoder:
         for number, part in enumerate(self.parts):
             try:
                 if type(part) is Mul:
-                    nodes[id(part)] = problem.product([nodes[id(own)] for own in part.args])
+                    nodes[id(part)] = problem.product([nodes[id(factor)] for factor in part.args])
                 else:
                     nodes[id(part)] = self._build(part, number)
             except Error as error:
@@ -108,7 +108,7 @@ class Encoder:
     def _build(self, part: Expr, number: int) -> Node:
         problem, node, kind = self.problem, self.node, type(part)
         if kind is Add:
-            return problem.sum([node(own) for own in part.args])
+            return problem.sum([node(term) for term in part.args])
         if kind is Pow and part.base is not S.Exp1:
             if part.exp is S.Half and part.base.is_Integer and not is_square(int(part.base)):
                 self.radicands.add(int(part.base))
@@ -117,7 +117,7 @@ class Encoder:
             return problem.constant(*_fraction(part))
         if self._is_member(part):
             indices = part.indices if isinstance(part, Indexed) else part.args
-            name = f"{self._names[family(part)]}[{', '.join(str(own) for own in indices)}]"
+            name = f"{self._names[family(part)]}[{', '.join(str(index) for index in indices)}]"
             self.meanings[name] = part
             return problem.variable(name)
         if isinstance(part, VARIABLES):
@@ -169,7 +169,7 @@ class Encoder:
             self.radicands.add(-1)
             return problem.apply("sqrt", [problem.constant(-1, 1)], number)
         if isinstance(part, AppliedUndef):
-            arguments = [self.node(own) for own in part.args]
+            arguments = [self.node(argument) for argument in part.args]
             return problem.apply(self._names[part.func], arguments, number)
         argument = [problem.constant(1, 1) if part is S.Exp1 else self.node(part.args[-1])]
         if kind in CIRCULAR:

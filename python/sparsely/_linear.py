@@ -86,7 +86,7 @@ def charpoly(matrix: Any, x: Symbol | None = None, **options: Unpack[Options]) -
     if box.shape == (0, 0):
         return S.One
     if x is None:
-        taken, name = {own.name for own in post_order(box.entries) if own.is_Symbol}, "lambda"
+        taken, name = {part.name for part in post_order(box.entries) if part.is_Symbol}, "lambda"
         while name in taken:
             name = "_" + name
         x = Symbol(name)
@@ -107,7 +107,9 @@ def solve(system: Any, right: Any, /, **options: Unpack[Options]) -> Any:
     {x: 1/(a + 1), y: 1/(a + 1)}
     """
     problem = Problem(options)
-    system, right = ([*own] if isinstance(own, Iterator) else own for own in (system, right))
+    system, right = (
+        [*given] if isinstance(given, Iterator) else given for given in (system, right)
+    )
     if _is_matrix_form(problem, system, right):
         matrix, sides = problem.read.matrix(system), problem.read.matrix(right)
         if not (matrix.entries and sides.entries):
@@ -133,10 +135,10 @@ def _is_matrix_form(problem: Problem, system: Any, right: Any) -> bool:
     box = problem.read.box(system)
     if min(box.shape) > 1 or box.shape == (1, 1) and is_matrix(right):
         return True
-    if any(getattr(own, "is_Equality", False) for own in box.entries):
+    if any(getattr(entry, "is_Equality", False) for entry in box.entries):
         return False
     sides = problem.read.box(right).entries
-    if not all(isinstance(own, VARIABLES) or is_unknown_value(own) for own in sides):
+    if not all(isinstance(side, VARIABLES) or is_unknown_value(side) for side in sides):
         return True
     held = (o for o in post_order(box.entries) if isinstance(o, VARIABLES) or is_unknown_value(o))
     return set(sides).isdisjoint(held)
@@ -159,6 +161,6 @@ def reduce(
     boxes: dict[str, Box] = {"equations": problem.read.equations(equations), "targets": wanted}
     if masters.entries:
         boxes["preferred"] = masters
-    families = {family(own) for own in wanted.entries + masters.entries} - {None}
+    families = {family(unknown) for unknown in wanted.entries + masters.entries} - {None}
     entries = problem.pose(families, **boxes).run(f"reduce({', '.join(boxes)})").entries()
     return dict(zip(wanted.entries, entries, strict=True))

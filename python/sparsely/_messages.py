@@ -43,7 +43,7 @@ def shown(value: object) -> str:
     elif _is_small(value):
         text = sstr(value)
     else:
-        parts = [sstr(own) if _is_small(own) else "…" for own in value.args[:4]]
+        parts = [sstr(argument) if _is_small(argument) else "…" for argument in value.args[:4]]
         parts += ["…"] * (not parts or len(value.args) > 4)
         text = f"{type(value).__name__}({', '.join(parts)})"
     return text if len(text) <= MOST_CHARACTERS else text[:MOST_CHARACTERS] + "…"

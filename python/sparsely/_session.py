@@ -42,17 +42,17 @@ class Result:
 
         A variable becomes the one of `symbols` that has its name, or else a plain `Symbol`.
         """
-        own = {symbol.name: symbol for symbol in symbols}
-        if len(own) < len(set(symbols)):
+        by_name = {symbol.name: symbol for symbol in symbols}
+        if len(by_name) < len(set(symbols)):
             raise Error("two of these symbols have the same name")
 
         def variable(name: str) -> Expr:
-            return own[name] if name in own else Symbol(name)
+            return by_name[name] if name in by_name else Symbol(name)
 
         answer = self._report.answer()
         if answer is None:
             return verdict_of(self._report, variable, Function)
-        own |= {name: S.Pi for name in PI if _is_in_atom(name, answer)}
+        by_name |= {name: S.Pi for name in PI if _is_in_atom(name, answer)}
         decoder = Decoder(answer, variable, Function)
         if answer.labels is None:
             return decoder.shaped()
@@ -96,7 +96,7 @@ class Results(list[Result]):
         return self[-1].to_sympy(*symbols)
 
     def _repr_latex_(self) -> str | None:
-        lines = [own._repr_latex_() or repr(own) for own in self[:MOST_RESULTS]]
+        lines = [result._repr_latex_() or repr(result) for result in self[:MOST_RESULTS]]
         if len(self) > MOST_RESULTS:
             lines.append(f"and {len(self) - MOST_RESULTS} more results")
         return "\n\n".join(lines) or None
@@ -130,7 +130,7 @@ class Session:
 
 def _is_in_atom(name: str, answer: native.Answer) -> bool:
     arguments = (argument for atom in answer.atoms if atom for argument in atom[2])
-    return any(name in own.variables or _is_in_atom(name, own) for own in arguments)
+    return any(name in argument.variables or _is_in_atom(name, argument) for argument in arguments)
 
 
 def _closed(start: str) -> str:

@@ -53,7 +53,7 @@ def verdict_of(report: native.Report, variable: Lookup, function: Lookup) -> Ver
         return Verdict(True, None, None, None, report.error_bits, report.method)
     values = Decoder(witness.point, Symbol, Symbol).entries()
     has_i = "(I" in witness.field
-    names = (labelled(own, variable, function, has_i) for own in witness.point.labels or [])
+    names = (labelled(label, variable, function, has_i) for label in witness.point.labels or [])
     point = dict(zip(names, values, strict=True))
     # A quotient in pi that is not zero at some value is not zero at the true one.
     point.pop(S.Pi, None)

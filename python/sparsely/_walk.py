@@ -68,7 +68,7 @@ def _operands(part: Basic) -> Sequence[Basic]:
         return (part.expr, *part.variables, *part.point)
     if part is S.Pi or part is S.Exp1 or part is S.ImaginaryUnit:
         return ()
-    if any(part is own for own in _NOT_FINITE):
+    if any(part is infinity for infinity in _NOT_FINITE):
         raise refusal(part, "it is no finite number")
     if isinstance(part, sympy.Function):
         raise refusal(part, f"sparsely has no function {type(part).__name__}")
@@ -85,7 +85,9 @@ def _admit_variable(variable: Expr) -> None:
     # Indices that are equal must look alike, or one variable would count as two.
     for index in variable.args[1:]:
         for term in Add.make_args(index):
-            powers = (own.as_base_exp() for own in Mul.make_args(term) if not own.is_Rational)
+            powers = (
+                factor.as_base_exp() for factor in Mul.make_args(term) if not factor.is_Rational
+            )
             if not all(isinstance(b, (Symbol, sympy.Idx)) and e.is_Integer for b, e in powers):
                 raise refusal(variable, "an index must be a polynomial that is multiplied out")
 

@@ -15,7 +15,9 @@ if sys.argv[1] == "numbers":
 else:
     import sympy
 
-    names = vars(sympy) | {name: sympy.Symbol(name) for name in [*"abcdefstuvxy", "m_1", "m_t", "E_"]}
+    names = vars(sympy) | {
+        name: sympy.Symbol(name) for name in [*"abcdefstuvxy", "m_1", "m_t", "E_"]
+    }
 
 
 def entries_at(result: Any, point: dict[str, int]) -> list[Any]:
