@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
 use super::node::{Node, NodeId};
+use crate::field::squaring;
 
 /// The coefficient of each monomial, by its exponents. A coefficient may be zero in disguise.
 pub type Expansion = BTreeMap<Vec<u64>, NodeId>;
@@ -94,16 +95,9 @@ impl Expander<'_> {
         Some(expansion)
     }
 
-    /// Squares and multiplies, from the exponent's highest bit down.
     fn power(&mut self, base: &Expansion, exponent: u64) -> Option<Expansion> {
-        let mut power = self.constant(self.one);
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-            power = self.multiply(&power, &power)?;
-            if exponent >> bit & 1 == 1 {
-                power = self.multiply(&power, base)?;
-            }
-        }
-        Some(power)
+        let one = self.constant(self.one);
+        squaring::try_power(one, base, exponent, |a, b| self.multiply(a, b).ok_or(())).ok()
     }
 
     fn multiply(&mut self, a: &Expansion, b: &Expansion) -> Option<Expansion> {

@@ -16,6 +16,7 @@ pub mod random;
 pub mod rebuilt;
 pub mod recipe;
 pub mod slices;
+pub mod squaring;
 #[cfg(test)]
 mod tests;
 pub mod units;

@@ -10,6 +10,7 @@ use num_traits::{One, Signed, Zero};
 
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::lift;
+use crate::field::squaring;
 use crate::poly::terms::Summand;
 
 /// Each conjugate may square the number of parts, so longer surds are not inverted.
@@ -110,14 +111,7 @@ impl Surd {
     }
 
     pub fn power(&self, exponent: u64) -> Self {
-        let mut power = Self::from(1);
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-            power = power.times(&power);
-            if exponent >> bit & 1 == 1 {
-                power = power.times(self);
-            }
-        }
-        power
+        squaring::power(Self::from(1), self, exponent, Self::times)
     }
 
     pub fn scaled(&self, factor: &BigRational) -> Self {

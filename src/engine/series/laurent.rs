@@ -5,6 +5,7 @@
 
 use crate::engine::run::error::EngineError;
 use crate::field::FiniteField;
+use crate::field::squaring;
 use crate::poly::dense::{Dense, Ring};
 
 /// A coefficient of a result takes some hundreds of bytes, even if it is zero.
@@ -79,14 +80,7 @@ impl<F: FiniteField> LaurentRing<'_, F> {
 
     /// By repeated squaring.
     pub fn power(&self, base: &Laurent<F>, exponent: u64) -> Laurent<F> {
-        let mut power = self.one();
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-            power = self.product(&power, &power);
-            if exponent >> bit & 1 == 1 {
-                power = self.product(&power, base);
-            }
-        }
-        power
+        squaring::power(self.one(), base, exponent, |a, b| self.product(a, b))
     }
 
     /// `None` if the series is zero as far as it is known.

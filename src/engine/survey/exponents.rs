@@ -9,6 +9,7 @@ use crate::base::monitor::Monitor;
 use crate::blackbox::graph::MAX_DEGREE;
 use crate::blackbox::node::{Node, NodeId, augmented_rows};
 use crate::blackbox::program::Program;
+use crate::field::squaring;
 use crate::poly::Polynomial;
 
 /// No product of two sets is formed from more pairs than this.
@@ -84,14 +85,7 @@ fn product(factors: impl Iterator<Item = Exponents>) -> Option<Exponents> {
 
 /// By repeated squaring.
 fn power(base: &Exponents, exponent: u64) -> Option<Exponents> {
-    let mut power = Exponents::from([0]);
-    for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-        power = times(&power, &power)?;
-        if exponent >> bit & 1 == 1 {
-            power = times(&power, base)?;
-        }
-    }
-    Some(power)
+    squaring::try_power(Exponents::from([0]), base, exponent, |a, b| times(a, b).ok_or(())).ok()
 }
 
 /// The exponents of a known polynomial, given those of its arguments.

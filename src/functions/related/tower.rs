@@ -11,6 +11,7 @@ use crate::blackbox::program::Program;
 use crate::engine::run::error::EngineError;
 use crate::engine::{auto, factor};
 use crate::field::ground::Ground;
+use crate::field::squaring;
 use crate::functions::host::Host;
 use crate::poly::{Polynomial, Quotient};
 use crate::syntax::diagnostic::{Diagnostic, Fallible};
@@ -223,14 +224,8 @@ impl<'t> Tower<'t> {
     pub fn power(&mut self, base: &Element, exponent: i64) -> Fallible<Element> {
         let base = if exponent < 0 { self.inverse(base)? } else { base.clone() };
         let exponent = exponent.unsigned_abs();
-        let mut power = rational(self.host.graph_mut().integer(1));
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-            power = self.product(&power, &power)?;
-            if exponent >> bit & 1 == 1 {
-                power = self.product(&power, &base)?;
-            }
-        }
-        Ok(power)
+        let one = rational(self.host.graph_mut().integer(1));
+        squaring::try_power(one, &base, exponent, |a, b| self.product(a, b))
     }
 
     /// The value with one root's sign turned, and its product with the value, which lacks that root.

@@ -9,6 +9,7 @@ use num_traits::{One, ToPrimitive, Zero};
 
 use crate::field::exact::{fraction_product, fraction_sum};
 use crate::field::ground::Ground;
+use crate::field::squaring;
 use crate::poly::coefficient::Coefficient;
 
 /// The arithmetic of coefficients. Sums of products are reduced only once, at their end.
@@ -37,14 +38,7 @@ pub trait Numbers: Sync {
     }
 
     fn power(&self, base: &Self::Number, exponent: u64) -> Self::Number {
-        let mut power = Self::ONE;
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-            power = self.product(&power, &power);
-            if exponent >> bit & 1 == 1 {
-                power = self.product(&power, base);
-            }
-        }
-        power
+        squaring::power(Self::ONE, base, exponent, |a, b| self.product(a, b))
     }
 }
 
