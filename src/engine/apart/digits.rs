@@ -97,8 +97,9 @@ impl<F: FiniteField> Lanewise<F> for DigitLanes<'_, F> {
     }
 
     fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
-        let numerator = self.slicer.slices(&step, &*self.numerator, columns)?.remove(0).numerator;
+        let lockstep = Lockstep { ring: self.ring, lanes };
+        let numerator =
+            self.slicer.slices(&lockstep, &*self.numerator, columns)?.remove(0).numerator;
         let mut points = PowerCache::new(self.ring, columns, 0, lanes);
         let mut poles = Vec::with_capacity(self.digit.poles.len());
         for (pole, coefficients) in self.digit.poles.iter().zip(&self.pole_coefficients) {
@@ -106,10 +107,10 @@ impl<F: FiniteField> Lanewise<F> for DigitLanes<'_, F> {
             poles.push(PoleOnLines { base, power: pole.power });
         }
         let digit = match self.digit.summand {
-            Summand::PolynomialPart => polynomial_part(&step, numerator, &poles),
-            Summand::Fraction { pole, power } => digit(&step, &numerator, &poles, pole, power),
+            Summand::PolynomialPart => polynomial_part(&lockstep, numerator, &poles),
+            Summand::Fraction { pole, power } => digit(&lockstep, &numerator, &poles, pole, power),
         };
-        Ok(vec![step.at(&digit.ok_or(SPECIAL)?, &columns[self.digit.axis])])
+        Ok(vec![lockstep.at(&digit.ok_or(SPECIAL)?, &columns[self.digit.axis])])
     }
 }
 
@@ -120,46 +121,46 @@ struct PoleOnLines<F: FiniteField> {
 }
 
 fn polynomial_part<F: FiniteField>(
-    step: &Lockstep<F>,
+    lockstep: &Lockstep<F>,
     numerator: Rows<F>,
     poles: &[PoleOnLines<F>],
 ) -> Option<Rows<F>> {
-    let (quotient, _) = step.divide(numerator, &product(step, poles))?;
+    let (quotient, _) = lockstep.divide(numerator, &product(lockstep, poles))?;
     Some(quotient)
 }
 
 /// The numerator over this power of the pole with this index. `None` on a special line.
 fn digit<F: FiniteField>(
-    step: &Lockstep<F>,
+    lockstep: &Lockstep<F>,
     numerator: &Rows<F>,
     poles: &[PoleOnLines<F>],
     index: usize,
     power: u64,
 ) -> Option<Rows<F>> {
     let pole = &poles[index];
-    let modulus = step.monic(product(step, std::slice::from_ref(pole)))?;
-    let mut others = vec![step.row(step.ring.field.one())];
+    let modulus = lockstep.monic(product(lockstep, std::slice::from_ref(pole)))?;
+    let mut others = vec![lockstep.row(lockstep.ring.field.one())];
     for other in poles[..index].iter().chain(&poles[index + 1..]) {
         for _ in 0..other.power {
-            (_, others) = step.divide(step.multiply(&others, &other.base), &modulus)?;
+            (_, others) = lockstep.divide(lockstep.multiply(&others, &other.base), &modulus)?;
         }
     }
     // If Q is c/u modulo P^m for a constant c, its inverse is u/c.
-    let [constant, cofactor] = step.fraction(others, modulus.clone(), 1)?;
-    let inverse = step.scaled(cofactor, &step.inverse(constant.first()?)?);
-    let (_, mut digits) = step.divide(step.multiply(numerator, &inverse), &modulus)?;
+    let [constant, cofactor] = lockstep.fraction(others, modulus.clone(), 1)?;
+    let inverse = lockstep.scaled(cofactor, &lockstep.inverse(constant.first()?)?);
+    let (_, mut digits) = lockstep.divide(lockstep.multiply(numerator, &inverse), &modulus)?;
     for _ in power..pole.power {
-        (digits, _) = step.divide(digits, &pole.base)?;
+        (digits, _) = lockstep.divide(digits, &pole.base)?;
     }
-    let (_, lowest_digit) = step.divide(digits, &pole.base)?;
+    let (_, lowest_digit) = lockstep.divide(digits, &pole.base)?;
     Some(lowest_digit)
 }
 
-fn product<F: FiniteField>(step: &Lockstep<F>, poles: &[PoleOnLines<F>]) -> Rows<F> {
-    let mut product = vec![step.row(step.ring.field.one())];
+fn product<F: FiniteField>(lockstep: &Lockstep<F>, poles: &[PoleOnLines<F>]) -> Rows<F> {
+    let mut product = vec![lockstep.row(lockstep.ring.field.one())];
     for pole in poles {
         for _ in 0..pole.power {
-            product = step.multiply(&product, &pole.base);
+            product = lockstep.multiply(&product, &pole.base);
         }
     }
     product

@@ -68,7 +68,7 @@ impl<F: FiniteField> Hensel<F> {
 
     /// The tail of each factor, given that of their product. For degree d and precision k, a lane
     /// takes about `d k (d + k)` multiplications.
-    pub fn lift(&self, step: &Lockstep<F>, product: Tail<F>) -> Vec<Tail<F>> {
+    pub fn lift(&self, lockstep: &Lockstep<F>, product: Tail<F>) -> Vec<Tail<F>> {
         let Self::Pair(pair) = self else { return vec![product] };
         let mut tails: [Tail<F>; 2] = Default::default();
         // For each half and each node, the tail so far at that value of t.
@@ -79,12 +79,12 @@ impl<F: FiniteField> Hensel<F> {
             if index > 0 {
                 let [g, h] = &tails_at_nodes;
                 let known: Rows<F> =
-                    g.iter().zip(h).map(|(g, h)| step.coefficient(g, h, index - 1)).collect();
-                error = step.less(error, 1, &pair.nodes.interpolate(step, &known));
+                    g.iter().zip(h).map(|(g, h)| lockstep.coefficient(g, h, index - 1)).collect();
+                error = lockstep.less(error, 1, &pair.nodes.interpolate(lockstep, &known));
             }
             for half in 0..2 {
-                let correction = step.apply(&pair.corrections[half], &error);
-                let values = step.apply(&pair.node_powers, &correction);
+                let correction = lockstep.apply(&pair.corrections[half], &error);
+                let values = lockstep.apply(&pair.node_powers, &correction);
                 for (series, value) in tails_at_nodes[half].iter_mut().zip(values) {
                     series.push(value);
                 }
@@ -93,7 +93,7 @@ impl<F: FiniteField> Hensel<F> {
         }
         let mut lifted = Vec::new();
         for (half, tail) in pair.halves.iter().zip(tails) {
-            lifted.append(&mut half.lift(step, tail));
+            lifted.append(&mut half.lift(lockstep, tail));
         }
         lifted
     }

@@ -143,25 +143,29 @@ impl<'a, F: FiniteField> Planes<'a, F> {
     /// The class on the line through each of so many points: monic, unless the whole remainder is
     /// taken.
     fn on_lines(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
+        let lockstep = Lockstep { ring: self.ring, lanes };
         match self.layout.remainder_degree {
-            Some(_) => self.lines.whole(&step, columns),
-            None => self.lines.monic(&step, columns),
+            Some(_) => self.lines.whole(&lockstep, columns),
+            None => self.lines.monic(&lockstep, columns),
         }
     }
 
     /// Step 1: the class on the plane to each of the `ends`, up to a polynomial in s.
-    fn interpolate(&self, step: &Lockstep<F>, ends: &[Row<F>]) -> Result<Bivariate<F>, ProbeError> {
+    fn interpolate(
+        &self,
+        lockstep: &Lockstep<F>,
+        ends: &[Row<F>],
+    ) -> Result<Bivariate<F>, ProbeError> {
         let field = &self.ring.field;
         // All lines of all planes are probed at once, each through start + s (end - start).
         let values_of_s = &self.nodes.points[1..];
-        let line_count = values_of_s.len() * step.lanes;
+        let line_count = values_of_s.len() * lockstep.lanes;
         let mut columns: Vec<_> =
             self.start.iter().map(|start| vec![start.clone(); line_count]).collect();
         for &variable in &self.layout.moving {
             let start = &self.start[variable];
             let offsets: Row<F> = ends[variable].iter().map(|end| field.sub(end, start)).collect();
-            for (points, s) in columns[variable].chunks_mut(step.lanes).zip(values_of_s) {
+            for (points, s) in columns[variable].chunks_mut(lockstep.lanes).zip(values_of_s) {
                 slices::add_multiple(field, points, s, &offsets);
             }
         }
@@ -171,31 +175,31 @@ impl<'a, F: FiniteField> Planes<'a, F> {
             self.on_starting_line.iter().zip(self.on_lines(&columns, line_count)?)
         {
             let mut rows = Vec::with_capacity(self.nodes.points.len());
-            rows.push(step.row(first.clone()));
-            rows.extend(others.chunks(step.lanes).map(<[_]>::to_vec));
+            rows.push(lockstep.row(first.clone()));
+            rows.extend(others.chunks(lockstep.lanes).map(<[_]>::to_vec));
             values.push(rows);
         }
         if self.layout.remainder_degree.is_none() && self.layout.degrees_in_s.leading > 0 {
-            self.restore_leading_coefficient(step, &mut values)?;
+            self.restore_leading_coefficient(lockstep, &mut values)?;
         }
-        Ok(values.iter().map(|rows| self.nodes.interpolate(step, rows)).collect())
+        Ok(values.iter().map(|rows| self.nodes.interpolate(lockstep, rows)).collect())
     }
 
     /// Turns the values of the monic class, which are quotients in s, into those of a polynomial.
     /// Their common denominator is that of the quotient at a random t.
     fn restore_leading_coefficient(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         values: &mut Bivariate<F>,
     ) -> Result<(), ProbeError> {
         let field = &self.ring.field;
         let degrees = self.layout.degrees_in_s;
-        let at_random_t = self.at_random_t(step, values, self.nodes.points.len());
+        let at_random_t = self.at_random_t(lockstep, values, self.nodes.points.len());
         let lengths = [degrees.whole + 1, degrees.leading + 1];
-        let [_, leading] = self.nodes.fraction(step, &at_random_t, lengths).ok_or(SPECIAL)?;
+        let [_, leading] = self.nodes.fraction(lockstep, &at_random_t, lengths).ok_or(SPECIAL)?;
         for (line, s) in self.nodes.points.iter().enumerate() {
             let powers_of_s = slices::progression(field, &field.one(), s, leading.len());
-            let scale = step.combine(&powers_of_s, &leading);
+            let scale = lockstep.combine(&powers_of_s, &leading);
             for rows in values.iter_mut() {
                 slices::multiply(field, &mut rows[line], &scale);
             }
@@ -204,8 +208,13 @@ impl<'a, F: FiniteField> Planes<'a, F> {
     }
 
     /// The first `length` rows of the polynomial at the random t.
-    fn at_random_t(&self, step: &Lockstep<F>, polynomial: &Bivariate<F>, length: usize) -> Rows<F> {
-        let mut sums = vec![step.zeros(); length];
+    fn at_random_t(
+        &self,
+        lockstep: &Lockstep<F>,
+        polynomial: &Bivariate<F>,
+        length: usize,
+    ) -> Rows<F> {
+        let mut sums = vec![lockstep.zeros(); length];
         for (rows, power) in polynomial.iter().zip(&self.powers_of_random_t) {
             for (sum, row) in sums.iter_mut().zip(rows) {
                 slices::add_multiple(&self.ring.field, sum, power, row);
@@ -218,25 +227,25 @@ impl<'a, F: FiniteField> Planes<'a, F> {
     /// terms of each series in s.
     pub fn lift(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         ends: &[Row<F>],
         precision: usize,
     ) -> Result<Vec<Bivariate<F>>, ProbeError> {
-        let mut class = self.interpolate(step, ends)?;
+        let mut class = self.interpolate(lockstep, ends)?;
         let leading = class.pop().ok_or(SPECIAL)?;
         let mut monic_tail = Vec::with_capacity(class.len());
         for coefficient in &class {
-            let mut series = step.expand(coefficient, &leading, precision).ok_or(SPECIAL)?;
+            let mut series = lockstep.expand(coefficient, &leading, precision).ok_or(SPECIAL)?;
             monic_tail.push(series.split_off(1));
         }
-        let tails = self.hensel.lift(step, transposed(monic_tail));
+        let tails = self.hensel.lift(lockstep, transposed(monic_tail));
         let mut lifted = Vec::with_capacity(tails.len());
         for (factor, mut by_power_of_s) in self.factors.iter().zip(tails) {
             // A tail lacks the terms at s = 0, and the leading coefficient, which stays one.
             for polynomial in &mut by_power_of_s {
-                polynomial.push(step.zeros());
+                polynomial.push(lockstep.zeros());
             }
-            by_power_of_s.insert(0, step.spread(factor));
+            by_power_of_s.insert(0, lockstep.spread(factor));
             lifted.push(transposed(by_power_of_s));
         }
         Ok(lifted)
@@ -245,18 +254,18 @@ impl<'a, F: FiniteField> Planes<'a, F> {
     /// Steps 1 to 3: the coefficients in t of each outlined factor in turn, as polynomials in s.
     fn coefficients(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         ends: &[Row<F>],
         outlines: &[FactorOutline],
     ) -> Result<Bivariate<F>, ProbeError> {
         let needed = outlines.iter().map(|outline| outline.degrees_in_s.quotient_length());
-        let lifted = self.lift(step, ends, needed.max().unwrap_or(1))?;
+        let lifted = self.lift(lockstep, ends, needed.max().unwrap_or(1))?;
         let mut coefficients = Vec::new();
         for (outline, monic) in outlines.iter().zip(lifted) {
             let degrees = outline.degrees_in_s;
-            let leading = self.leading_coefficient(step, &monic, degrees).ok_or(SPECIAL)?;
+            let leading = self.leading_coefficient(lockstep, &monic, degrees).ok_or(SPECIAL)?;
             for series in &monic {
-                coefficients.push(step.multiply_to(series, &leading, degrees.whole + 1));
+                coefficients.push(lockstep.multiply_to(series, &leading, degrees.whole + 1));
             }
         }
         Ok(coefficients)
@@ -266,20 +275,20 @@ impl<'a, F: FiniteField> Planes<'a, F> {
     /// the denominator of a Padé approximant of the factor at the random t.
     fn leading_coefficient(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         monic: &Bivariate<F>,
         degrees: DegreesInS,
     ) -> Option<Rows<F>> {
-        let one = step.row(self.ring.field.one());
+        let one = lockstep.row(self.ring.field.one());
         if degrees.leading == 0 {
             return Some(vec![one]);
         }
-        let series = self.at_random_t(step, monic, degrees.quotient_length());
-        let mut power_of_s = vec![step.zeros(); series.len()];
+        let series = self.at_random_t(lockstep, monic, degrees.quotient_length());
+        let mut power_of_s = vec![lockstep.zeros(); series.len()];
         power_of_s.push(one);
-        let [_, denominator] = step.fraction(series, power_of_s, degrees.whole + 1)?;
-        let scale = step.inverse(&denominator[0])?;
-        Some(step.scaled(denominator, &scale))
+        let [_, denominator] = lockstep.fraction(series, power_of_s, degrees.whole + 1)?;
+        let scale = lockstep.inverse(&denominator[0])?;
+        Some(lockstep.scaled(denominator, &scale))
     }
 }
 
@@ -358,14 +367,14 @@ impl<F: FiniteField> Lanewise<F> for PlanePerPoint<'_, F> {
 
     fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
         let planes = &self.planes;
-        let step = Lockstep { ring: planes.ring, lanes };
+        let lockstep = Lockstep { ring: planes.ring, lanes };
         if self.needs_no_plane() {
-            return step.monic(planes.on_lines(columns, lanes)?).ok_or(SPECIAL);
+            return lockstep.monic(planes.on_lines(columns, lanes)?).ok_or(SPECIAL);
         }
         // Step 4: at s = 1 a polynomial is the sum of its coefficients.
-        let ones = vec![step.ring.field.one(); planes.layout.degrees_in_s.whole + 1];
-        let coefficients = planes.coefficients(&step, columns, self.outlines)?;
-        Ok(coefficients.iter().map(|rows| step.combine(&ones, rows)).collect())
+        let ones = vec![lockstep.ring.field.one(); planes.layout.degrees_in_s.whole + 1];
+        let coefficients = planes.coefficients(&lockstep, columns, self.outlines)?;
+        Ok(coefficients.iter().map(|rows| lockstep.combine(&ones, rows)).collect())
     }
 }
 

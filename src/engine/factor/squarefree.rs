@@ -159,11 +159,11 @@ impl Class {
     /// The same in one section to a lane.
     pub fn in_lanes<F: FiniteField>(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         mut sections: Sides<Rows<F>>,
     ) -> Option<Rows<F>> {
-        let field = &step.ring.field;
-        let mut whole = step.monic(std::mem::take(&mut sections[self.side]))?;
+        let field = &lockstep.ring.field;
+        let mut whole = lockstep.monic(std::mem::take(&mut sections[self.side]))?;
         if self.frobenius_power > 1 {
             let inverse_power = field.order() / self.frobenius_power;
             whole = whole.into_iter().step_by(self.frobenius_power as usize).collect();
@@ -172,12 +172,12 @@ impl Class {
             }
         }
         let Some(power) = self.power else { return Some(whole) };
-        let derivative = step.derivative(&whole);
-        let common = step.gcd(whole.clone(), derivative.clone())?;
-        let (denominator, _) = step.divide(whole, &common)?;
-        let (numerator, _) = step.divide(derivative, &common)?;
-        let difference = step.less(numerator, power, &step.derivative(&denominator));
-        let product = step.gcd(denominator, difference)?;
+        let derivative = lockstep.derivative(&whole);
+        let common = lockstep.gcd(whole.clone(), derivative.clone())?;
+        let (denominator, _) = lockstep.divide(whole, &common)?;
+        let (numerator, _) = lockstep.divide(derivative, &common)?;
+        let difference = lockstep.less(numerator, power, &lockstep.derivative(&denominator));
+        let product = lockstep.gcd(denominator, difference)?;
         if product.len() == self.degree + 1 { Some(product) } else { None }
     }
 }
@@ -247,14 +247,14 @@ pub struct ClassLines<'a, F: FiniteField> {
 
 impl<F: FiniteField> ClassLines<'_, F> {
     /// The coefficients of the monic class on the line through each point.
-    pub fn monic(&self, step: &Lockstep<F>, columns: &[Row<F>]) -> Probed<F> {
-        let sections = self.slicer.slices(step, &*self.remainder, columns)?.remove(0);
-        self.class.in_lanes(step, sections).ok_or(SPECIAL)
+    pub fn monic(&self, lockstep: &Lockstep<F>, columns: &[Row<F>]) -> Probed<F> {
+        let sections = self.slicer.slices(lockstep, &*self.remainder, columns)?.remove(0);
+        self.class.in_lanes(lockstep, sections).ok_or(SPECIAL)
     }
 
     /// Those of the whole remainder, which must be a polynomial along the axis.
-    pub fn whole(&self, step: &Lockstep<F>, columns: &[Row<F>]) -> Probed<F> {
-        Ok(self.slicer.slices(step, &*self.remainder, columns)?.remove(0).numerator)
+    pub fn whole(&self, lockstep: &Lockstep<F>, columns: &[Row<F>]) -> Probed<F> {
+        Ok(self.slicer.slices(lockstep, &*self.remainder, columns)?.remove(0).numerator)
     }
 }
 
@@ -268,7 +268,7 @@ impl<F: FiniteField> Lanewise<F> for ClassLines<'_, F> {
     }
 
     fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
-        Ok(vec![step.at(&self.monic(&step, columns)?, &columns[self.class.axis])])
+        let lockstep = Lockstep { ring: self.ring, lanes };
+        Ok(vec![lockstep.at(&self.monic(&lockstep, columns)?, &columns[self.class.axis])])
     }
 }

@@ -107,10 +107,10 @@ impl<'a, F: FiniteField> DivisorBox<'a, F> {
                     break;
                 }
                 let slicer = Slicer::new(run, ring, Curve::Torus(weights.clone()), shapes.clone())?;
-                let step = Lockstep { ring, lanes: TEST_POINTS };
-                let sections = slicer.slices(&step, &*sample, &starts)?;
+                let lockstep = Lockstep { ring, lanes: TEST_POINTS };
+                let sections = slicer.slices(&lockstep, &*sample, &starts)?;
                 if let Some(monomial) = monomial_end(field, &sections) {
-                    let common = gcd_in_lanes(&step, sections).ok_or(Setback::Unlucky)?;
+                    let common = gcd_in_lanes(&lockstep, sections).ok_or(Setback::Unlucky)?;
                     let curves = Curves::Torus { weights, monomial };
                     return Ok(Self { curves, shapes, output_count: common.len(), ..divisor });
                 }
@@ -217,12 +217,12 @@ fn monomial_end<F: FiniteField>(field: &F, sections: &[Sides<Rows<F>>]) -> Optio
 
 /// The monic gcd of the inputs in each lane. `None` if the lanes differ in a degree.
 fn gcd_in_lanes<F: FiniteField>(
-    step: &Lockstep<F>,
+    lockstep: &Lockstep<F>,
     sections: Vec<Sides<Rows<F>>>,
 ) -> Option<Rows<F>> {
     let mut common = Vec::new();
     for section in sections {
-        common = step.gcd(section.numerator, common)?;
+        common = lockstep.gcd(section.numerator, common)?;
     }
     Some(common)
 }
@@ -253,17 +253,17 @@ impl<F: FiniteField> Lanewise<F> for DivisorLanes<'_, F> {
     }
 
     fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
+        let lockstep = Lockstep { ring: self.ring, lanes };
         let starts = self.divisor.pinned(&self.ring.field, columns);
-        let sections = self.slicer.slices(&step, &*self.inputs, &starts)?;
-        let mut common = gcd_in_lanes(&step, sections).ok_or(SPECIAL)?;
+        let sections = self.slicer.slices(&lockstep, &*self.inputs, &starts)?;
+        let mut common = gcd_in_lanes(&lockstep, sections).ok_or(SPECIAL)?;
         match self.divisor.curves {
             // The point itself is at z = 0.
             Curves::ParallelLines => common.truncate(1),
             Curves::Torus { monomial: End::Highest, .. } => {}
             Curves::Torus { monomial: End::Lowest, .. } => {
                 common.reverse();
-                common = step.monic(common).ok_or(SPECIAL)?;
+                common = lockstep.monic(common).ok_or(SPECIAL)?;
             }
         }
         if common.len() != self.divisor.output_count {

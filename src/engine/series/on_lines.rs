@@ -48,12 +48,14 @@ impl<F: FiniteField> Lanewise<F> for CoefficientLanes<'_, F> {
     }
 
     fn values(&self, columns: &[Row<F>], lanes: usize) -> Probed<F> {
-        let step = Lockstep { ring: self.ring, lanes };
-        let sections = self.slicer.slices(&step, &*self.whole, columns)?;
+        let lockstep = Lockstep { ring: self.ring, lanes };
+        let sections = self.slicer.slices(&lockstep, &*self.whole, columns)?;
         let mut values = Vec::new();
         for (sides, &count) in sections.iter().zip(self.counts) {
             // The sides come without their shift, so this starts at the first coefficient.
-            values.extend(step.expand(&sides.numerator, &sides.denominator, count).ok_or(SPECIAL)?);
+            values.extend(
+                lockstep.expand(&sides.numerator, &sides.denominator, count).ok_or(SPECIAL)?,
+            );
         }
         Ok(values)
     }

@@ -290,30 +290,30 @@ impl<F: FiniteField> Nodes<F> {
     }
 
     /// The trimmed polynomials with these values.
-    pub fn interpolate(&self, step: &Lockstep<F>, values: &[Row<F>]) -> Rows<F> {
+    pub fn interpolate(&self, lockstep: &Lockstep<F>, values: &[Row<F>]) -> Rows<F> {
         if let Some(matrix) = &self.matrix {
-            return step.trimmed(step.apply(matrix, values));
+            return lockstep.trimmed(lockstep.apply(matrix, values));
         }
-        let mut rows = vec![step.zeros(); self.points.len()];
-        for index in 0..step.lanes {
-            let polynomial = self.solver.interpolate(step.ring, &lane::<F>(values, index));
+        let mut rows = vec![lockstep.zeros(); self.points.len()];
+        for index in 0..lockstep.lanes {
+            let polynomial = self.solver.interpolate(lockstep.ring, &lane::<F>(values, index));
             for (row, value) in rows.iter_mut().zip(polynomial) {
                 row[index] = value;
             }
         }
-        step.trimmed(rows)
+        lockstep.trimmed(rows)
     }
 
     /// The quotients with these values, whose sides must have exactly these `lengths`.
     pub fn fraction(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         values: &[Row<F>],
         lengths: [usize; 2],
     ) -> Option<[Rows<F>; 2]> {
         let modulus =
-            if lengths[1] > 1 { step.spread(self.solver.tree().product()) } else { Vec::new() };
-        let sides = step.fraction(self.interpolate(step, values), modulus, lengths[0])?;
+            if lengths[1] > 1 { lockstep.spread(self.solver.tree().product()) } else { Vec::new() };
+        let sides = lockstep.fraction(self.interpolate(lockstep, values), modulus, lengths[0])?;
         if sides.each_ref().map(Vec::len) != lengths {
             return None;
         }

@@ -118,11 +118,11 @@ impl<'a, F: FiniteField> Modulus<'a, F> {
 impl<F: FiniteField> Substitution<'_, F> {
     pub fn of(&self, polynomial: &[F::Elem]) -> Dense<F> {
         let ring = self.modulus.ring;
-        let step = Lockstep { ring, lanes: self.modulus.degree() };
+        let lockstep = Lockstep { ring, lanes: self.modulus.degree() };
         // Horner's rule in the giant step, whose coefficients are combinations of the baby steps.
         let mut value = Vec::new();
         for chunk in polynomial.chunks(self.babies.len()).rev() {
-            let mut sum = step.combine(chunk, &self.babies);
+            let mut sum = lockstep.combine(chunk, &self.babies);
             ring.add_shifted(&mut sum, &self.modulus.product(&value, &self.giant), 0);
             value = ring.trimmed(sum);
         }

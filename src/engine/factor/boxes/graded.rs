@@ -189,7 +189,7 @@ impl<F: FiniteField> GradedSample<'_, F> {
             let columns: Vec<_> = starts.iter().map(|column| &column[points.clone()]).collect();
             graded_sums(&ring.field, self.written, &coefficients, &gradings, &columns, points.len())
         });
-        let step = Lockstep { ring, lanes };
+        let lockstep = Lockstep { ring, lanes };
         let mut outputs = Vec::with_capacity(gradings.len());
         for (output, grading) in gradings.iter().enumerate() {
             let mut sums = Vec::with_capacity(grading.degree_of_group.len());
@@ -202,7 +202,7 @@ impl<F: FiniteField> GradedSample<'_, F> {
             }
             let mut values = Vec::with_capacity(nodes.len() * lanes);
             for node in nodes {
-                values.append(&mut step.combine(&grading.powers(&ring.field, node), &sums));
+                values.append(&mut lockstep.combine(&grading.powers(&ring.field, node), &sums));
             }
             outputs.push(values);
         }

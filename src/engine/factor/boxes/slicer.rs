@@ -61,15 +61,15 @@ impl<F: FiniteField> Slicer<F> {
     /// shift, and the numerator of a polynomial is not scaled.
     pub fn slices(
         &self,
-        step: &Lockstep<F>,
+        lockstep: &Lockstep<F>,
         sample: &dyn Sample<F>,
         starts: &[Row<F>],
     ) -> Result<Vec<Sides<Rows<F>>>, ProbeError> {
-        let field = &step.ring.field;
+        let field = &lockstep.ring.field;
         let nodes = &self.nodes.points;
-        let trace = Trace { curve: &self.curve, starts, lanes: step.lanes, nodes };
+        let trace = Trace { curve: &self.curve, starts, lanes: lockstep.lanes, nodes };
         let fit = |(values, shape): (Row<F>, &Shape)| {
-            let mut rows: Rows<F> = values.chunks(step.lanes).map(<[_]>::to_vec).collect();
+            let mut rows: Rows<F> = values.chunks(lockstep.lanes).map(<[_]>::to_vec).collect();
             if shape.shift != 0 {
                 for (row, node) in rows.iter_mut().zip(nodes) {
                     slices::scale(field, row, &field.signed_power(node, -shape.shift));
@@ -77,7 +77,7 @@ impl<F: FiniteField> Slicer<F> {
             }
             let lengths = [shape.lengths.numerator, shape.lengths.denominator];
             let [numerator, denominator] =
-                self.nodes.fraction(step, &rows, lengths).ok_or(SPECIAL)?;
+                self.nodes.fraction(lockstep, &rows, lengths).ok_or(SPECIAL)?;
             Ok(Sides::new(numerator, denominator))
         };
         sample.on(field, &[trace])?.into_iter().zip(&self.shapes).map(fit).collect()

@@ -28,12 +28,12 @@ fn assert_classes(ring: &Ring<WordField>, powers: &[(Vec<u64>, usize)]) {
     let sections = [Section::of_polynomial(&ring.field, 0, numerator)];
     let classes = squarefree::classes(ring, &sections, Side::Numerator);
     assert_eq!(classes.len(), powers.len());
-    let step = Lockstep { ring, lanes: 2 };
+    let lockstep = Lockstep { ring, lanes: 2 };
     for (class, (factor, power)) in classes.iter().zip(powers) {
         assert_eq!(class.frobenius_power as usize * class.power.unwrap_or(1) as usize, *power);
         assert_eq!(class.in_section(ring, &sections[0]).as_ref(), Some(factor));
-        let in_lanes = Sides::new(step.spread(&product), step.spread(&[1]));
-        assert_eq!(class.in_lanes(&step, in_lanes), Some(step.spread(factor)));
+        let in_lanes = Sides::new(lockstep.spread(&product), lockstep.spread(&[1]));
+        assert_eq!(class.in_lanes(&lockstep, in_lanes), Some(lockstep.spread(factor)));
     }
     assert!(squarefree::classes(ring, &sections, Side::Denominator).is_empty());
 }
